@@ -1,0 +1,139 @@
+//! The command line.
+
+mod bars;
+mod convert;
+mod demo;
+mod eval;
+mod learn;
+mod parse;
+mod sentences;
+mod validate;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use encoding_rs::Encoding;
+
+use crate::formats::input::Reader;
+use crate::report::printable;
+use crate::score::Unlicensed;
+
+/// Trees are walked by recursion, and the longest sentence that is allowed nests thousands deep.
+const STACK: usize = 256 << 20;
+/// The most problems of one kind that a message lists.
+const SHOWN: usize = 5;
+
+/// Learns Lexical Functional Grammars from treebanks, and parses with them.
+#[derive(Parser)]
+#[command(version, after_help = "Start with `lfgrow demo`.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The encoding of input that is not UTF-8, such as latin1 or shift_jis [default: detected]
+    #[arg(long, global = true, value_name = "NAME", value_parser = encoding)]
+    encoding: Option<&'static Encoding>,
+    /// Leave out faulty sentences instead of stopping at the first
+    #[arg(long, global = true)]
+    skip_invalid: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn, parse and score on a small built-in corpus
+    Demo(demo::Arguments),
+    /// Learn a grammar from a treebank
+    Learn(learn::Arguments),
+    /// Check which pairs of a treebank a grammar licenses
+    Validate(validate::Arguments),
+    /// Parse text or CoNLL-U
+    Parse(parse::Arguments),
+    /// Score a grammar on a held-out treebank
+    Eval(eval::Arguments),
+    /// Convert a treebank to pairs or to CoNLL-U
+    Convert(convert::Arguments),
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, String> {
+    let labels = [name.to_owned(), name.replace(['-', '_'], ""), name.replace("cp932", "shift_jis")];
+    labels
+        .iter()
+        .find_map(|label| Encoding::for_label(label.as_bytes()))
+        .ok_or_else(|| "no such encoding".to_owned())
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .stack_size(STACK)
+        .build();
+    match pool.map_err(anyhow::Error::from).and_then(|pool| pool.install(|| run(cli))) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever reads the output has seen enough.
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            tell(format!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    let mut reader = Reader { skip_invalid: cli.skip_invalid, ..Reader::default() };
+    reader.decoder.encoding = cli.encoding;
+    let (reader, out) = (&mut reader, &mut io::BufWriter::new(io::stdout().lock()));
+    let result = match cli.command {
+        Command::Demo(arguments) => demo::run(arguments, out),
+        Command::Learn(arguments) => learn::run(arguments, reader, out),
+        Command::Validate(arguments) => validate::run(arguments, reader, out),
+        Command::Parse(arguments) => parse::run(arguments, reader, out),
+        Command::Eval(arguments) => eval::run(arguments, reader, out),
+        Command::Convert(arguments) => convert::run(arguments, reader, out),
+    };
+    warn_about(reader);
+    result.and(out.flush().map_err(Into::into))
+}
+
+/// Writes a message to standard error. If that is closed, the job goes on without it.
+fn tell(message: impl AsRef<str>) {
+    let _ = writeln!(io::stderr(), "{}", printable(message.as_ref()));
+}
+
+/// Tells what the reader has found since the last call.
+fn warn_about(reader: &mut Reader) {
+    reader.decoder.warnings.drain(..).for_each(|warning| tell(format!("warning: {warning}")));
+    let skipped: Vec<_> = reader.skipped.drain(..).map(|error| error.brief()).collect();
+    warn_list(&format!("left out {} faulty sentence(s)", skipped.len()), skipped);
+}
+
+/// Tells the first few of `items`, if there are any.
+fn warn_list(heading: &str, items: Vec<String>) {
+    if !items.is_empty() {
+        let more = (items.len() > SHOWN).then(|| format!("and {} more", items.len() - SHOWN));
+        tell(
+            items
+                .into_iter()
+                .take(SHOWN)
+                .chain(more)
+                .fold(format!("warning: {heading}"), |text, item| format!("{text}\n  {item}")),
+        );
+    }
+}
+
+fn describe(pair: &Unlicensed) -> String {
+    printable(&format!("{}: {}", pair.id, pair.reason))
+}
+
+/// The width that drawings may take.
+fn columns() -> usize {
+    terminal_size::terminal_size_of(io::stdout()).map_or(120, |size| size.0.0.into())
+}

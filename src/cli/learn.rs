@@ -1,0 +1,85 @@
+//! `lfgrow learn`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::bars::Bars;
+use super::{describe, warn_about, warn_list};
+use crate::formats::folder;
+use crate::formats::input::Reader;
+use crate::induce::Generalize;
+use crate::learn::{LearnOptions, Metrics, learn_grammar};
+use crate::score::percent;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lfgrow learn train.conllu --dev dev.conllu --out model")]
+pub struct Arguments {
+    /// CoNLL-U files, pair files, or folders of them
+    #[arg(required = true, value_name = "TREEBANK")]
+    treebanks: Vec<PathBuf>,
+    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json and report.html
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// A held-out treebank to score the grammar on; nothing is learned from it
+    #[arg(long, value_name = "TREEBANK")]
+    dev: Option<PathBuf>,
+    /// How to generalize the strict rules
+    #[arg(long, value_enum, default_value_t)]
+    generalize: Generalize,
+    /// How readily clustering keeps a constraint, from 0 (never) to 1
+    #[arg(long, value_name = "0..1", default_value_t = LearnOptions::default().strictness, value_parser = share)]
+    strictness: f64,
+    /// Lexical entries for pairs that have no `words` [default: inferred from the pairs]
+    #[arg(long, value_name = "FILE.lfg")]
+    lexicon: Option<PathBuf>,
+}
+
+fn share(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or_else(|| "it is not a number from 0 to 1".to_owned())
+}
+
+pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
+    folder::check_writable(&arguments.out)?;
+    let lexicon = arguments.lexicon.map(|path| reader.grammar(&path)).transpose()?;
+    let pairs = reader.treebank(&arguments.treebanks)?;
+    let dev = arguments.dev.map(|path| super::eval::held_out(reader, path)).transpose()?;
+    warn_about(reader);
+    let bars = Bars::new();
+    let options = LearnOptions { generalize: arguments.generalize, strictness: arguments.strictness };
+    let mut learned = learn_grammar(pairs, lexicon.as_ref(), &options, &bars)?.train(&bars);
+    if let Some(dev) = &dev {
+        learned.evaluate(dev, &bars);
+    }
+    learned.save(&arguments.out)?;
+    drop(bars);
+    let Metrics { unannotated, suspected_errors, .. } = &learned.metrics;
+    for (pairs, problem) in [
+        (unannotated, "could not be annotated"),
+        (suspected_errors, "are not licensed and may be annotation errors"),
+    ] {
+        warn_list(
+            &format!("{} pair(s) {problem}; metrics.json lists them", pairs.len()),
+            pairs.iter().map(describe).collect(),
+        );
+    }
+    summarize(&learned.metrics, out)?;
+    writeln!(out, "The grammar is {}.", arguments.out.join(folder::GRAMMAR).display())?;
+    learned
+        .metrics
+        .dev
+        .iter()
+        .try_for_each(|dev| writeln!(out).and_then(|()| super::eval::print(dev, out)))?;
+    Ok(())
+}
+
+pub fn summarize(metrics: &Metrics, out: &mut impl Write) -> std::io::Result<()> {
+    let Metrics { pairs, strict_rules, rules, entries, licensed, .. } = *metrics;
+    writeln!(
+        out,
+        "{pairs} pairs gave {strict_rules} strict rules, generalized to {rules} rules, and {entries} lexical entries."
+    )?;
+    writeln!(out, "The rules license {licensed} of the pairs ({:.1}%).", percent(licensed, pairs))
+}

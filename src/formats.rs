@@ -1,0 +1,13 @@
+//! File formats, each with its reader beside its writer.
+
+pub mod bracket;
+pub mod conllu;
+pub mod evidence;
+pub mod folder;
+pub mod fs_json;
+pub mod input;
+pub mod pairs;
+pub mod parses;
+pub mod text;
+pub mod weights;
+pub mod xle;

@@ -1,0 +1,153 @@
+//! A position in a grammar's text. What counts as a name depends on where it stands, so the reader
+//! asks for one kind of token at a time.
+
+use std::borrow::Cow;
+
+use crate::error::{Error, Place, Result};
+use crate::fs::Sym;
+
+/// The deepest that brackets may nest.
+const MAX_NESTING: usize = 100;
+
+#[derive(Clone)]
+pub struct Cursor<'t> {
+    rest: &'t str,
+    place: Place,
+    depth: usize,
+    /// The line of a comment that runs to the end of the text.
+    pub open_comment: Option<Place>,
+}
+
+/// A name, and whether any of it was backquoted, which strips it of any special meaning.
+pub struct Word {
+    pub name: Sym,
+    pub quoted: bool,
+}
+
+impl<'t> Cursor<'t> {
+    pub fn new(text: &'t str, file: Place) -> Self {
+        let mut cursor = Self { rest: text, place: file.at(1), depth: 0, open_comment: None };
+        cursor.skip_blanks();
+        cursor
+    }
+
+    /// The place of the next token.
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
+    /// The text from the next token on.
+    pub fn rest(&self) -> &'t str {
+        self.rest
+    }
+
+    pub fn peek(&self) -> Option<char> {
+        self.rest.chars().next()
+    }
+
+    /// Moves on by `bytes`, without passing the blanks that follow.
+    pub fn advance(&mut self, bytes: usize) {
+        self.place.line += self.rest.as_bytes()[..bytes].iter().filter(|&&byte| byte == b'\n').count();
+        self.rest = &self.rest[bytes..];
+    }
+
+    pub fn skip_blanks(&mut self) {
+        loop {
+            self.advance(self.rest.len() - self.rest.trim_start().len());
+            let Some(comment) = self.rest.strip_prefix('"') else { return };
+            let end = comment.find('"');
+            if end.is_none() {
+                self.open_comment = Some(self.place);
+            }
+            self.advance(end.map_or(self.rest.len(), |end| end + 2));
+        }
+    }
+
+    pub fn sees(&self, token: &str) -> bool {
+        self.rest.starts_with(token)
+    }
+
+    pub fn eat(&mut self, token: &str) -> bool {
+        let seen = self.sees(token);
+        if seen {
+            self.advance(token.len());
+            self.skip_blanks();
+        }
+        seen
+    }
+
+    pub fn expect(&mut self, token: &str, purpose: &str) -> Result<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}` {purpose}"))) }
+    }
+
+    pub fn expected(&self, wanted: &str) -> Error {
+        match self.rest.split_whitespace().next() {
+            Some(token) => {
+                let found: String = token.chars().take(20).collect();
+                self.place.error(format!("expected {wanted}, but found `{found}`"))
+            }
+            None => self.place.error(format!("expected {wanted}, but the file ends")),
+        }
+    }
+
+    /// Reads up to a comment or a character that `ends` accepts, and stays before any blanks.
+    pub fn raw_word(&mut self, ends: impl Fn(char) -> bool) -> Option<Word> {
+        let mut letters = self.rest.char_indices();
+        let (mut length, mut quoted) = (self.rest.len(), false);
+        while let Some((at, letter)) = letters.next() {
+            if letter == '`' {
+                quoted = true;
+                letters.next();
+            } else if letter == '"' || ends(letter) || letter == '-' && self.rest[at..].starts_with("-->") {
+                length = at;
+                break;
+            }
+        }
+        let mut text = Cow::Borrowed(&self.rest[..length]);
+        if quoted {
+            let mut escaping = false;
+            text.to_mut().retain(|letter| {
+                escaping = !escaping && letter == '`';
+                !escaping
+            });
+        }
+        let word = (!text.is_empty()).then(|| Word { name: Sym::new(&text), quoted })?;
+        self.advance(length);
+        Some(word)
+    }
+
+    /// Reads up to a blank or one of `delimiters`.
+    pub fn word(&mut self, delimiters: &str) -> Option<Word> {
+        let ends = |letter: char| {
+            !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || delimiters.contains(letter))
+        };
+        let word = self.raw_word(ends)?;
+        self.skip_blanks();
+        Some(word)
+    }
+
+    pub fn name(&mut self, delimiters: &str, wanted: &str) -> Result<Sym> {
+        self.word(delimiters).map(|word| word.name).ok_or_else(|| self.expected(wanted))
+    }
+
+    /// Runs `read` one level of brackets deeper.
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth == MAX_NESTING {
+            return Err(self.place.error(format!("brackets nest more than {MAX_NESTING} deep")));
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Reads `a | b | c` and the closing brace. The opening brace has been read.
+    pub fn alternatives<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut options = vec![self.nested(&mut read)?];
+        while self.eat("|") {
+            options.push(self.nested(&mut read)?);
+        }
+        self.expect("}", "to close the disjunction")?;
+        Ok(options)
+    }
+}

@@ -1,0 +1,129 @@
+//! Grammars as they are written, and their compilation to the parser's tables.
+
+mod automaton;
+mod compile;
+mod description;
+mod expand;
+pub mod notation;
+mod schema;
+mod visibility;
+
+pub use automaton::{Automaton, Slot, SlotId};
+pub use compile::{Annotation, Compiled, Lexeme};
+pub use description::{Description, TestId, define};
+pub use schema::{Argument, Base, Path, Schema, Step, Term};
+pub use visibility::{Class, Visibility};
+
+use crate::error::Place;
+use crate::fs::Sym;
+
+/// Rules, templates and a lexicon.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    /// The category of a sentence; if absent, the mother of the first rule.
+    pub root: Option<Sym>,
+    /// The governable functions; if absent, those that some frame names.
+    pub governable: Option<Vec<Pattern>>,
+    /// Each is one alternative under its mother.
+    pub rules: Vec<Rule>,
+    /// Abbreviations, which put no node in the tree.
+    pub metacategories: Vec<Rule>,
+    pub templates: Vec<Template>,
+    pub entries: Vec<Entry>,
+}
+
+/// An attribute, or all that extend a stem: `OBL-?+`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pattern {
+    pub stem: Sym,
+    pub extended: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub mother: Sym,
+    pub body: Body,
+    /// A comment for the reader.
+    pub note: String,
+    pub place: Place,
+}
+
+/// A right-hand side: a regular expression over annotated daughters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Body {
+    Daughter(Sym, Vec<Schema>),
+    Sequence(Vec<Body>),
+    Choice(Vec<Body>),
+    Optional(Box<Body>),
+    /// Once or more.
+    Repeat(Box<Body>),
+}
+
+/// Named schemata.
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub name: Sym,
+    pub parameters: Vec<Sym>,
+    pub schemata: Vec<Schema>,
+    pub note: String,
+    pub place: Place,
+}
+
+/// A word in one category.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub word: Sym,
+    pub category: Sym,
+    pub schemata: Vec<Schema>,
+    pub note: String,
+    pub place: Place,
+}
+
+impl Grammar {
+    /// The grammar with the entries and templates of `lexicon`. Those entries replace its own for the
+    /// same word and category.
+    pub fn with_lexicon(mut self, lexicon: Self) -> Self {
+        let listed: ahash::AHashSet<_> =
+            lexicon.entries.iter().map(|entry| (entry.word, entry.category)).collect();
+        self.entries.retain(|entry| !listed.contains(&(entry.word, entry.category)));
+        self.entries.extend(lexicon.entries);
+        self.entries.sort_by_key(|entry| entry.word);
+        self.templates.retain(|own| !lexicon.templates.iter().any(|template| template.name == own.name));
+        self.templates.extend(lexicon.templates);
+        self
+    }
+}
+
+impl Pattern {
+    pub fn matches(self, attribute: Sym) -> bool {
+        if self.extended {
+            attribute != self.stem && attribute.as_str().starts_with(self.stem.as_str())
+        } else {
+            attribute == self.stem
+        }
+    }
+}
+
+impl Body {
+    /// Every daughter, from left to right.
+    pub fn daughters(&self) -> Vec<(Sym, &[Schema])> {
+        match self {
+            Self::Daughter(category, schemata) => vec![(*category, schemata)],
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter().flat_map(Self::daughters).collect(),
+            Self::Optional(part) | Self::Repeat(part) => part.daughters(),
+        }
+    }
+
+    /// The same expression with each daughter replaced.
+    pub fn try_map<E>(&self, replace: &mut impl FnMut(Sym, &[Schema]) -> Result<Self, E>) -> Result<Self, E> {
+        let mut all =
+            |parts: &[Self]| parts.iter().map(|part| part.try_map(replace)).collect::<Result<_, E>>();
+        Ok(match self {
+            Self::Sequence(parts) => Self::Sequence(all(parts)?),
+            Self::Choice(parts) => Self::Choice(all(parts)?),
+            Self::Daughter(category, schemata) => replace(*category, schemata)?,
+            Self::Optional(part) => Self::Optional(Box::new(part.try_map(replace)?)),
+            Self::Repeat(part) => Self::Repeat(Box::new(part.try_map(replace)?)),
+        })
+    }
+}

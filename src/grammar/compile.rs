@@ -1,0 +1,329 @@
+//! From a written grammar to the tables that the parser and the validator share.
+
+use ahash::{AHashMap, AHashSet};
+use rayon::prelude::*;
+
+use super::expand::{Expander, alternatives};
+use super::{
+    Automaton, Base, Body, Description, Grammar, Pattern, Schema, Slot, Step, Term, TestId, Visibility,
+};
+use crate::error::{Error, Place, Result};
+use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
+
+/// One alternative of a daughter's schemata.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    pub description: Description,
+    /// The path from `^` to `!`: empty for a head, and absent if the two are not linked.
+    pub link: Option<Vec<Sym>>,
+    /// Whether `link` is only the end of an uncertain path.
+    pub distant: bool,
+}
+
+/// One alternative of a lexical entry.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lexeme {
+    pub category: Sym,
+    pub description: Description,
+}
+
+/// A grammar that is ready to parse with. It is immutable, so threads share it.
+pub struct Compiled {
+    pub source: Grammar,
+    pub roots: Vec<Sym>,
+    pub automaton: Automaton,
+    pub annotations: Vec<Annotation>,
+    pub tests: Vec<Schema>,
+    pub visibility: Visibility,
+    /// Whether any rule has the empty daughter.
+    pub has_empty: bool,
+    /// The frames of the lexicon, in order of first use.
+    pub frames: Vec<Frame>,
+    /// A bit for each category that can dominate itself over the same words.
+    pub cyclic: AHashMap<Sym, u64>,
+    governable: Vec<Pattern>,
+    calls: AHashMap<Schema, Schema>,
+    lexicon: AHashMap<&'static str, Vec<Lexeme>>,
+}
+
+#[derive(Default)]
+struct Tests {
+    list: Vec<Schema>,
+    ids: AHashMap<Schema, TestId>,
+    /// The tests that a template stands for, each with its call.
+    calls: AHashMap<Schema, Schema>,
+}
+
+impl Tests {
+    fn attach(&mut self, (mut description, tests): (Description, Vec<Schema>)) -> Description {
+        for test in tests {
+            description.tests.push(*self.ids.entry(test).or_insert_with_key(|test| {
+                self.list.push(test.clone());
+                self.list.len() as TestId - 1
+            }));
+        }
+        description
+    }
+}
+
+/// Solves each alternative of `schemata`. One that contradicts itself can never apply, and goes.
+fn solve(
+    expander: &Expander,
+    schemata: &[Schema],
+    category: Option<Sym>,
+    space: &mut Workspace,
+) -> std::result::Result<Vec<(Description, Vec<Schema>)>, String> {
+    let mut schemata = expander.schemata(schemata)?;
+    if category.is_some_and(|category| category != Sym::EMPTY)
+        && !schemata.iter().any(|s| s.mentions(Base::Down))
+    {
+        schemata.push(Schema::Define(Term::up(&[]), Term::down(&[])));
+    }
+    let options = alternatives(schemata)?.into_iter();
+    Ok(options.filter_map(|option| Description::solve(option, category.is_none(), space).ok()).collect())
+}
+
+impl Compiled {
+    pub fn new(source: Grammar) -> Result<Self> {
+        let expander = Expander::new(&source);
+        let mut tests = Tests::default();
+        let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
+        let solved: Vec<_> = (source.entries.par_iter())
+            .map_init(Workspace::default, |space, entry| solve(&expander, &entry.schemata, None, space))
+            .collect();
+        let mut lexicon: AHashMap<_, Vec<Lexeme>> = AHashMap::new();
+        let (mut frames, mut seen) = (Vec::new(), AHashSet::new());
+        for (entry, options) in source.entries.iter().zip(solved) {
+            for option in options.map_err(|cause| entry.place.error(cause))? {
+                let description = tests.attach(option);
+                frames.extend(frames_in(&description.fs).filter(|&frame| seen.insert(frame)));
+                let lexeme = Lexeme { category: entry.category, description };
+                lexicon.entry(entry.word.as_str()).or_default().push(lexeme);
+            }
+        }
+        frames.extend(
+            annotations.iter().flat_map(|a| frames_in(&a.description.fs)).filter(|&f| seen.insert(f)),
+        );
+        let governable = source.governable.clone().unwrap_or_else(|| {
+            let functions: std::collections::BTreeSet<_> =
+                frames.iter().flat_map(|f| f.functions()).collect();
+            functions.into_iter().map(|&stem| Pattern { stem, extended: false }).collect()
+        });
+        let roots = match source.root.or(source.rules.first().map(|rule| rule.mother)) {
+            Some(root) => expander.body(&Body::Daughter(root, Vec::new())).map_err(Error::new)?,
+            None => Body::Choice(Vec::new()),
+        };
+        let mut compiled = Self {
+            roots: roots.daughters().into_iter().map(|daughter| daughter.0).collect(),
+            has_empty: automaton.slots.iter().any(|slot| slot.category == Sym::EMPTY),
+            tests: tests.list,
+            calls: tests.calls,
+            visibility: Visibility::default(),
+            cyclic: AHashMap::new(),
+            source,
+            automaton,
+            annotations,
+            frames,
+            governable,
+            lexicon,
+        };
+        compiled.analyze()?;
+        Ok(compiled)
+    }
+
+    fn analyze(&mut self) -> Result<()> {
+        let predless = self.predless();
+        self.visibility = Visibility::new(self, &predless);
+        let lemmas: Vec<_> = self.annotations.iter().map(|a| self.required_lemma(a)).collect();
+        for slot in self.automaton.slots.iter_mut().filter(|slot| !predless.contains(&slot.category)) {
+            slot.lemma = lemmas[slot.annotation as usize];
+        }
+        self.automaton.index();
+        let nullable =
+            self.closure([Sym::EMPTY].into_iter().collect(), |slot, known| known.contains(&slot.category));
+        self.refuse_empty_loops(&nullable)?;
+        self.cyclic = self.cyclic_categories(&nullable);
+        Ok(())
+    }
+
+    /// Adds to `known` the mother of each rule that has a way through passing slots, until no more come.
+    fn closure(
+        &self,
+        mut known: AHashSet<Sym>,
+        passes: impl Fn(&Slot, &AHashSet<Sym>) -> bool,
+    ) -> AHashSet<Sym> {
+        loop {
+            let before = known.len();
+            let rules = self.automaton.rules_through(|slot| passes(slot, &known));
+            known.extend(rules.into_iter().map(|rule| self.source.rules[rule as usize].mother));
+            if known.len() == before {
+                return known;
+            }
+        }
+    }
+
+    /// The categories whose f-structure can lack a PRED.
+    fn predless(&self) -> AHashSet<Sym> {
+        let words =
+            self.lexemes().filter(|lexeme| !lexeme.description.has_pred()).map(|lexeme| lexeme.category);
+        self.closure(words.chain([Sym::EMPTY]).collect(), |slot, known| {
+            let description = &self.annotation(slot).description;
+            !description.has_pred() && (description.down != Fs::ROOT || known.contains(&slot.category))
+        })
+    }
+
+    fn required_lemma(&self, annotation: &Annotation) -> Option<Sym> {
+        let name = Term::down(&[Sym::PRED, Sym::FN]);
+        annotation.description.tests.iter().find_map(|&test| match &self.tests[test as usize] {
+            Schema::Constrain(path, Term::Atom(lemma)) if *path == name => Some(*lemma),
+            _ => None,
+        })
+    }
+
+    /// A daughter that can repeat without consuming a word would give endless analyses.
+    fn refuse_empty_loops(&self, nullable: &AHashSet<Sym>) -> Result<()> {
+        let empty = |slot: &u32| nullable.contains(&self.automaton[*slot].category);
+        for start in (0..self.automaton.slots.len() as u32).filter(empty) {
+            let next = |slot: u32| self.automaton[slot].follow.iter().copied().filter(empty).collect();
+            if returns(start, next) {
+                let place = self.source.rules[self.automaton[start].rule as usize].place;
+                return Err(place
+                    .error("the rule repeats daughters that can be empty")
+                    .help("remove the * or +"));
+            }
+        }
+        Ok(())
+    }
+
+    fn cyclic_categories(&self, nullable: &AHashSet<Sym>) -> AHashMap<Sym, u64> {
+        // The rules that can have a daughter as wide as their mother. Overestimating costs only time.
+        let mut solid = vec![0; self.source.rules.len()];
+        let mut below: std::collections::BTreeMap<Sym, AHashSet<Sym>> = Default::default();
+        for slot in self.automaton.slots.iter().filter(|slot| nullable.contains(&slot.category)) {
+            solid[slot.rule as usize] += 1;
+        }
+        for slot in self.automaton.slots.iter().filter(|s| s.first && s.last || solid[s.rule as usize] > 0) {
+            below.entry(self.mother(slot)).or_default().insert(slot.category);
+        }
+        let next = |category: Sym| below.get(&category).into_iter().flatten().copied().collect();
+        let cyclic = below.keys().copied().filter(|&category| returns(category, next));
+        cyclic.zip((0..64).cycle().map(|bit| 1 << bit)).collect()
+    }
+
+    pub fn annotation(&self, slot: &Slot) -> &Annotation {
+        &self.annotations[slot.annotation as usize]
+    }
+
+    pub fn mother(&self, slot: &Slot) -> Sym {
+        self.source.rules[slot.rule as usize].mother
+    }
+
+    pub fn is_governable(&self, attribute: Sym) -> bool {
+        self.governable.iter().any(|pattern| pattern.matches(attribute))
+    }
+
+    pub fn lookup(&self, word: &str) -> &[Lexeme] {
+        self.lexicon.get(word).map_or(&[], Vec::as_slice)
+    }
+
+    /// The words of the lexicon with their entries, in no order.
+    pub fn words(&self) -> impl Iterator<Item = (&'static str, &[Lexeme])> {
+        self.lexicon.iter().map(|(word, lexemes)| (*word, lexemes.as_slice()))
+    }
+
+    /// Every entry, in no order.
+    pub fn lexemes(&self) -> impl Iterator<Item = &Lexeme> {
+        self.lexicon.values().flatten()
+    }
+
+    /// A name for each rule that survives edits to its constraints, to keep its weight under.
+    pub fn rule_keys(&self) -> Vec<u64> {
+        let mut keys: Vec<_> = self.source.rules.iter().map(|rule| rule.mother.stable_hash()).collect();
+        for slot in &self.automaton.slots {
+            let fs = &self.annotation(slot).description.fs;
+            let defined =
+                fs.nodes().flat_map(|node| fs.arcs(node).iter().map(|arc| arc.0).chain(fs.atom(node)));
+            let key = &mut keys[slot.rule as usize];
+            *key = defined
+                .fold(mix(*key, slot.category.stable_hash()), |key, name| mix(key, name.stable_hash()));
+        }
+        keys
+    }
+
+    /// A test as the grammar writes it, which may be the call of a template.
+    pub fn spelling<'a>(&'a self, test: &'a Schema) -> &'a Schema {
+        self.calls.get(test).unwrap_or(test)
+    }
+
+    pub fn place(&self, slot: &Slot) -> Place {
+        self.source.rules[slot.rule as usize].place
+    }
+}
+
+/// Whether following `next` from `start` comes back to it.
+fn returns<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>) -> bool {
+    let (mut seen, mut stack) = (AHashSet::new(), vec![start]);
+    while let Some(item) = stack.pop() {
+        stack.extend(next(item).into_iter().filter(|&other| seen.insert(other)));
+    }
+    seen.contains(&start)
+}
+
+fn frames_in(fs: &Fs) -> impl Iterator<Item = Frame> + '_ {
+    fs.nodes()
+        .filter_map(|node| if let Value::Form { frame, .. } = fs.value(node) { Some(frame) } else { None })
+}
+
+fn compile_rules(
+    source: &Grammar,
+    expander: &Expander,
+    tests: &mut Tests,
+) -> Result<(Automaton, Vec<Annotation>)> {
+    let (mut automaton, mut annotations) = (Automaton::default(), Vec::new());
+    let mut known: AHashMap<(bool, Vec<Schema>), Vec<u32>> = AHashMap::new();
+    let mut space = Workspace::default();
+    for (number, rule) in (0..).zip(&source.rules) {
+        let body = expander.body(&rule.body).map_err(|cause| rule.place.error(cause))?;
+        let mut ids = Vec::new();
+        for (category, schemata) in body.daughters() {
+            let key = (category == Sym::EMPTY, schemata.to_vec());
+            if !known.contains_key(&key) {
+                let options =
+                    solve(expander, schemata, Some(category), &mut space).map_err(|c| rule.place.error(c))?;
+                for call in schemata.iter().filter(|schema| matches!(schema, Schema::Call(..))) {
+                    let expanded = expander.schemata(std::slice::from_ref(call)).and_then(alternatives);
+                    if let [test] = &expanded.unwrap_or_default().concat()[..] {
+                        tests.calls.insert(test.clone(), call.clone());
+                    }
+                }
+                let start = annotations.len() as u32;
+                annotations.extend(options.into_iter().map(|option| Annotation::new(tests.attach(option))));
+                known.insert(key.clone(), (start..annotations.len() as u32).collect());
+            }
+            ids.push(known[&key].clone());
+        }
+        automaton.add(number, &body, &mut ids.into_iter());
+    }
+    Ok((automaton, annotations))
+}
+
+impl Annotation {
+    fn new(description: Description) -> Self {
+        let reach = description.fs.reach(Fs::ROOT, usize::MAX);
+        let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);
+        let searched = description.searches.iter().find_map(|search| {
+            let down = Term::down(&[]);
+            let (path, member) = match search {
+                Schema::Define(Term::Path(path), other) | Schema::Define(other, Term::Path(path))
+                    if *other == down =>
+                {
+                    (path, None)
+                }
+                Schema::Member(element, Term::Path(path)) if *element == down => (path, Some(Sym::MEMBER)),
+                _ => return None,
+            };
+            Some(Step::attributes(&path.steps).pop().into_iter().chain(member).collect())
+        });
+        Self { distant: link.is_none() && searched.is_some(), link: link.or(searched), description }
+    }
+}

@@ -1,0 +1,204 @@
+//! Schemata and rules in XLE's notation, for grammar files and for messages.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use super::{Argument, Base, Body, Path, Rule, Schema, Step, Term};
+use crate::fs::Sym;
+
+/// An attribute, atom or word, with a backquote before each character that the notation uses.
+pub struct Name(pub Sym);
+
+/// A category, which may end in bars: `N'`.
+pub struct Category(pub Sym);
+
+/// Items with a separator between them.
+pub struct Joined<'a, T>(pub &'a [T], pub &'a str);
+
+fn quoted(f: &mut Formatter<'_>, text: &str, also_plain: char) -> fmt::Result {
+    let mut previous = None;
+    for letter in text.chars() {
+        let plain = match letter {
+            '-' => previous.is_some_and(|before| before != '-'),
+            '_' => previous.is_some(),
+            _ if letter == also_plain => previous.is_some(),
+            _ if letter.is_ascii() => letter.is_ascii_alphanumeric(),
+            _ => !letter.is_whitespace(),
+        };
+        if !plain {
+            f.write_char('`')?;
+        }
+        f.write_char(letter)?;
+        previous = Some(letter);
+    }
+    Ok(())
+}
+
+impl Display for Name {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        quoted(f, self.0.as_str(), '_')
+    }
+}
+
+impl Display for Category {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0.as_str() {
+            _ if self.0 == Sym::EMPTY => f.write_str("e"),
+            "e" => f.write_str("`e"),
+            text => quoted(f, text, '\''),
+        }
+    }
+}
+
+impl<T: Display> Display for Joined<'_, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (index, item) in self.0.iter().enumerate() {
+            f.write_str(if index > 0 { self.1 } else { "" })?;
+            item.fmt(f)?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Base {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Up => f.write_str("^"),
+            Self::Down => f.write_str("!"),
+            Self::Name(name) => f.write_str(name.as_str()),
+        }
+    }
+}
+
+impl Display for Step {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Attribute(Sym::MEMBER) => f.write_str("$"),
+            Self::Attribute(name) => Name(*name).fmt(f),
+            Self::Repeat(step) => write!(f, "{step}+"),
+            Self::Choice(options) => {
+                let present: Vec<_> = options.iter().filter(|steps| !steps.is_empty()).collect();
+                let texts: Vec<_> = present.iter().map(|steps| Joined(steps, " ").to_string()).collect();
+                match &present[..] {
+                    _ if present.len() == options.len() => write!(f, "{{{}}}", texts.join("|")),
+                    [steps] if matches!(steps[..], [Self::Repeat(_)]) => {
+                        write!(f, "{}*", &texts[0][..texts[0].len() - 1])
+                    }
+                    [_] => write!(f, "({})", texts[0]),
+                    _ => write!(f, "({{{}}})", texts.join("|")),
+                }
+            }
+        }
+    }
+}
+
+impl Display for Path {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.steps.is_empty() {
+            self.base.fmt(f)
+        } else {
+            write!(f, "({} {})", self.base, Joined(&self.steps, " "))
+        }
+    }
+}
+
+impl Display for Term {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Path(ref path) => path.fmt(f),
+            Self::Atom(atom) => match atom.as_str() {
+                sign @ ("+" | "-") => f.write_str(sign),
+                // `=c` would be read as the constraining equation.
+                "c" => f.write_str("`c"),
+                _ => Name(atom).fmt(f),
+            },
+            Self::Form(name, frame) => {
+                let list = |functions: &[Sym]| -> String {
+                    functions.iter().map(|&function| format!("(^ {})", Name(function))).collect()
+                };
+                write!(f, "'{}", Name(name))?;
+                if frame != crate::fs::Frame::NONE {
+                    write!(f, "<{}>{}", list(frame.thematic()), list(frame.athematic()))?;
+                }
+                f.write_str("'")
+            }
+        }
+    }
+}
+
+impl Display for Schema {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Define(left, right) => write!(f, "{left}={right}"),
+            Self::Member(element, set) => write!(f, "{element} $ {set}"),
+            Self::Constrain(left, right) => write!(f, "{left} =c {right}"),
+            Self::Among(term, atoms) => {
+                let atoms: Vec<_> = atoms.iter().copied().map(Term::Atom).collect();
+                write!(f, "{term} $c {{{}}}", Joined(&atoms, " "))
+            }
+            Self::Exists(term) => term.fmt(f),
+            Self::Not(inner) => match &**inner {
+                Self::Constrain(left, right) | Self::Define(left, right) => write!(f, "{left} ~= {right}"),
+                Self::Exists(_) | Self::All(_) | Self::Any(_) | Self::Call(..) => write!(f, "~{inner}"),
+                _ => write!(f, "~[{inner}]"),
+            },
+            Self::All(parts) => write!(f, "[{}]", Joined(parts, " ")),
+            Self::Any(options) => {
+                let options: Vec<_> = options.iter().map(|parts| Joined(parts, " ")).collect();
+                write!(f, "{{ {} }}", Joined(&options, " | "))
+            }
+            Self::Call(name, arguments) if arguments.is_empty() => write!(f, "@{}", Name(*name)),
+            Self::Call(name, arguments) => write!(f, "@({} {})", Name(*name), Joined(arguments, " ")),
+        }
+    }
+}
+
+impl Display for Argument {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Term(term) => term.fmt(f),
+            Self::Schema(schema) => schema.fmt(f),
+        }
+    }
+}
+
+impl Display for Body {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let annotated = |part: &Self| matches!(part, Self::Daughter(_, schemata) if !schemata.is_empty());
+        let repeated = |f: &mut Formatter<'_>, part: &Self, sign: char| match part {
+            Self::Daughter(category, schemata) if schemata.is_empty() => {
+                write!(f, "{}{sign}", Category(*category))
+            }
+            _ => write!(f, "[{part}]{sign}"),
+        };
+        match self {
+            Self::Daughter(category, schemata) if schemata.is_empty() => Category(*category).fmt(f),
+            Self::Daughter(category, schemata) => {
+                write!(f, "{}: {}", Category(*category), Joined(schemata, " "))
+            }
+            Self::Sequence(parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    if index > 0 {
+                        f.write_str(if annotated(&parts[index - 1]) { "; " } else { " " })?;
+                    }
+                    match part {
+                        Self::Sequence(_) => write!(f, "[{part}]")?,
+                        _ => part.fmt(f)?,
+                    }
+                }
+                Ok(())
+            }
+            Self::Choice(options) => write!(f, "{{ {} }}", Joined(options, " | ")),
+            Self::Optional(part) => match &**part {
+                Self::Repeat(part) => repeated(f, part, '*'),
+                _ => write!(f, "({part})"),
+            },
+            Self::Repeat(part) => repeated(f, part, '+'),
+        }
+    }
+}
+
+impl Display for Rule {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} --> {}", Category(self.mother), self.body)
+    }
+}

@@ -1,0 +1,135 @@
+//! Government: the values that a daughter may have in a rule, and how one daughter's values limit
+//! another's.
+
+use super::laws::{Case, Claim, Range, Test};
+use super::values::{ABSENT, Column, Mask, Values, has};
+
+/// The most attributes of one daughter that are restricted, and the most implications in a rule.
+const MAX_RANGES: usize = 4;
+const MAX_IMPLICATIONS: usize = 3;
+/// The most random local trees that stand for chance.
+const MAX_SAMPLES: usize = 12_000;
+
+/// Lists of features by number, each with its weight.
+pub type Weighted = Vec<(u32, f64)>;
+
+fn histograms(values: &Values, fillers: &Weighted) -> Vec<[f64; 32]> {
+    let total: f64 = fillers.iter().map(|filler| filler.1).sum();
+    let mut counts = vec![[0.0; 32]; values.keys.len()];
+    for &(features, weight) in fillers {
+        for &(key, ..) in &values.sparse[features as usize] {
+            counts[key][usize::from(values.profiles[features as usize][key])] += weight;
+        }
+    }
+    for counts in &mut counts {
+        let absent = total - counts.iter().sum::<f64>();
+        counts[usize::from(ABSENT)] = if absent > 1e-6 { absent } else { 0.0 };
+    }
+    counts
+}
+
+/// The attributes among `keys` whose observed values are significantly fewer than those that the
+/// category has elsewhere. The strongest comes first, and each later one is judged on what the
+/// earlier ones let through, so a restriction that follows from another is not stated.
+pub fn ranges(
+    values: &Values,
+    test: Test,
+    keys: &[usize],
+    mut observed: Weighted,
+    mut chance: Weighted,
+) -> Vec<(usize, Range)> {
+    let mut found: Vec<(usize, Range)> = Vec::new();
+    while found.len() < MAX_RANGES && observed.iter().map(|filler| filler.1).sum::<f64>() >= test.odds / 2.0 {
+        let (seen, possible) = (histograms(values, &observed), histograms(values, &chance));
+        let free = keys.iter().filter(|&&key| !found.iter().any(|range| range.0 == key));
+        let tested = free.filter_map(|&key| Some((key, test.range(&seen[key], &possible[key])?)));
+        let Some((key, range)) = tested.rev().max_by(|a, b| a.1.expected.total_cmp(&b.1.expected)) else {
+            break;
+        };
+        for fillers in [&mut observed, &mut chance] {
+            fillers.retain(|filler| has(range.mask, values.profiles[filler.0 as usize][key]));
+        }
+        found.push((key, range));
+    }
+    found
+}
+
+/// Local trees whose daughters are drawn from different occurrences of the rule.
+fn recombinations(cases: &[&Case]) -> Vec<Vec<u32>> {
+    let urn: Vec<_> =
+        cases.iter().flat_map(|case| std::iter::repeat_n(&case.features, case.weight as usize)).collect();
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut draw = |daughter: usize| urn[random.u32(..urn.len() as u32) as usize][daughter];
+    (0..(urn.len() * 8).min(MAX_SAMPLES)).map(|_| (0..urn[0].len()).map(&mut draw).collect()).collect()
+}
+
+/// Where a value of one daughter rules out values of another that chance would pair with it. Each
+/// claim comes with the violations that chance would give.
+pub fn implications(
+    values: &Values,
+    test: Test,
+    columns: &[Column],
+    mut cases: Vec<&Case>,
+    known: &[&Claim],
+) -> Vec<(Claim, f64)> {
+    let total: f64 = cases.iter().map(|case| case.weight).sum();
+    if total < test.odds || cases[0].features.len() < 2 {
+        return Vec::new();
+    }
+    let bit = |features: &[u32], (daughter, key): Column| {
+        usize::from(values.profiles[features[daughter] as usize][key])
+    };
+    let varies = |&column: &Column| {
+        let mut counts = [0.0_f64; 32];
+        cases.iter().for_each(|case| counts[bit(&case.features, column)] += case.weight);
+        total - counts.into_iter().fold(0.0, f64::max) >= test.odds / 2.0
+    };
+    let columns: Vec<_> = columns.iter().copied().filter(varies).collect();
+    let mut samples = recombinations(&cases);
+    samples.retain(|sample| known.iter().all(|claim| claim.admits(values, sample)));
+    let agreeing = |a, b| {
+        known.iter().any(|claim| matches!(claim, Claim::Agree(pair, _) if *pair == [a, b] || *pair == [b, a]))
+    };
+    let mut pairs: Vec<_> =
+        (0..columns.len()).flat_map(|a| (0..columns.len()).map(move |b| (a, b))).collect();
+    pairs.retain(|&(a, b)| {
+        columns[a].0 != columns[b].0 && !values.is_function(columns[b].1) && !agreeing(columns[a], columns[b])
+    });
+
+    let mut found = Vec::new();
+    for _ in 0..MAX_IMPLICATIONS {
+        let by_column = |rows: &mut dyn Iterator<Item = &Vec<u32>>| {
+            let rows: Vec<_> = rows.collect();
+            columns
+                .iter()
+                .map(|&column| rows.iter().map(|row| bit(row, column) as u8).collect())
+                .collect::<Vec<Vec<_>>>()
+        };
+        let (seen, possible) =
+            (by_column(&mut cases.iter().map(|case| &case.features)), by_column(&mut samples.iter()));
+        let rows = |&(a, b): &(usize, usize)| {
+            let (mut observed, mut chance) = ([[0.0; 32]; 32], [[0.0; 32]; 32]);
+            for ((&row, &value), case) in seen[a].iter().zip(&seen[b]).zip(&cases) {
+                observed[usize::from(row)][usize::from(value)] += case.weight;
+            }
+            for (&row, &value) in possible[a].iter().zip(&possible[b]) {
+                chance[usize::from(row)][usize::from(value)] += 1.0;
+            }
+            let ranges =
+                (0..32).filter_map(|row| Some((1 << row, test.range(&observed[row], &chance[row])?)));
+            (columns[a], columns[b], ranges.collect::<Vec<(Mask, Range)>>())
+        };
+        let strength = |rows: &[(Mask, Range)]| rows.iter().map(|row| row.1.expected).sum::<f64>();
+        let best = pairs.iter().map(rows).rev().max_by(|a, b| strength(&a.2).total_cmp(&strength(&b.2)));
+        // A conditional law splits a rule in two, which is worth it only if it refuses a good deal.
+        let Some((given, then, rows)) = best.filter(|best| strength(&best.2) >= 0.1 * total) else { break };
+        pairs.retain(|&(a, b)| ![[given, then], [then, given]].contains(&[columns[a], columns[b]]));
+        for (row, range) in rows {
+            let claim = Claim::Implies((given, row), (then, range.mask));
+            cases.retain(|case| claim.admits(values, &case.features));
+            samples.retain(|sample| claim.admits(values, sample));
+            found.push((claim, range.expected));
+        }
+    }
+    found
+}

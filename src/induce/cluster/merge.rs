@@ -1,0 +1,161 @@
+//! Agglomerative clustering of one skeleton's rules.
+//!
+//! The distance between two rules counts only the differences that some law cares about.
+//! 1. Rules at distance 0 are one cluster, however much else they differ in.
+//! 2. The heaviest two clusters at distance 1 are replaced by their join, for as long as one exists
+//!    that loses no agreement. Such a join admits just what the two did.
+//!
+//! Any further merge would admit what a law refuses, so that is where clustering stops.
+
+use super::laws::{Case, Claim, Condition, Law, holds};
+use super::values::{Column, Mask, Values};
+use crate::fs::{Fs, Sym, Value, Workspace};
+
+/// The most clusters that merging may start from.
+pub const MAX_CELLS: usize = 256;
+
+pub struct Cluster {
+    /// The values of each column that a law names.
+    pub ranges: Vec<Condition>,
+    /// The agreement laws that hold, by number.
+    pub agreements: Vec<usize>,
+    pub members: Vec<usize>,
+}
+
+/// For each column that a law names, the sets of its allowed values that no law tells apart.
+pub fn partitions(values: &Values, laws: &[Law]) -> Vec<(Column, Vec<Mask>)> {
+    let mut partitions: Vec<(Column, Vec<Mask>)> = Vec::new();
+    for law in laws {
+        let (conditions, both_sides) = match &law.claim {
+            Claim::Range(range) => (vec![*range], false),
+            Claim::Implies(given, then) => (vec![*given, *then], true),
+            Claim::Agree(_, unless) => (unless.clone(), true),
+        };
+        for (column, mask) in conditions {
+            if !partitions.iter().any(|known| known.0 == column) {
+                partitions.push((column, vec![values.all(column.1)]));
+            }
+            for (_, parts) in partitions.iter_mut().filter(|known| known.0 == column) {
+                let split =
+                    parts.iter().flat_map(|part| [part & mask, if both_sides { part & !mask } else { 0 }]);
+                *parts = split.filter(|&part| part != 0).collect();
+            }
+        }
+    }
+    partitions
+}
+
+/// A cluster as a feature structure: a value set for each column, and for each agreement two
+/// attributes that are one node where it holds.
+struct Description {
+    fs: Fs,
+    weight: f64,
+    members: Vec<usize>,
+}
+
+struct Names {
+    columns: Vec<Sym>,
+    agreements: Vec<(usize, [Sym; 2])>,
+}
+
+impl Names {
+    fn mask(&self, fs: &Fs, column: Sym) -> Mask {
+        match fs.get(Fs::ROOT, column).map(|node| fs.value(node)) {
+            Some(Value::Sort(mask)) => mask,
+            _ => Mask::MAX,
+        }
+    }
+
+    fn agreeing<'a>(&'a self, fs: &'a Fs) -> impl Iterator<Item = usize> + 'a {
+        let coreferent = |names: &[Sym; 2]| fs.get(Fs::ROOT, names[0]) == fs.get(Fs::ROOT, names[1]);
+        self.agreements.iter().filter(move |agreement| coreferent(&agreement.1)).map(|agreement| agreement.0)
+    }
+
+    fn mergeable(&self, first: &Fs, second: &Fs) -> bool {
+        let distance = self
+            .columns
+            .iter()
+            .filter(|&&column| self.mask(first, column) != self.mask(second, column))
+            .count();
+        distance == 1 && self.agreeing(first).eq(self.agreeing(second))
+    }
+}
+
+/// Clusters that cover everything that the laws admit, and do not overlap.
+pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
+    let partitions = partitions(values, laws);
+    let agreements = laws.iter().enumerate().filter(|law| matches!(law.1.claim, Claim::Agree(..)));
+    let names = Names {
+        columns: (0..partitions.len()).map(|column| Sym::new(&column.to_string())).collect(),
+        agreements: agreements
+            .map(|(law, _)| (law, ["^", "!"].map(|side| Sym::new(&format!("{side}{law}")))))
+            .collect(),
+    };
+    let cells = partitions.iter().fold(vec![Vec::new()], |cells: Vec<Vec<Condition>>, (column, parts)| {
+        cells
+            .iter()
+            .flat_map(|cell| parts.iter().map(move |&part| [&cell[..], &[(*column, part)]].concat()))
+            .collect()
+    });
+    let mut clusters: Vec<_> =
+        cells.iter().filter_map(|cell| describe(values, laws, &names, cell, cases)).collect();
+    loop {
+        clusters.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let mut pairs = (0..clusters.len()).flat_map(|a| (a + 1..clusters.len()).map(move |b| (a, b)));
+        let Some((kept, gone)) = pairs.find(|&(a, b)| names.mergeable(&clusters[a].fs, &clusters[b].fs))
+        else {
+            break;
+        };
+        let (gone, kept) = (clusters.remove(gone), &mut clusters[kept]);
+        kept.fs = kept.fs.generalize(&gone.fs);
+        kept.weight += gone.weight;
+        kept.members.extend(gone.members);
+    }
+    let cluster = |Description { fs, members, .. }| Cluster {
+        ranges: partitions
+            .iter()
+            .zip(&names.columns)
+            .map(|((column, _), &name)| (*column, names.mask(&fs, name)))
+            .collect(),
+        agreements: names.agreeing(&fs).collect(),
+        members,
+    };
+    clusters.into_iter().map(cluster).collect()
+}
+
+/// The cluster of the cases in one cell, unless a law refuses the cell.
+fn describe(
+    values: &Values,
+    laws: &[Law],
+    names: &Names,
+    cell: &[Condition],
+    cases: &[&Case],
+) -> Option<Description> {
+    let within =
+        |(column, mask): Condition| cell.iter().any(|&(own, part)| own == column && part & !mask == 0);
+    if laws
+        .iter()
+        .any(|law| matches!(law.claim, Claim::Implies(given, then) if within(given) && !within(then)))
+    {
+        return None;
+    }
+    let mut space = Workspace::default();
+    let root = space.add(Value::Any);
+    for (&name, &(_, mask)) in names.columns.iter().zip(cell) {
+        let node = space.add(Value::Sort(mask));
+        space.put(root, name, node);
+    }
+    for &(law, [mine, theirs]) in &names.agreements {
+        let waived = matches!(&laws[law].claim, Claim::Agree(_, unless) if unless.iter().any(|&condition| within(condition)));
+        let nodes = [space.add(Value::Any), space.add(Value::Any)];
+        space.put(root, mine, nodes[0]);
+        space.put(root, theirs, nodes[usize::from(waived)]);
+    }
+    let inside: Vec<_> =
+        cases.iter().filter(|case| cell.iter().all(|&part| holds(values, &case.features, part))).collect();
+    Some(Description {
+        fs: space.extract(root),
+        weight: inside.iter().map(|case| case.weight).sum(),
+        members: inside.iter().flat_map(|case| case.members.iter().copied()).collect(),
+    })
+}

@@ -1,0 +1,258 @@
+//! What the words and the inheritance schemata leave unexplained: values that need a determinative
+//! schema, and shared structures that need an equation.
+
+use ahash::{AHashMap, AHashSet};
+
+use super::align::Alignment;
+use crate::fs::{Fs, Mapping, NodeId, Sym, Value, Workspace};
+use crate::grammar::{Base, Schema, Term};
+use crate::treebank::Tree;
+
+/// The most arcs in a path of an equation between two paths.
+const MAX_PATH: usize = 6;
+
+/// A schema, and the daughter that it could stand on.
+pub type Site = (usize, Schema);
+
+#[derive(Default)]
+pub struct Residue {
+    /// For each missing fact, the places where a rule could state it.
+    pub needs: Vec<Vec<Site>>,
+    /// The words that give each attribute of each structure.
+    pub suppliers: AHashMap<(NodeId, Sym), Vec<usize>>,
+    /// The word that gives each semantic form.
+    pub anchors: AHashMap<NodeId, usize>,
+    pub fault: Option<String>,
+}
+
+/// The f-structure that has been explained so far. Its first nodes are those of the tree.
+struct Rebuilt<'a> {
+    tree: &'a Tree,
+    fs: &'a Fs,
+    alignment: &'a Alignment,
+    space: Workspace,
+    /// The node of the pair's f-structure that each node stands for.
+    images: Vec<NodeId>,
+    /// Members that no tree node gave, which a schema may put in their set.
+    added: Vec<NodeId>,
+    residue: Residue,
+}
+
+pub fn residue(tree: &Tree, fs: &Fs, words: &[&Fs], alignment: &Alignment) -> Residue {
+    let (space, images) = (Workspace::default(), Vec::new());
+    let mut rebuilt =
+        Rebuilt { tree, fs, alignment, space, images, added: Vec::new(), residue: Residue::default() };
+    for &structure in &alignment.structures {
+        rebuilt.add(structure);
+    }
+    for (node, word) in tree.nodes().iter().enumerate().filter_map(|(id, node)| Some((id, node.word()?))) {
+        rebuilt.add_word(node, word, words[word]);
+    }
+    rebuilt.add_links();
+    let values = rebuilt.add_missing_arcs();
+    rebuilt.share();
+    for (structure, attribute, value) in values {
+        rebuilt.determine(structure, attribute, value);
+    }
+    rebuilt.residue
+}
+
+impl Rebuilt<'_> {
+    fn add(&mut self, image: NodeId) -> NodeId {
+        self.images.push(image);
+        self.space.add(Value::Any)
+    }
+
+    fn unify(&mut self, first: NodeId, second: NodeId) {
+        if let Err(clash) = self.space.unify(first, second) {
+            self.residue.fault.get_or_insert(clash.to_string());
+        }
+    }
+
+    /// Gives `node` an arc to `to`, which is unified with the value that may be there.
+    fn connect(&mut self, node: NodeId, attribute: Sym, to: NodeId) {
+        match self.space.get(node, attribute).filter(|_| attribute != Sym::MEMBER) {
+            Some(there) => self.unify(there, to),
+            None => self.space.put(node, attribute, to),
+        }
+    }
+
+    fn add_word(&mut self, node: usize, word: usize, entry: &Fs) {
+        let mut mapping = Mapping::new(entry, self.fs);
+        mapping.extend(Fs::ROOT, self.alignment.structures[node]);
+        let root = self.space.load(entry);
+        self.images.extend(entry.nodes().map(|own| mapping.image(own).unwrap_or(NodeId::MAX)));
+        for (own, image) in entry.nodes().filter_map(|own| Some((own, mapping.image(own)?))) {
+            for &(attribute, _) in entry.arcs(own) {
+                self.residue.suppliers.entry((image, attribute)).or_default().push(word);
+            }
+            self.residue.anchors.extend(entry.form(own).map(|_| (image, word)));
+        }
+        self.unify(node as NodeId, root);
+    }
+
+    fn add_links(&mut self) {
+        let mut through_sets = Vec::new();
+        for (daughter, mother) in self.tree.mothers().into_iter().enumerate() {
+            let (Some(mother), Some(link)) = (mother, &self.alignment.links[daughter]) else { continue };
+            let mut node = mother as NodeId;
+            for (index, &(attribute, image)) in link.iter().enumerate() {
+                let next = self.add(image);
+                // On the way, a path goes through a member that is there; only at its end does it add one.
+                if attribute == Sym::MEMBER && index + 1 < link.len() {
+                    through_sets.push(next);
+                } else {
+                    self.connect(node, attribute, next);
+                }
+                node = next;
+            }
+            self.unify(node, daughter as NodeId);
+        }
+        for member in through_sets {
+            self.unify(self.first_for(self.images[member as usize]).unwrap_or(member), member);
+        }
+    }
+
+    fn first_for(&self, image: NodeId) -> Option<NodeId> {
+        self.images.iter().position(|&other| other == image).map(|node| self.space.find(node as NodeId))
+    }
+
+    /// Adds a new node for each structure that an arc of the pair's leads to and no arc here does.
+    /// Returns the arcs to atoms and semantic forms that are missing.
+    fn add_missing_arcs(&mut self) -> Vec<(NodeId, Sym, Term)> {
+        let fs = self.fs;
+        let key = |attribute, image, atom: Option<Sym>| {
+            (attribute, (attribute == Sym::MEMBER).then(|| atom.ok_or(image)))
+        };
+        let mut present = AHashSet::new();
+        for node in self.space.nodes().filter(|&node| self.space.find(node) == node) {
+            for (attribute, to) in self.space.arcs(node) {
+                let atom = if let Value::Atom(atom) = self.space.value(to) { Some(atom) } else { None };
+                present.insert((self.images[node as usize], key(attribute, self.images[to as usize], atom)));
+            }
+        }
+        let mut values = Vec::new();
+        for structure in fs.nodes().filter(|&node| fs.is_complex(node)) {
+            for &(attribute, to) in fs.arcs(structure) {
+                if present.contains(&(structure, key(attribute, to, fs.atom(to)))) {
+                    continue;
+                }
+                let value =
+                    fs.atom(to).map(Term::Atom).or(fs.form(to).map(|pred| Term::Form(pred.name, pred.frame)));
+                if let Some(value) = value {
+                    values.push((structure, attribute, value));
+                } else if let Some(holder) = self.first_for(structure) {
+                    if fs.arcs(to).is_empty() && self.first_for(to).is_none() {
+                        self.residue
+                            .fault
+                            .get_or_insert(format!("no word gives the empty value of {attribute}"));
+                    }
+                    let new = self.add(to);
+                    self.space.put(holder, attribute, new);
+                    self.added.extend((attribute == Sym::MEMBER).then_some(new));
+                }
+            }
+        }
+        values
+    }
+
+    /// The nodes that lead to `target`, each with a shortest path that a schema can spell.
+    fn holders(&self, target: NodeId) -> AHashMap<NodeId, Vec<Sym>> {
+        let target = self.space.find(target);
+        let mut found = AHashMap::from([(target, Vec::new())]);
+        for length in 0..MAX_PATH {
+            for node in self.space.nodes().filter(|&node| self.space.find(node) == node) {
+                let usable = |&(attribute, to): &(Sym, NodeId)| {
+                    found.get(&to).is_some_and(|path| path.len() == length)
+                        && (attribute != Sym::MEMBER || length == 0 && self.added.contains(&to))
+                };
+                if let Some((attribute, to)) =
+                    self.space.arcs(node).filter(usable).min().filter(|_| !found.contains_key(&node))
+                {
+                    found.insert(node, [&[attribute], &found[&to][..]].concat());
+                }
+            }
+        }
+        found
+    }
+
+    /// Every daughter that has a link, with the nodes that are its `^` and `!`.
+    fn daughters(&self) -> impl Iterator<Item = (usize, [(Base, NodeId); 2])> + '_ {
+        let linked =
+            self.tree.mothers().into_iter().enumerate().filter(|pair| self.alignment.links[pair.0].is_some());
+        let node = |id: usize| self.space.find(id as NodeId);
+        linked.filter_map(move |(daughter, mother)| {
+            Some((daughter, [(Base::Up, node(mother?)), (Base::Down, node(daughter))]))
+        })
+    }
+
+    fn need(&mut self, sites: Vec<(usize, Site)>, fault: impl FnOnce() -> String) {
+        match sites.iter().map(|site| site.0).min() {
+            Some(shortest) => {
+                self.residue.needs.push(sites.into_iter().filter(|s| s.0 == shortest).map(|s| s.1).collect())
+            }
+            None => drop(self.residue.fault.get_or_insert_with(fault)),
+        }
+    }
+
+    /// Equates the nodes that stand for one structure, outermost first.
+    fn share(&mut self) {
+        let mut nodes: Vec<_> = self
+            .space
+            .nodes()
+            .filter(|&node| self.fs.nodes().contains(&self.images[node as usize]))
+            .collect();
+        nodes.retain(|&node| self.fs.is_complex(self.images[node as usize]));
+        nodes.sort_by_key(|&node| self.images[node as usize]);
+        for pair in nodes.windows(2) {
+            if self.images[pair[0] as usize] != self.images[pair[1] as usize]
+                || self.space.equal(pair[0], pair[1])
+            {
+                continue;
+            }
+            let holders = [self.holders(pair[0]), self.holders(pair[1])];
+            let mut sites = Vec::new();
+            for (daughter, bases) in self.daughters() {
+                let nearest = |holders: &AHashMap<NodeId, Vec<Sym>>| {
+                    bases
+                        .iter()
+                        .filter_map(|&(base, node)| Some((base, holders.get(&node)?.clone())))
+                        .min_by_key(|found| found.1.len())
+                };
+                let (Some(known), Some(new)) = (nearest(&holders[0]), nearest(&holders[1])) else { continue };
+                if known.1.last() != Some(&Sym::MEMBER) {
+                    let schema = Schema::assign(new.0, &new.1, Term::path(known.0, &known.1));
+                    sites.push((known.1.len() + new.1.len(), (daughter, schema)));
+                }
+            }
+            self.need(sites, || "a structure is shared between places that no one rule can reach".to_owned());
+            self.unify(pair[0], pair[1]);
+            self.added.retain(|&member| member != pair[1]);
+        }
+    }
+
+    fn determine(&mut self, structure: NodeId, attribute: Sym, value: Term) {
+        self.added.clear();
+        let holders = self.first_for(structure).map(|node| self.holders(node)).unwrap_or_default();
+        let mut sites = Vec::new();
+        let shares = |daughter: &usize| self.alignment.links[*daughter].as_ref().is_some_and(Vec::is_empty);
+        let mothers = self.tree.mothers();
+        for (daughter, bases) in self.daughters() {
+            // A schema about `^` stands on the head, and one about `!` on a daughter that is no head.
+            let sisters = mothers[daughter].map_or(&[][..], |mother| &self.tree[mother].daughters);
+            let stands = [
+                sisters.iter().find(|d| shares(d)).or(sisters.first()) == Some(&daughter),
+                !shares(&daughter),
+            ];
+            for (base, node) in bases.into_iter().zip(stands).filter(|pair| pair.1).map(|pair| pair.0) {
+                let path = holders.get(&node).map(|path| [&path[..], &[attribute]].concat());
+                sites.extend(
+                    path.map(|path| (path.len(), (daughter, Schema::assign(base, &path, value.clone())))),
+                );
+            }
+        }
+        self.need(sites, || {
+            format!("no word gives {attribute} the value {value}, and no rule can reach its place")
+        });
+    }
+}

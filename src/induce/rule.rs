@@ -1,0 +1,124 @@
+//! A learned rule, with what the corpus says about it.
+
+use serde::Serialize;
+
+use super::strict::{Corpus, Skeleton};
+use crate::error::Place;
+use crate::fs::Sym;
+use crate::grammar::{Body, Rule, Schema, Step, Term};
+use crate::treebank::Pair;
+
+/// The most sentence ids that are listed for one constraint.
+pub const MAX_EXAMPLES: usize = 5;
+
+/// Why a rule is in the grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    Observed,
+    /// Never seen, but like a rule that was.
+    Analogy,
+    /// Covers the words that break a constraint of another rule.
+    Exception,
+}
+
+/// The evidence for one constraint. Pairs are given by number.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Support {
+    /// The local trees that it was tested on and that obey it.
+    pub obeying: usize,
+    /// How many would break it by chance.
+    pub expected: f64,
+    /// The pair of each local tree that does break it.
+    pub exceptions: Vec<u32>,
+    /// Whether the figures are pooled over the rules for one function.
+    pub pooled: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub daughter: usize,
+    pub schema: Schema,
+    /// Absent if the constraint is just what all the rule's occurrences have in common.
+    pub support: Option<Support>,
+}
+
+#[derive(Clone, Debug)]
+pub struct LearnedRule {
+    pub skeleton: Skeleton,
+    /// For each daughter, the uncertain way to its governor, if it has one.
+    pub routes: Vec<Option<Step>>,
+    pub constraints: Vec<Constraint>,
+    /// The observations that it covers, by number.
+    pub members: Vec<usize>,
+    pub origin: Origin,
+}
+
+pub fn lemma_test(lemma: Sym) -> Schema {
+    Schema::Constrain(Term::down(&[Sym::PRED, Sym::FN]), Term::Atom(lemma))
+}
+
+impl LearnedRule {
+    pub fn new(
+        skeleton: Skeleton,
+        constraints: Vec<Constraint>,
+        members: Vec<usize>,
+        origin: Origin,
+    ) -> Self {
+        Self { routes: vec![None; skeleton.daughters.len()], skeleton, constraints, members, origin }
+    }
+
+    /// The pair and the node of each occurrence.
+    pub fn places<'a>(&'a self, corpus: &'a Corpus) -> impl Iterator<Item = (u32, u32)> + 'a {
+        self.members.iter().flat_map(|&member| corpus.observations[member].places.iter().copied())
+    }
+
+    pub fn count(&self, corpus: &Corpus) -> usize {
+        self.members.iter().map(|&member| corpus.observations[member].places.len()).sum()
+    }
+
+    pub fn body(&self) -> Body {
+        let daughter = |(index, daughter): (usize, &super::strict::Daughter)| {
+            let tests =
+                self.constraints.iter().filter(|constraint| constraint.daughter == index).map(|c| &c.schema);
+            let inheritance = daughter.inheritance(self.routes[index].as_ref());
+            Body::Daughter(
+                daughter.category,
+                [&inheritance].into_iter().chain(&daughter.defining).chain(tests).cloned().collect(),
+            )
+        };
+        Body::Sequence(self.skeleton.daughters.iter().enumerate().map(daughter).collect())
+    }
+
+    /// The rule with its count and an example in a comment.
+    pub fn written(&self, corpus: &Corpus, pairs: &[Pair]) -> Rule {
+        // A short sentence makes a better example, but one of three words or fewer is often a scrap.
+        let length = |&(pair, _): &(u32, u32)| pairs[pair as usize].tree.words().len().abs_diff(6);
+        let note = match self.places(corpus).min_by_key(|place| (length(place), *place)) {
+            Some((pair, node)) => {
+                let kind = if self.origin == Origin::Exception { "an exception, " } else { "" };
+                let pair = &pairs[pair as usize];
+                format!(
+                    "{kind}count {}, as in {}: {}",
+                    self.count(corpus),
+                    pair.id,
+                    example(pair, node as usize)
+                )
+            }
+            None => "count 0, by analogy".to_owned(),
+        };
+        Rule { mother: self.skeleton.mother, body: self.body(), note, place: Place::default() }
+    }
+}
+
+/// The sentence with the phrase in brackets. Words far from the phrase are left out.
+fn example(pair: &Pair, node: usize) -> String {
+    const CONTEXT: usize = 8;
+    let (words, span) = (pair.tree.words(), &pair.tree[node].span);
+    let (from, to) = (span.start.saturating_sub(CONTEXT), words.len().min(span.end + CONTEXT));
+    let phrase = format!("[{}]", pair.tree.excerpt(node));
+    let before =
+        (from > 0).then_some("…").into_iter().chain(words[from..span.start].iter().map(String::as_str));
+    let after = words[span.end..to].iter().map(String::as_str).chain((to < words.len()).then_some("…"));
+    before.chain([phrase.as_str()]).chain(after).collect::<Vec<_>>().join(" ")
+}

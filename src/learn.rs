@@ -1,0 +1,181 @@
+//! The main job: from pairs to a validated grammar with its weights.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::error::{Error, Place, Result};
+use crate::formats::{evidence, folder, weights, xle};
+use crate::grammar::Compiled;
+use crate::induce::{Generalize, Origin, annotate, induce, infer_words};
+use crate::parse::{ParseOptions, Parser};
+use crate::progress::Progress;
+use crate::rank::Weights;
+use crate::report::html;
+use crate::score::{Evaluation, Unlicensed, evaluate, validate};
+use crate::treebank::{Pair, Role};
+
+/// How to learn.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// How strict rules are generalized.
+    pub generalize: Generalize,
+    /// For [`Generalize::Cluster`], from 0, which keeps no constraints, to 1, which keeps the most.
+    pub strictness: f64,
+}
+
+impl Default for LearnOptions {
+    fn default() -> Self {
+        Self { generalize: Generalize::Cluster, strictness: 0.5 }
+    }
+}
+
+/// The content of `metrics.json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Metrics {
+    pub pairs: usize,
+    pub words: usize,
+    pub annotated: usize,
+    pub licensed: usize,
+    pub generalize: &'static str,
+    pub strict_rules: usize,
+    pub rules: usize,
+    pub exception_rules: usize,
+    pub analogy_rules: usize,
+    pub entries: usize,
+    pub templates: usize,
+    pub unannotated: Vec<Unlicensed>,
+    /// The training pairs that were annotated, but break a constraint too well supported to relax.
+    pub suspected_errors: Vec<Unlicensed>,
+    pub dev: Option<Evaluation>,
+}
+
+/// A learned grammar, its weights, and what is known about them.
+pub struct Learned {
+    pub(crate) parser: Parser,
+    pub(crate) text: String,
+    pub(crate) metrics: Metrics,
+    pub(crate) evidence: Vec<evidence::RuleEvidence>,
+}
+
+/// A grammar that has been written, read back and validated, but has no weights yet.
+pub struct Unweighted {
+    pub grammar: Compiled,
+    pub metrics: Metrics,
+    text: String,
+    evidence: Vec<evidence::RuleEvidence>,
+    /// The pairs that could be annotated, with their words and anchors.
+    anchored: Vec<Pair>,
+    uses: Vec<u32>,
+}
+
+pub fn learn_grammar(
+    mut pairs: Vec<Pair>,
+    lexicon: Option<&Compiled>,
+    options: &LearnOptions,
+    progress: &dyn Progress,
+) -> Result<Unweighted> {
+    if lexicon.is_none() {
+        infer_words(&mut pairs);
+    }
+    let corpus = annotate(&pairs, lexicon, progress);
+    let failure = |(pair, result): (&Pair, &std::result::Result<Pair, String>)| {
+        Some(Unlicensed { id: pair.id.clone(), reason: result.as_ref().err()?.clone() })
+    };
+    let unannotated: Vec<_> = pairs.iter().zip(&corpus.annotated).filter_map(failure).collect();
+    if unannotated.len() == pairs.len() {
+        return Err(Error::new(match unannotated.first() {
+            Some(first) => format!("no pair can be annotated; in pair {}, {}", first.id, first.reason),
+            None => "the treebank holds no sentences".to_owned(),
+        }));
+    }
+    progress.stage("Generalizing");
+    let induced = induce(&pairs, &corpus, lexicon, options.generalize, options.strictness);
+    let text = xle::write(&induced.grammar);
+    let grammar = Compiled::new(xle::read(&text, Place::file(Path::new(folder::GRAMMAR)))?)?;
+    let validation = validate(&grammar, &pairs, progress);
+    let failed = corpus.annotated.iter().zip(&validation.verdicts).filter(|pair| !pair.1);
+    let suspected_errors =
+        failed.zip(validation.unlicensed).filter(|pair| pair.0.0.is_ok()).map(|pair| pair.1).collect();
+    let origins = |origin| induced.rules.iter().filter(|rule| rule.origin == origin).count();
+    let metrics = Metrics {
+        pairs: pairs.len(),
+        words: pairs.iter().map(|pair| pair.tree.words().len()).sum(),
+        annotated: pairs.len() - unannotated.len(),
+        licensed: validation.licensed,
+        generalize: options.generalize.name(),
+        strict_rules: induced.strict_rules,
+        rules: grammar.source.rules.len(),
+        exception_rules: origins(Origin::Exception),
+        analogy_rules: origins(Origin::Analogy),
+        entries: induced.grammar.entries.len(),
+        templates: grammar.source.templates.len(),
+        unannotated,
+        suspected_errors,
+        dev: None,
+    };
+    let evidence = evidence::collect(&induced, &corpus, &pairs, &grammar);
+    Ok(Unweighted {
+        grammar,
+        metrics,
+        text,
+        evidence,
+        anchored: corpus.annotated.into_iter().flatten().collect(),
+        uses: validation.uses,
+    })
+}
+
+impl Unweighted {
+    pub fn train(self, progress: &dyn Progress) -> Learned {
+        let Self { grammar, metrics, text, evidence, anchored, uses } = self;
+        let mut rules = BTreeMap::new();
+        grammar
+            .rule_keys()
+            .into_iter()
+            .zip(uses)
+            .for_each(|(key, count)| *rules.entry(key).or_default() += count);
+        let governable = |role| matches!(role, Role::Function(function) if grammar.is_governable(function));
+        let weights = Weights::train(&anchored.iter().collect::<Vec<_>>(), rules, governable, progress);
+        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, evidence }
+    }
+}
+
+/// Learns a grammar from `pairs`, validates them against its text, and trains weights for it.
+pub fn learn(pairs: Vec<Pair>, options: &LearnOptions) -> Result<Learned> {
+    Ok(learn_grammar(pairs, None, options, &())?.train(&()))
+}
+
+impl Learned {
+    /// The grammar in XLE's notation.
+    pub fn grammar(&self) -> &str {
+        &self.text
+    }
+
+    /// A parser for the grammar, with its weights.
+    pub fn parser(&self) -> &Parser {
+        &self.parser
+    }
+
+    pub(crate) fn evaluate(&mut self, dev: &[Pair], progress: &dyn Progress) {
+        self.metrics.dev = Some(evaluate(&self.parser, dev, true, &ParseOptions::default(), progress));
+    }
+
+    /// Writes the model into `folder`. If that fails or is interrupted, an earlier model there stays whole.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let stored =
+            self.parser.prices.as_ref().map(|prices| weights::write(&prices.weights)).unwrap_or_default();
+        let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
+        let (evidence, report) =
+            (evidence::write(&self.evidence), html::report(&self.metrics, &self.evidence));
+        let files = [
+            (folder::GRAMMAR, self.text.as_bytes()),
+            (folder::WEIGHTS, &stored),
+            ("metrics.json", metrics.as_bytes()),
+            ("evidence.json", evidence.as_bytes()),
+            ("report.html", report.as_bytes()),
+        ];
+        folder::save(folder.as_ref(), &files)
+    }
+}

@@ -1,0 +1,61 @@
+//! Learns Lexical Functional Grammars from treebanks, and parses with them.
+//!
+//! ```
+//! use lfgrow::{LearnOptions, ParseOptions, Status};
+//!
+//! let pairs = lfgrow::read_treebank("corpora/english.jsonl")?;
+//! let learned = lfgrow::learn(pairs, &LearnOptions::default())?;
+//! assert!(learned.grammar().contains("(^ SUBJ)=!"));
+//!
+//! let parser = learned.parser();
+//! let outcome = parser.parse(&parser.split("Mary likes old films."), &ParseOptions::default());
+//! assert_eq!(outcome.status(), Status::Full);
+//! assert!(outcome.parses()[0].fs_json().starts_with(r#"{"PRED":"like<SUBJ,OBJ>""#));
+//! # Ok::<(), lfgrow::Error>(())
+//! ```
+
+#![deny(missing_docs)]
+
+mod cli;
+mod dependency;
+mod error;
+mod formats;
+mod fs;
+mod grammar;
+mod induce;
+mod learn;
+mod parse;
+mod progress;
+mod rank;
+mod report;
+mod score;
+mod treebank;
+
+use std::path::Path;
+
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use error::{Error, Result};
+use formats::input::Reader;
+pub use induce::Generalize;
+pub use learn::{LearnOptions, Learned, learn};
+pub use parse::{Outcome, Parse, ParseOptions, Parser, Status};
+pub use score::{Unlicensed, Validation};
+pub use treebank::{Pair, Sentence};
+
+/// Reads a CoNLL-U file, a pair file, or a folder of them.
+pub fn read_treebank(path: impl AsRef<Path>) -> Result<Vec<Pair>> {
+    Reader::default().treebank(&[path.as_ref().to_owned()])
+}
+
+impl Parser {
+    /// Opens a model's folder or a grammar file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        formats::folder::open(&mut Reader::default(), path.as_ref())
+    }
+
+    /// Checks which of `pairs` the grammar licenses.
+    pub fn validate(&self, pairs: &[Pair]) -> Validation {
+        score::validate(&self.grammar, pairs, &())
+    }
+}

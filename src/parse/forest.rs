@@ -1,0 +1,158 @@
+//! The packed forest: counting its derivations, and listing them lazily, cheapest first
+//! (algorithm 3 of Huang and Chiang, "Better k-best Parsing").
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ahash::AHashMap;
+use num_bigint::BigUint;
+
+use crate::grammar::SlotId;
+
+pub type EdgeId = u32;
+
+/// One way to build an edge.
+#[derive(Clone, Copy, Debug)]
+pub enum Build {
+    /// A lexical choice, by number.
+    Word(u32),
+    /// The empty daughter.
+    Empty,
+    /// A rule's only daughter.
+    Unary(SlotId, EdgeId),
+    /// A rule's first two daughters.
+    Binary([SlotId; 2], [EdgeId; 2]),
+    /// An active edge and its next daughter.
+    Extend(SlotId, [EdgeId; 2]),
+    /// An edge over the whole sentence, taken as its root.
+    Root(EdgeId),
+}
+
+impl Build {
+    pub fn parts(&self) -> &[EdgeId] {
+        match self {
+            Self::Word(_) | Self::Empty => &[],
+            Self::Unary(_, edge) | Self::Root(edge) => std::slice::from_ref(edge),
+            Self::Binary(_, edges) | Self::Extend(_, edges) => edges,
+        }
+    }
+}
+
+/// A cost that can be sorted. Costs are never NaN.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ordered(i32);
+
+impl Ordered {
+    pub fn new(cost: f32) -> Self {
+        Self(Self::flip(cost.to_bits() as i32))
+    }
+
+    pub fn get(self) -> f32 {
+        f32::from_bits(Self::flip(self.0) as u32)
+    }
+
+    fn flip(bits: i32) -> i32 {
+        bits ^ ((bits >> 31) as u32 >> 1) as i32
+    }
+}
+
+#[derive(Default)]
+pub struct Forest {
+    /// Each build with its own cost, and the one before it for the same edge.
+    builds: Vec<(Build, f32, Option<u32>)>,
+    latest: Vec<Option<u32>>,
+}
+
+impl Forest {
+    pub fn add_edge(&mut self) -> EdgeId {
+        self.latest.push(None);
+        self.latest.len() as EdgeId - 1
+    }
+
+    pub fn add_build(&mut self, edge: EdgeId, build: Build, cost: f32) {
+        let before = self.latest[edge as usize].replace(self.builds.len() as u32);
+        self.builds.push((build, cost, before));
+    }
+
+    fn builds(&self, edge: EdgeId) -> impl Iterator<Item = u32> + '_ {
+        std::iter::successors(self.latest[edge as usize], |&build| self.builds[build as usize].2)
+    }
+
+    /// The number of derivations of `edge`.
+    pub fn count(&self, edge: EdgeId) -> BigUint {
+        fn count(forest: &Forest, edge: EdgeId, known: &mut [Option<BigUint>]) -> BigUint {
+            if known[edge as usize].is_none() {
+                let mut total = BigUint::ZERO;
+                for build in forest.builds(edge) {
+                    let parts = forest.builds[build as usize].0.parts();
+                    total += parts.iter().map(|&part| count(forest, part, known)).product::<BigUint>();
+                }
+                known[edge as usize] = Some(total);
+            }
+            known[edge as usize].clone().unwrap_or_default()
+        }
+        count(self, edge, &mut vec![None; self.latest.len()])
+    }
+}
+
+/// A derivation: its cost, its build, and the rank of the derivation of each part.
+type Ranked = (Ordered, u32, [u32; 2]);
+
+#[derive(Default)]
+struct Listing {
+    found: Vec<Ranked>,
+    candidates: BinaryHeap<Reverse<Ranked>>,
+    /// How many of `found` have had their successors added to the candidates.
+    expanded: usize,
+}
+
+/// The derivations of each edge in order of cost, found as they are asked for.
+pub struct Ranking<'f> {
+    forest: &'f Forest,
+    listings: AHashMap<EdgeId, Listing>,
+}
+
+impl<'f> Ranking<'f> {
+    pub fn new(forest: &'f Forest) -> Self {
+        Self { forest, listings: AHashMap::new() }
+    }
+
+    /// The cost and the build of the derivation of `edge` with this rank, and its parts' ranks.
+    pub fn get(&mut self, edge: EdgeId, rank: u32) -> Option<(f32, Build, [u32; 2])> {
+        let known = self.listings.get(&edge).and_then(|listing| listing.found.get(rank as usize));
+        let (cost, build, ranks) = known.copied().or_else(|| self.list(edge, rank as usize))?;
+        Some((cost.get(), self.forest.builds[build as usize].0, ranks))
+    }
+
+    fn list(&mut self, edge: EdgeId, rank: usize) -> Option<Ranked> {
+        let forest = self.forest;
+        let mut listing = self.listings.remove(&edge).unwrap_or_else(|| Listing {
+            candidates: forest.builds(edge).filter_map(|build| self.candidate(build, [0, 0])).collect(),
+            ..Listing::default()
+        });
+        while listing.found.len() <= rank {
+            if let Some(&(_, build, [left, right])) = listing.found.get(listing.expanded) {
+                listing.expanded += 1;
+                let parts = forest.builds[build as usize].0.parts().len();
+                // Each pair of ranks has one predecessor, so none is listed twice.
+                let next = [(parts > 0 && right == 0, [left + 1, right]), (parts > 1, [left, right + 1])];
+                listing
+                    .candidates
+                    .extend(next.iter().filter(|n| n.0).filter_map(|n| self.candidate(build, n.1)));
+            }
+            let Some(Reverse(best)) = listing.candidates.pop() else { break };
+            listing.found.push(best);
+        }
+        let found = listing.found.get(rank).copied();
+        self.listings.insert(edge, listing);
+        found
+    }
+
+    fn candidate(&mut self, build: u32, ranks: [u32; 2]) -> Option<Reverse<Ranked>> {
+        let (how, mut cost, _) = self.forest.builds[build as usize];
+        for (&part, rank) in how.parts().iter().zip(ranks) {
+            cost += self.get(part, rank)?.0;
+        }
+        Some(Reverse((Ordered::new(cost), build, ranks)))
+    }
+}

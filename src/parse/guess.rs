@@ -1,0 +1,129 @@
+//! Entries and lemmas for unknown words, by analogy with the known words that end like them.
+
+use ahash::AHashMap;
+
+use crate::fs::{Fs, Sym, Value};
+use crate::grammar::{Compiled, Lexeme};
+use crate::treebank::Reading;
+
+const LONGEST_SUFFIX: usize = 4;
+/// The most entries that are guessed for a word.
+const MAX_GUESSES: usize = 12;
+
+/// Whether the word starts with a capital, whether it has a digit, and its last letters.
+type Ending = (bool, bool, String);
+
+/// How a lemma comes from a form: whether it is put in lower case, how many letters go from its
+/// end, and which come instead.
+type Edit = (bool, usize, String);
+
+pub struct Guesser {
+    /// Entries with their predicate's name blanked, in order of first use in the alphabet.
+    shapes: Vec<Lexeme>,
+    endings: AHashMap<Ending, Vec<(usize, u32)>>,
+    edits: AHashMap<(Sym, Vec<(Sym, Sym)>, Ending), Vec<(Edit, u32)>>,
+}
+
+/// From the shortest, which is empty, to the longest.
+fn endings(word: &str) -> impl DoubleEndedIterator<Item = Ending> + '_ {
+    let (capital, digit) = (word.starts_with(char::is_uppercase), word.contains(char::is_numeric));
+    let starts: Vec<_> = word.char_indices().rev().take(LONGEST_SUFFIX).map(|(at, _)| at).collect();
+    std::iter::once(word.len()).chain(starts).map(move |at| (capital, digit, word[at..].to_lowercase()))
+}
+
+fn count<T: PartialEq>(counts: &mut Vec<(T, u32)>, item: T) {
+    match counts.iter_mut().find(|known| known.0 == item) {
+        Some(known) => known.1 += 1,
+        None => counts.push((item, 1)),
+    }
+}
+
+/// `lexeme` with another name for its predicate.
+fn renamed(lexeme: &Lexeme, name: Sym) -> Lexeme {
+    let fs = &lexeme.description.fs;
+    let place = fs.get(Fs::ROOT, Sym::PRED).and_then(|form| fs.get(form, Sym::FN));
+    let mut copy = lexeme.clone();
+    copy.description.fs = fs.map(|node, value| if Some(node) == place { Value::Atom(name) } else { value });
+    copy
+}
+
+impl Guesser {
+    pub fn new(grammar: &Compiled) -> Self {
+        let mut words: Vec<_> = grammar.words().collect();
+        words.sort_unstable_by_key(|word| word.0);
+        let mut this = Self { shapes: Vec::new(), endings: AHashMap::new(), edits: AHashMap::new() };
+        let mut numbers = AHashMap::new();
+        for (word, lexemes) in words {
+            for lexeme in lexemes.iter().filter(|lexeme| lexeme.description.has_pred()) {
+                let number = *numbers.entry(renamed(lexeme, Sym::PRED)).or_insert_with_key(|shape| {
+                    this.shapes.push(shape.clone());
+                    this.shapes.len() - 1
+                });
+                let Reading { lemma, tag, features } =
+                    Reading::of_entry(word, lexeme.category, &lexeme.description.fs);
+                let edit = edit(word, lemma.as_str());
+                for ending in endings(word) {
+                    if edit.1 <= ending.2.chars().count() {
+                        count(
+                            this.edits.entry((tag, features.clone(), ending.clone())).or_default(),
+                            edit.clone(),
+                        );
+                    }
+                    count(this.endings.entry(ending).or_default(), number);
+                }
+            }
+        }
+        this
+    }
+
+    /// The likeliest entries for `word`, each with its cost, and at least one for each open category.
+    pub fn entries(&self, word: &str) -> Vec<(Lexeme, f32)> {
+        let mut shares = vec![1.0 / self.shapes.len() as f32; self.shapes.len()];
+        for counts in endings(word).filter_map(|ending| self.endings.get(&ending)) {
+            let total = counts.iter().map(|count| count.1).sum::<u32>() as f32 + 2.0;
+            shares.iter_mut().for_each(|share| *share *= 2.0 / total);
+            counts.iter().for_each(|&(shape, count)| shares[shape] += count as f32 / total);
+        }
+        let mut order: Vec<_> = (0..shares.len()).collect();
+        order.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+        let mut categories = Vec::new();
+        let mut taken = 0;
+        order.retain(|&shape| {
+            let category = self.shapes[shape].category;
+            let novel = !categories.contains(&category);
+            categories.extend(novel.then_some(category));
+            taken += 1;
+            taken <= MAX_GUESSES || novel && categories.len() <= MAX_GUESSES
+        });
+        let guess = |shape: usize| {
+            let lexeme = &self.shapes[shape];
+            let Reading { tag, features, .. } =
+                Reading::of_entry(word, lexeme.category, &lexeme.description.fs);
+            (renamed(lexeme, self.lemma(word, tag, &features)), -shares[shape].ln())
+        };
+        order.into_iter().map(guess).collect()
+    }
+
+    /// The lemma by the commonest edit among the words with the same tag and the longest same ending.
+    pub fn lemma(&self, word: &str, tag: Sym, features: &[(Sym, Sym)]) -> Sym {
+        let known = endings(word).rev().find_map(|ending| self.edits.get(&(tag, features.to_vec(), ending)));
+        let Some(((lower, cut, added), _)) =
+            known.and_then(|edits| edits.iter().rev().max_by_key(|edit| edit.1))
+        else {
+            return Sym::new(word);
+        };
+        let letters: Vec<char> =
+            if *lower { word.to_lowercase().chars().collect() } else { word.chars().collect() };
+        match letters.len().checked_sub(*cut).filter(|&kept| kept > 0) {
+            Some(kept) => Sym::new(&(letters[..kept].iter().collect::<String>() + added)),
+            None => Sym::new(word),
+        }
+    }
+}
+
+fn edit(word: &str, lemma: &str) -> Edit {
+    let lower = !lemma.contains(char::is_uppercase);
+    let word = if lower { word.to_lowercase() } else { word.to_owned() };
+    let common = word.chars().zip(lemma.chars()).take_while(|(a, b)| a == b).count();
+    (lower, word.chars().count() - common, lemma.chars().skip(common).collect())
+}

@@ -1,0 +1,265 @@
+//! Judging tests, completeness and coherence on an f-structure that may still grow.
+
+use std::fmt;
+
+use crate::fs::{Frame, NodeId, Sym, Value, Workspace};
+use crate::grammar::{Base, Compiled, Path, Schema, Step, Term};
+
+/// The fewest and the most ways in which a test can come out true. Each true disjunct is a way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ways {
+    pub least: u64,
+    pub most: u64,
+}
+
+const TRUE: Ways = Ways { least: 1, most: 1 };
+const FALSE: Ways = Ways { least: 0, most: 0 };
+const UNKNOWN: Ways = Ways { least: 0, most: 1 };
+
+/// Says whether a node may yet gain an attribute.
+pub type Outlook<'a> = &'a dyn Fn(NodeId, Sym) -> bool;
+
+pub struct Judge<'a> {
+    pub space: &'a Workspace,
+    /// Absent if the f-structure is final.
+    pub outlook: Option<Outlook<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Found {
+    Atom(Sym),
+    Form(Sym),
+    Structure(NodeId),
+    Absent,
+    Unknown,
+}
+
+/// A breach of completeness or coherence.
+#[derive(Clone, Copy, Debug)]
+pub struct Breach {
+    pred: Option<Sym>,
+    function: Sym,
+    missing: bool,
+}
+
+/// How far a frame that has not been breached is settled.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Satisfied,
+    /// It waits for a PRED.
+    Waiting,
+    /// It waits for a function that is not there at all.
+    Lacking,
+}
+
+impl Judge<'_> {
+    fn may_gain(&self, node: NodeId, attribute: Sym) -> bool {
+        self.outlook.is_some_and(|outlook| outlook(self.space.find(node), attribute))
+    }
+
+    /// `bases` gives the node that a path starts at.
+    pub fn test(&self, test: &Schema, bases: &dyn Fn(Base) -> NodeId) -> Ways {
+        let all = |parts: &[Schema]| {
+            let mut total = TRUE;
+            for ways in parts.iter().map(|part| self.test(part, bases)) {
+                total = Ways {
+                    least: total.least.saturating_mul(ways.least),
+                    most: total.most.saturating_mul(ways.most),
+                };
+                if total == FALSE {
+                    break;
+                }
+            }
+            total
+        };
+        match test {
+            Schema::Exists(term) => self.some(term, bases, &|_| TRUE),
+            Schema::Among(term, atoms) => self.some(term, bases, &|found| {
+                truth(matches!(found, Found::Atom(a) | Found::Form(a) if atoms.contains(&a)))
+            }),
+            Schema::Constrain(left, right) | Schema::Define(left, right) => {
+                self.some(left, bases, &|left| self.some(right, bases, &|right| self.equal(left, right)))
+            }
+            Schema::Member(element, Term::Path(set)) => {
+                let members = Path {
+                    base: set.base,
+                    steps: [&set.steps[..], &[Step::Attribute(Sym::MEMBER)]].concat(),
+                };
+                self.test(&Schema::Constrain(Term::Path(members), element.clone()), bases)
+            }
+            Schema::Member(..) | Schema::Call(..) => FALSE,
+            Schema::Not(inner) => match self.test(inner, bases) {
+                FALSE => TRUE,
+                Ways { least: 0, .. } => UNKNOWN,
+                _ => FALSE,
+            },
+            Schema::All(parts) => all(parts),
+            Schema::Any(options) => options.iter().map(|parts| all(parts)).fold(FALSE, |sum, ways| Ways {
+                least: sum.least.saturating_add(ways.least),
+                most: sum.most.saturating_add(ways.most),
+            }),
+        }
+    }
+
+    /// Whether `holds` is true of something that `term` denotes.
+    fn some(&self, term: &Term, bases: &dyn Fn(Base) -> NodeId, holds: &dyn Fn(Found) -> Ways) -> Ways {
+        let on = |found| match found {
+            Found::Absent => FALSE,
+            Found::Unknown => UNKNOWN,
+            _ => holds(found),
+        };
+        match *term {
+            Term::Atom(atom) => on(Found::Atom(atom)),
+            Term::Form(name, _) => on(Found::Form(name)),
+            Term::Path(ref path) if path.is_plain() => on(self.follow(bases(path.base), &path.steps)),
+            Term::Path(_) if self.outlook.is_some() => UNKNOWN,
+            Term::Path(ref path) => {
+                let ends = ends(self.space, vec![bases(path.base)], &path.steps);
+                truth(ends.into_iter().any(|node| on(self.found(node)) == TRUE))
+            }
+        }
+    }
+
+    fn follow(&self, mut node: NodeId, steps: &[Step]) -> Found {
+        for step in steps {
+            let &Step::Attribute(attribute) = step else { return Found::Unknown };
+            match self.space.get(node, attribute) {
+                Some(next) => node = next,
+                None if self.may_gain(node, attribute) => return Found::Unknown,
+                None => return Found::Absent,
+            }
+        }
+        match self.found(node) {
+            Found::Absent if steps.is_empty() => Found::Structure(self.space.find(node)),
+            found => found,
+        }
+    }
+
+    fn found(&self, node: NodeId) -> Found {
+        match self.space.value(node) {
+            Value::Atom(atom) => Found::Atom(atom),
+            Value::Form { .. } => match self.space.get(node, Sym::FN).map(|name| self.space.value(name)) {
+                Some(Value::Atom(name)) => Found::Form(name),
+                _ => Found::Form(Sym::PRED),
+            },
+            // An equation between two paths makes a node, but gives it no value.
+            Value::Any if self.space.arcs(node).next().is_none() => {
+                if self.may_gain(node, Sym::PRED) {
+                    Found::Unknown
+                } else {
+                    Found::Absent
+                }
+            }
+            _ => Found::Structure(self.space.find(node)),
+        }
+    }
+
+    fn equal(&self, left: Found, right: Found) -> Ways {
+        match (left, right) {
+            (Found::Structure(a), Found::Structure(b)) if a != b && self.outlook.is_some() => UNKNOWN,
+            (Found::Atom(a), Found::Form(b)) | (Found::Form(a), Found::Atom(b)) => truth(a == b),
+            _ => truth(left == right),
+        }
+    }
+
+    /// What the paths of a failed test lead to, such as `(! CASE) is gen`.
+    pub fn findings(&self, test: &Schema, bases: &dyn Fn(Base) -> NodeId) -> String {
+        let mut findings: Vec<String> = Vec::new();
+        for path in test.paths().into_iter().filter(|path| path.is_plain()) {
+            let finding = match self.follow(bases(path.base), &path.steps) {
+                Found::Atom(value) | Found::Form(value) => format!("{path} is {value}"),
+                Found::Structure(_) => format!("{path} is present"),
+                Found::Absent | Found::Unknown => format!("{path} is absent"),
+            };
+            if !findings.contains(&finding) {
+                findings.push(finding);
+            }
+        }
+        findings.join(", ")
+    }
+
+    /// Checks that `node` has the functions that its PRED governs, and no other governable one.
+    pub fn frame(&self, grammar: &Compiled, node: NodeId) -> Result<Standing, Breach> {
+        let space = self.space;
+        let breach = |function, missing| Breach { pred: space.pred_name(node), function, missing };
+        let mut present =
+            space.arcs(node).map(|arc| arc.0).filter(|&function| grammar.is_governable(function));
+        let frame = match space.get(node, Sym::PRED).map(|form| space.value(form)) {
+            Some(Value::Form { frame, .. }) => frame,
+            _ => {
+                return match present.next().filter(|_| space.value(node) != Value::Set) {
+                    None => Ok(Standing::Satisfied),
+                    Some(_) if self.may_gain(node, Sym::PRED) => Ok(Standing::Waiting),
+                    Some(function) => Err(breach(function, false)),
+                };
+            }
+        };
+        let filled = |function, thematic: bool| match space.get(node, function) {
+            None if self.may_gain(node, function) => Ok(Standing::Lacking),
+            Some(value)
+                if !thematic || space.value(value) == Value::Set || space.get(value, Sym::PRED).is_some() =>
+            {
+                Ok(Standing::Satisfied)
+            }
+            Some(value) if self.may_gain(value, Sym::PRED) => Ok(Standing::Waiting),
+            _ => Err(breach(function, true)),
+        };
+        if frame == Frame::CHECKED {
+            return Ok(Standing::Satisfied);
+        }
+        if frame == Frame::OPEN {
+            return present
+                .try_fold(Standing::Satisfied, |worst, function| Ok(worst.max(filled(function, true)?)));
+        }
+        if let Some(extra) = present.filter(|function| !frame.functions().contains(function)).min() {
+            return Err(breach(extra, false));
+        }
+        (frame.functions().iter().enumerate()).try_fold(Standing::Satisfied, |worst, (index, &function)| {
+            Ok(worst.max(filled(function, index < frame.thematic().len())?))
+        })
+    }
+}
+
+fn truth(holds: bool) -> Ways {
+    if holds { TRUE } else { FALSE }
+}
+
+/// The nodes that `steps` lead to from `starts`, over the arcs that are there.
+pub fn ends(space: &Workspace, starts: Vec<NodeId>, steps: &[Step]) -> Vec<NodeId> {
+    steps.iter().fold(starts, |nodes, step| {
+        let mut found: Vec<NodeId> = match step {
+            Step::Attribute(name) => nodes
+                .iter()
+                .flat_map(|&node| space.arcs(node))
+                .filter(|arc| arc.0 == *name)
+                .map(|arc| arc.1)
+                .collect(),
+            Step::Choice(options) => {
+                options.iter().flat_map(|steps| ends(space, nodes.clone(), steps)).collect()
+            }
+            Step::Repeat(step) => {
+                let (mut found, mut frontier) = (Vec::new(), nodes);
+                while !frontier.is_empty() {
+                    frontier = ends(space, frontier, std::slice::from_ref(step));
+                    frontier.retain(|node| !found.contains(node));
+                    found.extend(&frontier);
+                }
+                found
+            }
+        };
+        found.iter_mut().for_each(|node| *node = space.find(*node));
+        found.sort_unstable();
+        found.dedup();
+        found
+    })
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.pred, self.missing) {
+            (Some(pred), true) => write!(f, "incomplete: '{pred}' lacks its {}", self.function),
+            (Some(pred), false) => write!(f, "incoherent: '{pred}' does not govern {}", self.function),
+            (None, _) => write!(f, "incoherent: a structure has {} but no PRED", self.function),
+        }
+    }
+}

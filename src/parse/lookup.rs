@@ -1,0 +1,246 @@
+//! The lexical choices for each word of a sentence.
+//!
+//! A strict parse takes the lexicon's own entries and no others. Otherwise an unknown word gets
+//! guessed entries, and a learned model also leaves frames open and follows the tags.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use ahash::AHashMap;
+
+use super::guess::Guesser;
+use crate::dependency::linear::best;
+use crate::fs::{Frame, Fs, Sym, Value};
+use crate::grammar::{Compiled, Description, Lexeme};
+use crate::rank::Tagger;
+use crate::treebank::{Reading, Sentence, Token, names, reading};
+
+/// The share of the best tag's probability that another needs to be offered to the chart.
+const TAG_BEAM: f32 = 0.05;
+const MAX_TAGS: usize = 3;
+/// The cost of an entry whose tag the tagger rules out, and the extra cost of a guess for a known word.
+const UNLIKELY_ENTRY: f32 = 8.0;
+const GUESS: f32 = 0.5;
+
+/// An entry that a word may take.
+pub struct Choice<'g> {
+    pub word: usize,
+    pub lexeme: Cow<'g, Lexeme>,
+    pub cost: f32,
+    pub guessed: bool,
+}
+
+pub struct Lookup {
+    /// For each tag, whether it has entries with a PRED, and its kinds of co-head.
+    roles: AHashMap<Sym, (bool, Vec<Sym>)>,
+    /// Whether a reading says all that an entry does, apart from its frame, in nearly every entry.
+    flat: bool,
+    guesser: OnceLock<Guesser>,
+}
+
+/// One word being looked up.
+struct Request<'g, 'a> {
+    grammar: &'g Compiled,
+    word: usize,
+    token: &'a Token,
+    strict: bool,
+    /// The lexicon's entries with their readings.
+    listed: Vec<(&'g Lexeme, Reading)>,
+}
+
+fn reading_of(form: &str, lexeme: &Lexeme) -> Reading {
+    Reading::of_entry(form, lexeme.category, &lexeme.description.fs)
+}
+
+/// `lexeme` with its frame left to the parser, unless it has arguments that an open frame cannot.
+fn opened(lexeme: &Lexeme) -> Lexeme {
+    let fs = &lexeme.description.fs;
+    let own = fs.get(Fs::ROOT, Sym::PRED);
+    let mut copy = lexeme.clone();
+    copy.description.fs = fs.map(|node, value| match value {
+        Value::Form { frame, word } if Some(node) == own && frame.athematic().is_empty() => {
+            Value::Form { frame: Frame::OPEN, word }
+        }
+        other => other,
+    });
+    copy
+}
+
+impl Lookup {
+    pub fn new(grammar: &Compiled) -> Self {
+        let (mut roles, mut nested) = (AHashMap::<Sym, (bool, Vec<Sym>)>::new(), 0);
+        for Lexeme { category, description } in grammar.lexemes() {
+            let fs = &description.fs;
+            nested += usize::from(fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)));
+            match reading::marker(*category, fs) {
+                Some((tag, marker)) => roles.entry(tag).or_default().1.push(marker),
+                None => roles.entry(*category).or_default().0 |= description.has_pred(),
+            }
+        }
+        for (_, markers) in roles.values_mut() {
+            markers.sort_unstable();
+            markers.dedup();
+        }
+        Self { roles, flat: nested * 50 <= grammar.lexemes().count(), guesser: OnceLock::new() }
+    }
+
+    fn guesser(&self, grammar: &Compiled) -> &Guesser {
+        self.guesser.get_or_init(|| Guesser::new(grammar))
+    }
+
+    /// The reading in the token's columns, if it has a tag that the lexicon uses.
+    fn given(&self, token: &Token) -> Option<Reading> {
+        let columns = || (token.upos != "_").then(|| Reading::of_token(token));
+        token.reading.clone().or_else(columns).filter(|r| self.roles.contains_key(&r.tag))
+    }
+
+    /// The choices of all the words, and each word's likeliest reading.
+    pub fn choices<'g>(
+        &self,
+        grammar: &'g Compiled,
+        tagger: Option<&Tagger>,
+        sentence: &Sentence,
+        strict: bool,
+    ) -> (Vec<Choice<'g>>, Vec<Reading>) {
+        let given: Vec<_> = sentence.tokens.iter().map(|token| self.given(token)).collect();
+        let forms = sentence.tokens.iter().map(|token| token.form.as_str());
+        let tagged = tagger.filter(|_| given.contains(&None)).map(|tagger| (tagger, tagger.tag(forms)));
+        let (mut choices, mut readings) = (Vec::new(), Vec::new());
+        for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
+            let mut listed = grammar.lookup(&token.form);
+            if listed.is_empty() && !strict {
+                listed = grammar.lookup(&token.form.to_lowercase());
+            }
+            let listed = listed.iter().map(|lexeme| (lexeme, reading_of(&token.form, lexeme))).collect();
+            let request = Request { grammar, word, token, strict, listed };
+            let (mut own, reading) = match (given, &tagged) {
+                (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
+                (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word]),
+                (None, None) => {
+                    let own =
+                        request.listed.iter().map(|entry| request.listed(entry.0, 0.0, false)).collect();
+                    (
+                        own,
+                        request
+                            .listed
+                            .first()
+                            .map_or_else(|| Reading::of_token(token), |entry| entry.1.clone()),
+                    )
+                }
+            };
+            if own.is_empty() && !strict {
+                let guesses = self.guesser(grammar).entries(&token.form).into_iter();
+                own.extend(guesses.map(|(lexeme, cost)| {
+                    request.guessed(if tagger.is_some() { opened(&lexeme) } else { lexeme }, cost)
+                }));
+            }
+            let cheapest = own.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);
+            let start = choices.len();
+            for choice in own {
+                // Entries that differed only in their frames are one once those are open.
+                let repeats =
+                    |other: &Choice| matches!(other.lexeme, Cow::Owned(_)) && other.lexeme == choice.lexeme;
+                if !choices[start..].iter().any(repeats) {
+                    choices.push(Choice { cost: choice.cost - cheapest, ..choice });
+                }
+            }
+            readings.push(reading);
+        }
+        (choices, readings)
+    }
+
+    /// The choices that agree with the columns of a tagged token.
+    fn follow<'g>(
+        &self,
+        request: &Request<'g, '_>,
+        mut reading: Reading,
+        ranked: bool,
+    ) -> (Vec<Choice<'g>>, Reading) {
+        let same_tags = |other: &Reading| other.tag == reading.tag && other.features == reading.features;
+        if request.token.lemma == "_" && request.token.reading.is_none() {
+            let listed = request.listed.iter().find(|entry| same_tags(&entry.1));
+            reading.lemma = listed.map_or(reading.lemma, |entry| entry.1.lemma);
+        }
+        // A grammar written by hand has features of its own, which the columns cannot be held to.
+        let agrees =
+            |other: &Reading| if ranked && self.flat { *other == reading } else { other.tag == reading.tag };
+        let listed = request.listed.iter().filter(|entry| agrees(&entry.1));
+        let mut choices: Vec<_> = listed.map(|entry| request.listed(entry.0, 0.0, ranked)).collect();
+        if !request.strict && (self.flat && ranked || choices.is_empty()) {
+            choices.extend(self.entries(&reading).map(|lexeme| request.guessed(lexeme, 0.0)));
+        }
+        (choices, reading)
+    }
+
+    /// The choices of an untagged token, at the costs that the tagger gives them.
+    fn weigh<'g>(
+        &self,
+        request: &Request<'g, '_>,
+        tagger: &Tagger,
+        probabilities: &[f32],
+    ) -> (Vec<Choice<'g>>, Reading) {
+        let form = &request.token.form;
+        let top = best(probabilities);
+        let cost = |tag: usize| (probabilities[top] / probabilities[tag]).ln().min(UNLIKELY_ENTRY);
+        let has = |tag: usize, reading: &Reading| {
+            tagger.tags[tag].0 == reading.tag && tagger.tags[tag].1 == reading.features
+        };
+        let reading = |tag: usize| {
+            let (part, features) = tagger.tags[tag].clone();
+            let near = |entry: &&(&Lexeme, Reading)| entry.1.tag == part;
+            let listed = request
+                .listed
+                .iter()
+                .find(|entry| has(tag, &entry.1))
+                .or_else(|| request.listed.iter().find(near));
+            let lemma = match listed {
+                _ if request.token.lemma != "_" => Sym::new(&request.token.lemma),
+                Some(entry) => entry.1.lemma,
+                None => self.guesser(request.grammar).lemma(form, part, &features),
+            };
+            Reading { lemma, tag: part, features }
+        };
+        let mut choices = Vec::new();
+        for (position, (lexeme, own)) in request.listed.iter().enumerate() {
+            // An entry that was added by hand may have a tag that the tagger has never seen.
+            let cost = (0..tagger.tags.len()).find(|&tag| has(tag, own)).map_or(0.0, cost);
+            // The lexicon lists commoner entries first.
+            choices.push(request.listed(lexeme, cost + position as f32 * 1e-3, true));
+        }
+        if !request.strict && self.flat {
+            let mut likely: Vec<_> = (0..probabilities.len())
+                .filter(|&tag| probabilities[tag] >= probabilities[top] * TAG_BEAM)
+                .collect();
+            likely.sort_by(|&a, &b| probabilities[b].total_cmp(&probabilities[a]));
+            for tag in likely.into_iter().take(MAX_TAGS) {
+                let extra = if request.listed.is_empty() { 0.0 } else { GUESS };
+                choices.extend(
+                    self.entries(&reading(tag)).map(|lexeme| request.guessed(lexeme, cost(tag) + extra)),
+                );
+            }
+        }
+        (choices, reading(top))
+    }
+
+    /// The entries that a reading has in the roles that its tag can play.
+    fn entries<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = Lexeme> + 'a {
+        let (heads, markers) =
+            self.roles.get(&reading.tag).map_or((false, &[][..]), |roles| (roles.0, &roles.1));
+        let lexeme = |category, fs| Lexeme { category, description: Description::of_fs(fs) };
+        let coheads = markers
+            .iter()
+            .map(move |&marker| lexeme(names::function_word(reading.tag), reading.as_cohead(marker)));
+        heads.then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN))).into_iter().chain(coheads)
+    }
+}
+
+impl<'g> Request<'g, '_> {
+    fn listed(&self, lexeme: &'g Lexeme, cost: f32, ranked: bool) -> Choice<'g> {
+        let lexeme = if ranked && !self.strict { Cow::Owned(opened(lexeme)) } else { Cow::Borrowed(lexeme) };
+        Choice { word: self.word, lexeme, cost, guessed: false }
+    }
+
+    fn guessed(&self, lexeme: Lexeme, cost: f32) -> Choice<'g> {
+        Choice { word: self.word, lexeme: Cow::Owned(lexeme), cost, guessed: true }
+    }
+}

@@ -1,0 +1,319 @@
+//! Signatures: the part of an edge's f-structure that the rest of the sentence can still see.
+//!
+//! 1. Unify the daughters' signatures with their annotations.
+//! 2. Walk the result, and mark how open each node still is.
+//! 3. Judge the tests and frames. What is false fails now, and what is undecided stays pending.
+//! 4. Cut away what is closed, and intern the rest.
+//!
+//! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
+//! the signatures are no longer `exact`, and the forest may hold derivations that fail.
+
+use ahash::AHashMap;
+
+use super::judge::{Judge, Standing, Ways};
+use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
+use crate::grammar::{Base, Class, Compiled, Description, TestId};
+
+pub type SignatureId = u32;
+
+/// A test with the nodes that are its `^` and `!`.
+type Pending = (TestId, [NodeId; 2]);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Signature {
+    fs: Fs,
+    pending: Vec<Pending>,
+}
+
+/// The result of a step that did not fail.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    pub signature: SignatureId,
+    /// The tests that were violated, where that is allowed.
+    pub broken: u8,
+    /// The structures that were closed without a function that only a distant word can give them.
+    pub lacking: u8,
+}
+
+/// The mother so far, and one or two daughters with their annotations.
+pub type Move = (Option<SignatureId>, [Option<(u32, SignatureId)>; 2]);
+
+#[derive(Clone, Copy)]
+enum Openness<'g> {
+    Unseen,
+    /// Out of reach, except to an uncertain path.
+    Closed(Option<&'g Class>),
+    /// Has a PRED, and is reached only through attributes of this class.
+    Held(&'g Class),
+    /// May merge with a constituent's f-structure.
+    Open,
+}
+
+pub struct Signatures<'g> {
+    grammar: &'g Compiled,
+    relaxed: bool,
+    /// Whether tests are judged as if uncertain paths added nothing, which is nearly always so.
+    hasty: bool,
+    pub exact: bool,
+    /// The nodes that have been unified so far.
+    pub work: usize,
+    list: Vec<(Signature, Option<Sym>)>,
+    ids: AHashMap<Signature, SignatureId>,
+    moves: AHashMap<Move, Option<Outcome>>,
+    space: Workspace,
+    pending: Vec<Pending>,
+    openness: Vec<Openness<'g>>,
+    /// Arcs that a pending test has yet to read.
+    pinned: Vec<(NodeId, Sym)>,
+}
+
+impl<'g> Signatures<'g> {
+    pub fn new(grammar: &'g Compiled, relaxed: bool, hasty: bool) -> Self {
+        Self {
+            grammar,
+            relaxed,
+            hasty,
+            exact: true,
+            work: 0,
+            list: Vec::new(),
+            ids: AHashMap::new(),
+            moves: AHashMap::new(),
+            space: Workspace::default(),
+            pending: Vec::new(),
+            openness: Vec::new(),
+            pinned: Vec::new(),
+        }
+    }
+
+    /// The name of the signature's PRED.
+    pub fn lemma(&self, signature: SignatureId) -> Option<Sym> {
+        self.list[signature as usize].1
+    }
+
+    pub fn word(&mut self, description: &Description) -> Option<Outcome> {
+        self.reset();
+        let root = self.describe(description);
+        self.settle(root, Openness::Open)
+    }
+
+    pub fn combine(&mut self, step: Move) -> Option<Outcome> {
+        if let Some(&known) = self.moves.get(&step) {
+            return known;
+        }
+        let outcome = self.unify(step).and_then(|root| self.settle(root, Openness::Open));
+        self.moves.insert(step, outcome);
+        outcome
+    }
+
+    /// Judges a signature as the whole sentence's, to which nothing more will come.
+    pub fn finish(&mut self, signature: SignatureId) -> Option<Outcome> {
+        self.reset();
+        let root = self.load(signature);
+        self.settle(root, Openness::Closed(None))
+    }
+
+    fn reset(&mut self) {
+        self.work += self.space.nodes().len();
+        self.space.clear();
+        self.pending.clear();
+    }
+
+    fn load(&mut self, signature: SignatureId) -> NodeId {
+        let signature = &self.list[signature as usize].0;
+        let root = self.space.load(&signature.fs);
+        self.pending
+            .extend(signature.pending.iter().map(|&(test, nodes)| (test, nodes.map(|node| root + node))));
+        root
+    }
+
+    fn describe(&mut self, description: &Description) -> NodeId {
+        let root = self.space.load(&description.fs);
+        self.exact &= description.searches.is_empty();
+        for &test in &description.tests {
+            let named =
+                |&(name, _): &(Sym, NodeId)| self.grammar.tests[test as usize].mentions(Base::Name(name));
+            if description.names.iter().any(named) {
+                self.exact = false;
+            } else {
+                self.pending.push((test, [root, root + description.down]));
+            }
+        }
+        root
+    }
+
+    fn unify(&mut self, (mother, daughters): Move) -> Option<NodeId> {
+        self.reset();
+        let root = match mother {
+            Some(signature) => self.load(signature),
+            None => self.space.add(Value::Any),
+        };
+        for (annotation, signature) in daughters.into_iter().flatten() {
+            let description = &self.grammar.annotations[annotation as usize].description;
+            let (daughter, up) = (self.load(signature), self.describe(description));
+            self.space.unify(daughter, up + description.down).ok()?;
+            self.space.unify(root, up).ok()?;
+        }
+        Some(self.space.find(root))
+    }
+
+    fn has_pred(&self, node: NodeId) -> bool {
+        self.space.get(node, Sym::PRED).is_some_and(|form| self.space.value(form) != Value::Any)
+    }
+
+    /// Whether the signature holds the arc. `Held` semantic forms keep their name only if it is read.
+    fn keeps(&self, node: NodeId, attribute: Sym) -> bool {
+        let visible = match self.openness[node as usize] {
+            Openness::Unseen | Openness::Closed(_) => false,
+            Openness::Open => attribute != Sym::MEMBER && !self.grammar.visibility.inert.contains(&attribute),
+            Openness::Held(class) => {
+                attribute == Sym::PRED
+                    || attribute != Sym::MEMBER
+                        && (class.written.contains(&attribute) || class.read.contains(&attribute))
+                    || class.gains_functions && self.grammar.is_governable(attribute)
+            }
+        };
+        visible || self.pinned.contains(&(node, attribute))
+    }
+
+    fn mark(&mut self, node: NodeId, reached: Openness<'g>) {
+        use Openness::{Closed, Held, Open, Unseen};
+        self.openness[node as usize] = match (self.openness[node as usize], reached) {
+            (Open, _) | (Held(_) | Closed(_), Closed(_)) => return,
+            (Held(old), Held(new)) if std::ptr::eq(old, new) => return,
+            (Held(_), _) => Open,
+            (Unseen | Closed(_), _) => reached,
+        };
+        let visibility = &self.grammar.visibility;
+        let mut cursor = self.space.cursor(node);
+        while let Some((attribute, to)) = self.space.next_arc(&mut cursor) {
+            let class = visibility.class(attribute);
+            let next = match self.space.value(to) {
+                Value::Atom(_) => continue,
+                // The members of a set are in the set's class.
+                _ if attribute == Sym::MEMBER => Closed(self.class_of(node)),
+                _ if !self.keeps(node, attribute) => Closed(Some(class)),
+                Value::Form { .. } => match self.openness[node as usize] {
+                    Held(outer) if !outer.read.contains(&Sym::PRED) => Closed(None),
+                    _ => Open,
+                },
+                Value::Set if !class.wide && self.space.arcs(to).all(|arc| arc.0 == Sym::MEMBER) => {
+                    Held(class)
+                }
+                _ if class.wide || !self.has_pred(to) => Open,
+                _ => Held(class),
+            };
+            self.mark(to, next);
+        }
+    }
+
+    fn class_of(&self, node: NodeId) -> Option<&'g Class> {
+        match self.openness[node as usize] {
+            Openness::Closed(class) => class,
+            Openness::Held(class) => Some(class),
+            Openness::Open | Openness::Unseen => None,
+        }
+    }
+
+    fn may_gain(&self, node: NodeId, attribute: Sym, searches: bool) -> bool {
+        let visibility = &self.grammar.visibility;
+        let tracked = match (self.space.value(node), self.openness[node as usize]) {
+            (Value::Atom(_) | Value::Form { .. }, _) => return false,
+            (_, Openness::Open) => visibility.late.contains(&attribute) || !self.has_pred(node),
+            (_, Openness::Held(class)) => class.written.contains(&attribute),
+            (_, Openness::Closed(_)) => false,
+            // Not linked to the mother yet: an uncertain path will put it somewhere.
+            (_, Openness::Unseen) => searches && visibility.is_searched_somewhere(attribute),
+        };
+        tracked || searches && visibility.is_searched(self.class_of(node), attribute)
+    }
+
+    fn settle(&mut self, root: NodeId, openness: Openness<'g>) -> Option<Outcome> {
+        self.pinned.clear();
+        self.openness.clear();
+        self.openness.resize(self.space.nodes().len(), Openness::Unseen);
+        self.mark(root, openness);
+        let (broken, lacking) = (self.judge_tests()?, self.judge_frames()?);
+        let mut space = std::mem::take(&mut self.space);
+        let fs = space.extract_part(&[root], |node, attribute| self.keeps(node, attribute));
+        self.space = space;
+        let copies =
+            |nodes: [NodeId; 2]| Some([self.space.copy_of(nodes[0])?, self.space.copy_of(nodes[1])?]);
+        let mut pending: Vec<_> =
+            self.pending.iter().filter_map(|&(test, nodes)| Some((test, copies(nodes)?))).collect();
+        self.exact &= pending.len() == self.pending.len();
+        pending.sort_unstable();
+        pending.dedup();
+        let lemma = self.space.pred_name(root);
+        let signature = *self.ids.entry(Signature { fs, pending }).or_insert_with_key(|signature| {
+            self.list.push((signature.clone(), lemma));
+            self.list.len() as SignatureId - 1
+        });
+        Some(Outcome { signature, broken, lacking })
+    }
+
+    /// Leaves the undecided tests pending, and counts the false ones if those are allowed.
+    fn judge_tests(&mut self) -> Option<u8> {
+        let mut pending = std::mem::take(&mut self.pending);
+        let (mut broken, mut exact, mut pinned) = (0_u8, true, Vec::new());
+        let judge = Judge {
+            space: &self.space,
+            outlook: Some(&|node, attribute| self.may_gain(node, attribute, !self.hasty)),
+        };
+        pending.retain_mut(|(test, nodes)| {
+            let test = &self.grammar.tests[*test as usize];
+            let bases = |base| nodes[usize::from(base == Base::Down)];
+            let Ways { least, most } = judge.test(test, &bases);
+            broken = broken.saturating_add(u8::from(most == 0));
+            if least > 0 || most == 0 {
+                exact &= most <= 1;
+                return false;
+            }
+            let paths = test.paths();
+            for path in &paths {
+                let mut node = Some(self.space.find(bases(path.base)));
+                for attribute in path.plain().unwrap_or_default() {
+                    pinned.extend(node.map(|node| (node, attribute)));
+                    node = node.and_then(|node| self.space.get(node, attribute));
+                }
+            }
+            // A node that the test does not use must not keep it from being packed.
+            let uses = |base| paths.iter().any(|path| path.base == base);
+            *nodes = [nodes[usize::from(!uses(Base::Up))], nodes[usize::from(uses(Base::Down))]];
+            let stays = paths.iter().all(|path| path.is_plain());
+            exact &= stays;
+            stays
+        });
+        (self.pending, self.pinned) = (pending, pinned);
+        self.exact &= exact;
+        (self.relaxed || broken == 0).then_some(broken)
+    }
+
+    /// Checks each frame, and forgets those that no later function can reach.
+    fn judge_frames(&mut self) -> Option<u8> {
+        let mut lacking = 0_u8;
+        for node in self.space.nodes() {
+            if self.space.find(node) != node || !matches!(self.space.value(node), Value::Any) {
+                continue;
+            }
+            let judge = Judge {
+                space: &self.space,
+                outlook: Some(&|node, attribute| self.may_gain(node, attribute, true)),
+            };
+            let standing = judge.frame(self.grammar, node).ok()?;
+            let tracked = match self.openness[node as usize] {
+                Openness::Open => true,
+                Openness::Held(class) => class.gains_functions,
+                Openness::Closed(_) | Openness::Unseen => false,
+            };
+            if !tracked {
+                self.exact &= standing == Standing::Satisfied;
+                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking));
+                let form = self.space.get(node, Sym::PRED);
+                if let Some(form) = form.filter(|&form| self.space.value(form) != Value::Any) {
+                    self.space.set_value(form, Value::Form { frame: Frame::CHECKED, word: 0 });
+                }
+            }
+        }
+        Some(lacking)
+    }
+}

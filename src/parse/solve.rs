@@ -1,0 +1,283 @@
+//! The f-structures of one derivation.
+//!
+//! 1. Give each node of the tree an f-structure, and unify in every description.
+//! 2. Solve the equations on uncertain paths, over the structure that is there.
+//! 3. Judge the tests, completeness and coherence on what results.
+
+use std::ops::ControlFlow;
+
+use super::judge::{Judge, ends};
+use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
+use crate::grammar::notation::Category;
+use crate::grammar::{Compiled, Description, Path, Schema, SlotId, Step, define};
+use crate::treebank::Tree;
+
+/// The most ways of resolving uncertain paths that are tried for one derivation.
+const MAX_ROUTES: usize = 2000;
+
+/// A tree with the slots and entries that made it.
+#[derive(Default)]
+pub struct Derivation<'a> {
+    pub tree: Tree,
+    /// The mother, the slot and the daughter, which is absent for `e`.
+    pub slots: Vec<(usize, SlotId, Option<usize>)>,
+    /// The preterminal of each word, and its entry.
+    pub words: Vec<(usize, &'a Description)>,
+}
+
+pub struct Solution {
+    pub fs: Fs,
+    /// In how many ways the disjunctive tests are true.
+    pub ways: u64,
+    pub violations: Vec<String>,
+}
+
+/// What a solution may get wrong.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rigor {
+    Strict,
+    /// Tests may fail, and are reported.
+    Relaxed,
+    /// Only the equations count, as in a fragment.
+    Partial,
+}
+
+pub struct Solver<'a> {
+    pub grammar: &'a Compiled,
+    pub rigor: Rigor,
+    /// The cost of making a word depend on a head, both from 1, by which routes are ordered.
+    pub route_cost: &'a dyn Fn(u16, u16) -> f32,
+    /// Chooses the frame of a word, from 1, whose entry left it open.
+    pub close_frame: &'a dyn Fn(u16, Vec<Sym>) -> Frame,
+}
+
+/// A description in use: where it was loaded, and for which node of the tree.
+struct Instance<'a> {
+    description: &'a Description,
+    root: NodeId,
+    node: usize,
+    slot: Option<SlotId>,
+}
+
+/// A node, and the attribute under it that an equation defines.
+type Site = (NodeId, Option<Sym>);
+
+/// An equation on uncertain paths, and the choices of sites that have been tried for it.
+#[derive(Clone)]
+struct Search<'a> {
+    schema: &'a Schema,
+    instance: usize,
+    tried: Vec<Vec<Site>>,
+}
+
+struct Run<'a, 'v> {
+    solver: &'a Solver<'a>,
+    tree: &'a Tree,
+    root: NodeId,
+    instances: Vec<Instance<'a>>,
+    budget: usize,
+    failure: Option<String>,
+    visit: &'v mut dyn FnMut(Solution) -> ControlFlow<()>,
+}
+
+impl Solver<'_> {
+    /// Hands each solution to `visit` until it breaks. Returns why the first attempt that failed did.
+    pub fn solve(
+        &self,
+        derivation: &Derivation,
+        visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
+    ) -> Option<String> {
+        let tree = &derivation.tree;
+        let mut space = Workspace::default();
+        for _ in tree.nodes() {
+            space.add(Value::Any);
+        }
+        let mut instances = Vec::new();
+        let words = (1..)
+            .zip(&derivation.words)
+            .map(|(word, &(node, description))| (description, node, None, None, word));
+        let slots = derivation.slots.iter().map(|&(mother, slot, daughter)| {
+            (
+                &self.grammar.annotation(&self.grammar.automaton[slot]).description,
+                mother,
+                Some(slot),
+                daughter,
+                0,
+            )
+        });
+        for (description, node, slot, daughter, word) in words.chain(slots) {
+            let root = space.load(&description.fs);
+            for id in description.fs.nodes().filter(|_| word > 0) {
+                if let Value::Form { frame, .. } = description.fs.value(id) {
+                    space.set_value(root + id, Value::Form { frame, word });
+                }
+            }
+            let down =
+                daughter.map_or(Ok(()), |daughter| space.unify(daughter as NodeId, root + description.down));
+            if let Err(clash) = down.and_then(|()| space.unify(node as NodeId, root)) {
+                return Some(format!("in \"{}\", {clash}", tree.excerpt(node)));
+            }
+            instances.push(Instance { description, root, node, slot });
+        }
+        let searches = instances.iter().enumerate().flat_map(|(instance, found)| {
+            found.description.searches.iter().map(move |schema| Search {
+                schema,
+                instance,
+                tried: Vec::new(),
+            })
+        });
+        let searches = searches.collect();
+        let root = tree.root() as NodeId;
+        let mut run = Run { solver: self, tree, root, instances, budget: MAX_ROUTES, failure: None, visit };
+        let _ = run.search(space, searches, 0);
+        run.failure
+    }
+}
+
+impl Run<'_, '_> {
+    fn fail(&mut self, reason: impl FnOnce() -> String) -> ControlFlow<()> {
+        self.failure.get_or_insert_with(reason);
+        ControlFlow::Continue(())
+    }
+
+    /// Solves the first search in each way, and then puts it last, since another may open new routes
+    /// for it. `idle` counts the searches put last since one was solved.
+    fn search(&mut self, space: Workspace, mut searches: Vec<Search>, idle: usize) -> ControlFlow<()> {
+        if searches.is_empty() {
+            return self.judge(space);
+        }
+        if idle == searches.len() {
+            if self.solver.rigor == Rigor::Partial {
+                return self.judge(space);
+            }
+            return self.fail(|| format!("{} leads nowhere", searches[0].schema));
+        }
+        let mut search = searches.remove(0);
+        for sites in self.routes(&space, &search) {
+            if self.budget == 0 {
+                return ControlFlow::Break(());
+            }
+            self.budget -= 1;
+            let (mut branch, mut next) = (space.clone(), sites.iter());
+            let locate = |space: &mut Workspace, _: &Path| {
+                let (node, attribute) = next.next().expect("each path has a site");
+                space.make_path(*node, attribute.as_slice())
+            };
+            match define(search.schema, &mut branch, locate) {
+                Ok(()) => self.search(branch, searches.clone(), 0)?,
+                Err(clash) => self.fail(|| format!("by {}, {clash}", search.schema))?,
+            }
+            search.tried.push(sites);
+        }
+        searches.push(search);
+        self.search(space, searches, idle + 1)
+    }
+
+    /// The untried ways to give each path of the equation a site, cheapest first.
+    fn routes(&self, space: &Workspace, search: &Search) -> Vec<Vec<Site>> {
+        let Instance { description, root, .. } = self.instances[search.instance];
+        let mut routes = vec![Vec::new()];
+        for path in search.schema.paths() {
+            let sites = sites(space, space.find(root + description.node(path.base)), &path.steps);
+            routes = routes
+                .iter()
+                .flat_map(|route| sites.iter().map(move |&site| [&route[..], &[site]].concat()))
+                .collect();
+        }
+        let same =
+            |a: &[Site], b: &[Site]| a.iter().zip(b).all(|(a, b)| a.1 == b.1 && space.find(a.0) == b.0);
+        routes.retain(|route| !search.tried.iter().any(|tried| same(tried, route)));
+        let word = space.anchor(root + description.down);
+        let cost = |route: &[Site]| {
+            route
+                .iter()
+                .find(|site| site.1.is_some())
+                .map_or(0.0, |site| (self.solver.route_cost)(space.anchor(site.0), word))
+        };
+        routes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        routes
+    }
+
+    fn judge(&mut self, mut space: Workspace) -> ControlFlow<()> {
+        let Solver { grammar, rigor, .. } = *self.solver;
+        let (mut ways, mut violations) = (1_u64, Vec::new());
+        let judge = Judge { space: &space, outlook: None };
+        for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
+            let bases = |base| instance.root + instance.description.node(base);
+            for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {
+                match judge.test(test, &bases).least {
+                    0 => violations.push(violation(
+                        grammar,
+                        instance.slot,
+                        test,
+                        &judge.findings(test, &bases),
+                        self.tree,
+                        instance.node,
+                    )),
+                    count => ways = ways.saturating_mul(count),
+                }
+            }
+        }
+        if rigor == Rigor::Strict && !violations.is_empty() {
+            return self.fail(|| violations.swap_remove(0));
+        }
+        let structures: Vec<_> =
+            space.nodes().filter(|&n| space.find(n) == n && space.value(n) == Value::Any).collect();
+        let breach = structures.iter().find_map(|&node| judge.frame(grammar, node).err());
+        if let Some(breach) = breach.filter(|_| rigor != Rigor::Partial) {
+            return self.fail(|| breach.to_string());
+        }
+        for node in structures {
+            let Some(form) = space.get(node, Sym::PRED) else { continue };
+            if let Value::Form { frame: Frame::OPEN, word } = space.value(form) {
+                let functions =
+                    space.arcs(node).map(|arc| arc.0).filter(|&f| grammar.is_governable(f)).collect();
+                space
+                    .set_value(form, Value::Form { frame: (self.solver.close_frame)(word, functions), word });
+            }
+        }
+        (self.visit)(Solution { fs: space.extract(self.root), ways, violations })
+    }
+}
+
+/// Names a test that fails in a rule, or in an entry if there is no slot.
+pub fn violation(
+    grammar: &Compiled,
+    slot: Option<SlotId>,
+    test: &Schema,
+    findings: &str,
+    tree: &Tree,
+    node: usize,
+) -> String {
+    let words = tree.excerpt(node);
+    let Some(slot) = slot.map(|slot| &grammar.automaton[slot]) else {
+        return format!("the entry for \"{words}\" needs {test}, but {findings}");
+    };
+    let (rule, line, daughter) = (tree.production(node), grammar.place(slot).line, Category(slot.category));
+    let test = grammar.spelling(test);
+    format!("in \"{words}\", the rule {rule} (line {line}) needs {test} on {daughter}, but {findings}")
+}
+
+/// Where a path can end. Its last attribute need not be there yet.
+fn sites(space: &Workspace, start: NodeId, steps: &[Step]) -> Vec<Site> {
+    let Some((last, route)) = steps.split_last() else { return vec![(start, None)] };
+    let mut found: Vec<Site> = match last {
+        Step::Attribute(Sym::MEMBER) => {
+            ends(space, vec![start], steps).into_iter().map(|node| (node, None)).collect()
+        }
+        &Step::Attribute(name) => {
+            ends(space, vec![start], route).into_iter().map(|node| (node, Some(name))).collect()
+        }
+        Step::Choice(options) => {
+            options.iter().flat_map(|more| sites(space, start, &[route, more].concat())).collect()
+        }
+        Step::Repeat(step) => {
+            let step = std::slice::from_ref(&**step);
+            [sites(space, start, &[route, step].concat()), sites(space, start, &[steps, step].concat())]
+                .concat()
+        }
+    };
+    found.sort_unstable();
+    found.dedup();
+    found
+}

@@ -1,0 +1,443 @@
+//! Whether a grammar licenses a pair.
+//!
+//! 1. Bottom up, find for each node of the tree the parts of the pair's f-structure that it can
+//!    stand for: those of which its rule's schemata are true.
+//! 2. Top down, choose one rule for each node.
+//! 3. Solve that derivation by unification. The pair is licensed if the result is its f-structure.
+//!    If something is missing, change the choices that leave it unexplained.
+
+use std::ops::ControlFlow;
+
+use ahash::{AHashMap, AHashSet};
+
+use super::judge::{Judge, ends};
+use super::solve::{Derivation, Rigor, Solver, violation};
+use crate::fs::{Frame, Fs, Mapping, NodeId, Sym, Workspace};
+use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
+use crate::treebank::{Pair, Role};
+
+/// The most ways kept in which one node can stand for one structure.
+const MAX_USES: usize = 32;
+
+pub struct Validator<'g> {
+    grammar: &'g Compiled,
+    /// The first slots of rules, by mother, daughter and the predicate that they ask for.
+    starts: AHashMap<(Sym, Sym, Option<Sym>), Vec<SlotId>>,
+}
+
+/// A rule or entry applied at a node.
+#[derive(Clone)]
+struct Use<'a> {
+    structure: NodeId,
+    entry: Option<&'a Description>,
+    /// Each slot, with its daughter unless that is `e`, and the daughter's structure.
+    slots: Vec<(SlotId, Option<usize>, NodeId)>,
+    /// The tests that fail, which only a diagnosis tolerates.
+    violations: Vec<String>,
+}
+
+struct Check<'a> {
+    validator: &'a Validator<'a>,
+    pair: &'a Pair,
+    /// The pair's f-structure, with the same node numbers.
+    space: Workspace,
+    incoming: Vec<Vec<(NodeId, Sym)>>,
+    uses: Vec<Vec<Use<'a>>>,
+    /// For each node, the structures that it can stand for.
+    structures: Vec<Vec<NodeId>>,
+}
+
+/// For a node and a structure, which of the uses is taken; the first unless stated.
+type Choices = AHashMap<(usize, NodeId), usize>;
+
+impl<'g> Validator<'g> {
+    pub fn new(grammar: &'g Compiled) -> Self {
+        let mut starts: AHashMap<_, Vec<_>> = AHashMap::new();
+        for (id, slot) in (0..).zip(&grammar.automaton.slots).filter(|(_, slot)| slot.first) {
+            starts.entry((grammar.mother(slot), slot.category, slot.lemma)).or_default().push(id);
+        }
+        Self { grammar, starts }
+    }
+
+    pub fn licenses(&self, pair: &Pair) -> bool {
+        self.validate(pair).is_ok()
+    }
+
+    /// The slots of the derivation that licenses `pair`, each with its mother and daughter; or why
+    /// there is none.
+    pub fn validate(&self, pair: &Pair) -> Result<Vec<(usize, SlotId, Option<usize>)>, String> {
+        let (tree, fs) = (&pair.tree, &pair.fs);
+        let root = tree[tree.root()].category;
+        if !self.grammar.roots.contains(&root) {
+            return Err(format!("the tree's root is {root}, which is not the grammar's root category"));
+        }
+        let entries: Vec<_> = (1..)
+            .zip(pair.words.iter().flatten())
+            .map(|(n, fs)| Description::of_fs(fs.anchored(n)))
+            .collect();
+        let mut check = Check {
+            validator: self,
+            pair,
+            space: Workspace::default(),
+            incoming: vec![Vec::new(); fs.nodes().len()],
+            uses: Vec::new(),
+            structures: Vec::new(),
+        };
+        check.space.load(fs);
+        for node in fs.nodes() {
+            fs.arcs(node)
+                .iter()
+                .for_each(|&(attribute, to)| check.incoming[to as usize].push((node, attribute)));
+        }
+        for node in 0..tree.nodes().len() {
+            let uses = match tree[node].word() {
+                Some(word) => check.word(node, word, entries.get(word))?,
+                None => check.phrase(node)?,
+            };
+            let mut structures: Vec<_> = uses.iter().map(|found| found.structure).collect();
+            structures.dedup();
+            check.structures.push(structures);
+            check.uses.push(uses);
+        }
+        check.rebuild()
+    }
+}
+
+impl<'a> Check<'a> {
+    fn candidates(&self, node: usize) -> impl Iterator<Item = NodeId> + use<'a> {
+        let fs = &self.pair.fs;
+        let count = if node == self.pair.tree.root() { 1 } else { fs.nodes().len() };
+        fs.nodes().take(count).filter(|&structure| fs.is_complex(structure))
+    }
+
+    /// Whether `description` is true of `up` and `down`. If `tolerant`, tests may fail, and come back
+    /// with what was found instead.
+    fn holds(
+        &self,
+        description: &Description,
+        mapping: &mut Mapping,
+        [up, down]: [NodeId; 2],
+        tolerant: bool,
+    ) -> Option<Vec<(&'a Schema, String)>> {
+        mapping.clear();
+        if !(mapping.extend(description.down, down) && mapping.extend(Fs::ROOT, up)) {
+            return None;
+        }
+        let judge = Judge { space: &self.space, outlook: None };
+        let bases = |base| mapping.image(description.node(base)).unwrap_or(up);
+        let fails = |test: &&Schema| judge.test(test, &bases).least == 0;
+        let tests = description.tests.iter().map(|&test| &self.validator.grammar.tests[test as usize]);
+        let mut failed = tests.filter(fails).peekable();
+        ((tolerant || failed.peek().is_none()) && !description.searches.iter().any(|search| fails(&search)))
+            .then(|| failed.map(|test| (test, judge.findings(test, &bases))).collect())
+    }
+
+    fn word(&self, node: usize, word: usize, given: Option<&'a Description>) -> Result<Vec<Use<'a>>, String> {
+        let (grammar, tree, fs) = (self.validator.grammar, &self.pair.tree, &self.pair.fs);
+        let (form, category) = (&tree.words()[word], tree[node].category);
+        let listed = grammar.lookup(form).iter().filter(|lexeme| lexeme.category == category);
+        let entries: Vec<_> =
+            given.map_or_else(|| listed.map(|lexeme| &lexeme.description).collect(), |entry| vec![entry]);
+        let mut reason = match entries.len() {
+            0 => format!("the lexicon has no entry for \"{form}\" as {category}"),
+            _ => format!("no part of the f-structure has what word {} (\"{form}\") brings", word + 1),
+        };
+        let mut uses = Vec::new();
+        for entry in entries {
+            let anchored = entry.fs.anchored(word as u16 + 1);
+            let mut mapping = Mapping::new(&anchored, fs);
+            for structure in self.candidates(node) {
+                match self.holds(entry, &mut mapping, [structure; 2], true).as_deref() {
+                    Some([]) => uses.push(Use {
+                        structure,
+                        entry: Some(entry),
+                        slots: Vec::new(),
+                        violations: Vec::new(),
+                    }),
+                    Some([(test, findings), ..]) => {
+                        reason = violation(grammar, None, test, findings, tree, node)
+                    }
+                    None => {}
+                }
+            }
+        }
+        if uses.is_empty() { Err(reason) } else { Ok(self.ordered(uses)) }
+    }
+
+    fn descriptions(&self, found: &Use<'a>) -> Vec<(&'a Description, NodeId)> {
+        let grammar = self.validator.grammar;
+        let slots = found
+            .slots
+            .iter()
+            .map(|&(slot, _, down)| (&grammar.annotation(&grammar.automaton[slot]).description, down));
+        found.entry.map(|entry| (entry, found.structure)).into_iter().chain(slots).collect()
+    }
+
+    /// Sorts by structure, and puts first the uses that define the most.
+    fn ordered(&self, mut uses: Vec<Use<'a>>) -> Vec<Use<'a>> {
+        let size = |fs: &Fs| fs.nodes().map(|node| fs.arcs(node).len()).sum::<usize>();
+        uses.sort_by_cached_key(|found| {
+            let defined: usize = self.descriptions(found).iter().map(|pair| size(&pair.0.fs)).sum();
+            (found.structure, std::cmp::Reverse(defined))
+        });
+        uses.chunk_by(|a, b| a.structure == b.structure)
+            .flat_map(|same| same.iter().take(MAX_USES).cloned())
+            .collect()
+    }
+
+    fn phrase(&self, node: usize) -> Result<Vec<Use<'a>>, String> {
+        let uses = self.apply_rules(node, false);
+        if !uses.is_empty() {
+            return Ok(self.ordered(uses));
+        }
+        let nearest = self.apply_rules(node, true).into_iter().min_by_key(|found| found.violations.len());
+        Err(nearest
+            .and_then(|found| found.violations.into_iter().next())
+            .unwrap_or_else(|| self.missing_rule(node)))
+    }
+
+    fn missing_rule(&self, node: usize) -> String {
+        let (tree, fs) = (&self.pair.tree, &self.pair.fs);
+        let daughters = &tree[node].daughters;
+        let places: Vec<_> = daughters.iter().map(|&daughter| self.structures[daughter][0]).collect();
+        let top = places.iter().copied().min().unwrap_or(Fs::ROOT);
+        let reach = fs.reach(top, usize::MAX);
+        let function = |(&daughter, place): (&usize, &NodeId)| {
+            let path =
+                &reach.iter().find(|found| found.0 == *place && self.structures[daughter].len() == 1)?.1;
+            let Role::Function(function) = Role::of_path(path) else { return None };
+            Some(format!(" with {} as {function}", tree[daughter].category))
+        };
+        let functions: String = daughters.iter().zip(&places).filter_map(function).collect();
+        format!("no rule {}{functions} fits \"{}\"", tree.production(node), tree.excerpt(node))
+    }
+
+    /// The structures from which `slot` can lead to `down`.
+    fn mothers(&self, node: usize, slot: &Slot, down: NodeId) -> Vec<NodeId> {
+        let annotation = self.validator.grammar.annotation(slot);
+        let Some(link) = annotation.link.as_ref() else { return self.candidates(node).collect() };
+        let above = link.iter().rev().fold(vec![down], |nodes, &step| {
+            let arcs = nodes.iter().flat_map(|&node| &self.incoming[node as usize]);
+            arcs.filter(|arc| arc.1 == step).map(|arc| arc.0).collect()
+        });
+        if annotation.distant && !above.is_empty() {
+            return self.candidates(node).collect();
+        }
+        above.into_iter().filter(|&up| up == Fs::ROOT || node != self.pair.tree.root()).collect()
+    }
+
+    /// Whether `slot` has the category and the predicate for the daughter at `position`.
+    fn suits(&self, slot: &Slot, daughters: &[usize], position: usize) -> bool {
+        slot.category == Sym::EMPTY
+            || daughters.get(position).is_some_and(|&daughter| {
+                let named =
+                    |lemma| self.structures[daughter].iter().any(|&s| self.space.pred_name(s) == Some(lemma));
+                self.pair.tree[daughter].category == slot.category && slot.lemma.is_none_or(named)
+            })
+    }
+
+    fn apply_rules(&self, node: usize, tolerant: bool) -> Vec<Use<'a>> {
+        let (grammar, tree) = (self.validator.grammar, &self.pair.tree);
+        let (automaton, daughters) = (&grammar.automaton, &tree[node].daughters);
+        let mut keys = vec![(Sym::EMPTY, None)];
+        if let Some(&first) = daughters.first() {
+            let lemmas =
+                self.structures[first].iter().filter_map(|&structure| self.space.pred_name(structure));
+            keys.extend(lemmas.map(Some).chain([None]).map(|lemma| (tree[first].category, lemma)));
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        let starts =
+            keys.iter().filter_map(|key| self.validator.starts.get(&(tree[node].category, key.0, key.1)));
+        let mut agenda: Vec<(SlotId, usize, Option<Use>)> =
+            starts.flatten().map(|&slot| (slot, 0, None)).rev().collect();
+        let (mut complete, mut visits) = (Vec::new(), AHashMap::new());
+        while let Some((id, position, before)) = agenda.pop() {
+            let slot = &automaton[id];
+            let daughter = (slot.category != Sym::EMPTY).then(|| daughters[position]);
+            let next = position + usize::from(daughter.is_some());
+            let follow = || {
+                slot.follow.iter().copied().filter(|&other| self.suits(&automaton[other], daughters, next))
+            };
+            let ends = slot.last && next == daughters.len();
+            if !ends && follow().next().is_none() {
+                continue;
+            }
+            for found in self.fill(node, id, daughter, before.as_ref(), tolerant) {
+                // A starred daughter with alternatives would otherwise multiply the ways without end.
+                let seen: &mut usize = visits.entry((id, next, found.structure)).or_default();
+                *seen += 1;
+                if *seen <= MAX_USES {
+                    agenda.extend(follow().map(|other| (other, next, Some(found.clone()))));
+                    complete.extend(ends.then_some(found));
+                }
+            }
+        }
+        complete
+    }
+
+    /// The ways to go on from `before` by giving `daughter` the slot `id`.
+    fn fill(
+        &self,
+        node: usize,
+        id: SlotId,
+        daughter: Option<usize>,
+        before: Option<&Use<'a>>,
+        tolerant: bool,
+    ) -> Vec<Use<'a>> {
+        let grammar = self.validator.grammar;
+        let slot = &grammar.automaton[id];
+        let annotation = grammar.annotation(slot);
+        let mut mapping = Mapping::new(&annotation.description.fs, &self.pair.fs);
+        let places: Vec<(NodeId, NodeId)> = match daughter {
+            Some(daughter) => (self.structures[daughter].iter())
+                .flat_map(|&down| self.mothers(node, slot, down).into_iter().map(move |up| (up, down)))
+                .collect(),
+            None => {
+                let link: Vec<_> = annotation.link.iter().flatten().copied().map(Step::Attribute).collect();
+                let downs = |up| ends(&self.space, vec![up], &link).into_iter().map(move |down| (up, down));
+                self.candidates(node).flat_map(downs).collect()
+            }
+        };
+        let mut uses = Vec::new();
+        for (up, down) in places.into_iter().filter(|place| before.is_none_or(|b| b.structure == place.0)) {
+            let Some(failed) = self.holds(&annotation.description, &mut mapping, [up, down], tolerant) else {
+                continue;
+            };
+            let mut found = before.cloned().unwrap_or(Use {
+                structure: up,
+                entry: None,
+                slots: Vec::new(),
+                violations: Vec::new(),
+            });
+            found.slots.push((id, daughter, down));
+            let name = |(test, findings): (&Schema, String)| {
+                violation(grammar, Some(id), test, &findings, &self.pair.tree, node)
+            };
+            found.violations.extend(failed.into_iter().map(name));
+            uses.push(found);
+        }
+        uses
+    }
+
+    fn uses_for(&self, node: usize, structure: NodeId) -> &[Use<'a>] {
+        let uses = &self.uses[node];
+        &uses[uses.partition_point(|u| u.structure < structure)
+            ..uses.partition_point(|u| u.structure <= structure)]
+    }
+
+    /// The use at each node, from the root down.
+    fn chosen(&self, choices: &Choices) -> Vec<(usize, &Use<'a>)> {
+        let (mut chosen, mut stack) = (Vec::new(), vec![(self.pair.tree.root(), Fs::ROOT)]);
+        while let Some((node, structure)) = stack.pop() {
+            let found =
+                &self.uses_for(node, structure)[choices.get(&(node, structure)).copied().unwrap_or(0)];
+            stack.extend(found.slots.iter().filter_map(|&(_, daughter, down)| Some((daughter?, down))));
+            chosen.push((node, found));
+        }
+        chosen
+    }
+
+    /// The arcs of the pair's f-structure that the chosen uses define.
+    fn explained(&self, choices: &Choices) -> AHashSet<(NodeId, Sym, Option<NodeId>)> {
+        let mut arcs = AHashSet::new();
+        for (_, found) in self.chosen(choices) {
+            for (description, down) in self.descriptions(found) {
+                let fs = description.fs.anchored(0);
+                let mut mapping = Mapping::new(&fs, &self.pair.fs);
+                mapping.extend(description.down, down);
+                mapping.extend(Fs::ROOT, found.structure);
+                for (node, image) in fs.nodes().filter_map(|node| Some((node, mapping.image(node)?))) {
+                    arcs.extend(
+                        fs.arcs(node).iter().map(|&(name, to)| {
+                            (image, name, mapping.image(to).filter(|_| name == Sym::MEMBER))
+                        }),
+                    );
+                }
+                if !description.searches.is_empty() {
+                    let above = self.incoming[down as usize].iter();
+                    arcs.extend(
+                        above.map(|&(node, name)| (node, name, (name == Sym::MEMBER).then_some(down))),
+                    );
+                }
+            }
+        }
+        arcs
+    }
+
+    fn rebuild(&self) -> Result<Vec<(usize, SlotId, Option<usize>)>, String> {
+        let fs = &self.pair.fs;
+        let parents = fs.parents();
+        // An uncertain path is first tried toward the word that governs it in the pair.
+        let governs = |head: u16, word: u16| {
+            let anchor = |node| fs.pred(node).map(|pred| pred.word);
+            let home = fs.nodes().find(|&node| anchor(node) == Some(word));
+            let above = std::iter::successors(home, |&node| parents[node as usize].map(|parent| parent.0));
+            if above.skip(1).find_map(anchor) == Some(head) { 0.0 } else { 1.0 }
+        };
+        let solver = Solver {
+            grammar: self.validator.grammar,
+            rigor: Rigor::Strict,
+            route_cost: &governs,
+            close_frame: &|_, f| Frame::of(f),
+        };
+        let mut choices = Choices::new();
+        loop {
+            let mut derivation = Derivation { tree: self.pair.tree.clone(), ..Derivation::default() };
+            let mut chosen = self.chosen(&choices);
+            chosen.sort_by_key(|found| found.0);
+            for &(node, found) in &chosen {
+                derivation.words.extend(found.entry.map(|entry| (node, entry)));
+                derivation
+                    .slots
+                    .extend(found.slots.iter().map(|&(slot, daughter, _)| (node, slot, daughter)));
+            }
+            let (mut exact, mut solved) = (false, false);
+            let failure = solver.solve(&derivation, &mut |solution| {
+                (exact, solved) = (solution.fs.equivalent(fs), true);
+                if exact { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+            if exact {
+                return Ok(derivation.slots);
+            }
+            let explained = self.explained(&choices);
+            let changes = chosen.iter().flat_map(|&(node, found)| {
+                (0..self.uses_for(node, found.structure).len())
+                    .map(move |index| ((node, found.structure), index))
+            });
+            let changed = changes
+                .filter(|(key, index)| choices.get(key).copied().unwrap_or(0) != *index)
+                .map(|(key, index)| {
+                    let mut changed = choices.clone();
+                    changed.insert(key, index);
+                    changed
+                });
+            match changed.into_iter().find(|changed| self.explained(changed).len() > explained.len()) {
+                Some(better) => choices = better,
+                None => {
+                    return Err(self.unexplained(&explained).or(failure.filter(|_| !solved)).unwrap_or_else(
+                        || "the rules build an f-structure whose parts are shared in another way".to_owned(),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn unexplained(&self, explained: &AHashSet<(NodeId, Sym, Option<NodeId>)>) -> Option<String> {
+        let fs = &self.pair.fs;
+        fs.reach(Fs::ROOT, usize::MAX).into_iter().find_map(|(node, path)| {
+            let known = |&&(name, to): &&(Sym, NodeId)| {
+                explained.contains(&(
+                    node,
+                    name,
+                    (name == Sym::MEMBER && fs.atom(to).is_none()).then_some(to),
+                ))
+            };
+            let &(name, _) = fs.arcs(node).iter().find(|arc| !known(arc))?;
+            Some(format!(
+                "no rule or word gives the f-structure its {}",
+                Term::path(Base::Up, &[&path[..], &[name]].concat())
+            ))
+        })
+    }
+}

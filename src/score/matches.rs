@@ -1,0 +1,144 @@
+//! Comparing one parse with its gold pair.
+
+use std::hash::Hash;
+
+use ahash::AHashMap;
+use serde::Serialize;
+
+use super::percent;
+use crate::fs::{Fs, NodeId, Sym};
+use crate::parse::Outcome;
+use crate::treebank::{Dependency, Pair, Tree};
+
+/// How many items the gold pair has, how many the parse has, and how many both have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Matches {
+    pub gold: usize,
+    pub parsed: usize,
+    pub correct: usize,
+}
+
+/// In percent.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Measure {
+    pub precision: f64,
+    pub recall: f64,
+    pub f: f64,
+}
+
+impl Matches {
+    /// Compares two multisets.
+    fn of<T: Eq + Hash>(gold: impl IntoIterator<Item = T>, parsed: impl IntoIterator<Item = T>) -> Self {
+        let (mut matches, mut left) = (Self::default(), AHashMap::<T, usize>::new());
+        for item in gold {
+            matches.gold += 1;
+            *left.entry(item).or_default() += 1;
+        }
+        for item in parsed {
+            matches.parsed += 1;
+            if let Some(count) = left.get_mut(&item).filter(|count| **count > 0) {
+                *count -= 1;
+                matches.correct += 1;
+            }
+        }
+        matches
+    }
+
+    pub fn measure(self) -> Measure {
+        let Self { gold, parsed, correct } = self;
+        Measure {
+            precision: percent(correct, parsed),
+            recall: percent(correct, gold),
+            f: percent(2 * correct, gold + parsed),
+        }
+    }
+}
+
+impl std::iter::Sum for Matches {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |a, b| Self {
+            gold: a.gold + b.gold,
+            parsed: a.parsed + b.parsed,
+            correct: a.correct + b.correct,
+        })
+    }
+}
+
+pub struct Counts {
+    pub exact: bool,
+    pub triples: Matches,
+    pub preds: Matches,
+    pub brackets: Matches,
+    pub heads: Matches,
+    pub relations: Matches,
+}
+
+/// A predicate, a path from it, and the atom or the predicate there.
+#[derive(PartialEq, Eq, Hash)]
+struct Triple {
+    head: Option<Sym>,
+    path: Vec<Sym>,
+    value: Sym,
+    links_preds: bool,
+}
+
+/// A structure without a PRED lengthens the paths of the predicate above it.
+fn triples(fs: &Fs) -> Vec<Triple> {
+    let mut homes: Vec<(Option<Sym>, Vec<Sym>)> = vec![(None, Vec::new()); fs.nodes().len()];
+    let name = |node: NodeId| fs.pred(node).map(|pred| pred.name);
+    let mut triples: Vec<_> = name(Fs::ROOT)
+        .map(|value| Triple { head: None, path: Vec::new(), value, links_preds: true })
+        .into_iter()
+        .collect();
+    for node in fs.nodes().filter(|&node| fs.is_complex(node)) {
+        let (head, above) =
+            name(node).map_or_else(|| homes[node as usize].clone(), |own| (Some(own), Vec::new()));
+        for &(attribute, to) in fs.arcs(node).iter().filter(|arc| arc.0 != Sym::PRED) {
+            let path: Vec<_> =
+                above.iter().copied().chain((attribute != Sym::MEMBER).then_some(attribute)).collect();
+            match fs.atom(to).or(name(to)) {
+                Some(value) => triples.push(Triple { head, path, value, links_preds: fs.is_complex(to) }),
+                None => homes[to as usize] = (head, path),
+            }
+        }
+    }
+    triples
+}
+
+/// The phrases below the root.
+fn brackets(tree: &Tree) -> impl Iterator<Item = (Sym, usize, usize)> + '_ {
+    tree.nodes()[..tree.root()]
+        .iter()
+        .filter(|node| !node.daughters.is_empty())
+        .map(|node| (node.category, node.span.start, node.span.end))
+}
+
+/// The relation without its subtype, which the CoNLL 2018 scorer ignores.
+pub fn universal(arc: &Dependency) -> String {
+    arc.role.relation().split(':').next().unwrap_or_default().to_owned()
+}
+
+impl Counts {
+    pub fn new(gold: &Pair, outcome: &Outcome) -> Self {
+        let parse = outcome.parses().first().map(|parse| &parse.pair);
+        let all = [triples(&gold.fs), parse.map_or(Vec::new(), |parse| triples(&parse.fs))];
+        let [gold_preds, parsed_preds] =
+            all.each_ref().map(|triples| triples.iter().filter(|triple| triple.links_preds));
+        let own = gold.dependencies();
+        let arcs = [&own[..], outcome.dependencies()];
+        let [gold_heads, parsed_heads] = arcs.map(|arcs| arcs.iter().map(|arc| arc.head).enumerate());
+        let [gold_arcs, parsed_arcs] =
+            arcs.map(|arcs| arcs.iter().map(|arc| (arc.head, universal(arc))).enumerate());
+        Self {
+            exact: parse.is_some_and(|parse| parse.fs.anchored(0).equivalent(&gold.fs)),
+            triples: Matches::of(&all[0], &all[1]),
+            preds: Matches::of(gold_preds, parsed_preds),
+            brackets: Matches::of(
+                brackets(&gold.tree),
+                parse.into_iter().flat_map(|parse| brackets(&parse.tree)),
+            ),
+            heads: Matches::of(gold_heads, parsed_heads),
+            relations: Matches::of(gold_arcs, parsed_arcs),
+        }
+    }
+}

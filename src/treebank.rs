@@ -1,0 +1,69 @@
+//! Trees, pairs and dependency sentences, and the conversions between them.
+
+mod dependencies;
+pub mod names;
+pub mod reading;
+mod sentence;
+mod to_pair;
+mod tree;
+
+pub use dependencies::{Dependency, Role};
+pub use reading::Reading;
+pub use sentence::{Fault, Sentence, Token};
+pub use tree::{Tree, TreeNode};
+
+use crate::fs::Fs;
+
+/// The most words that a sentence may have.
+pub const MAX_WORDS: usize = 1000;
+
+/// A tree with its f-structure: what a grammar is learned from, and what a parse is.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub(crate) id: String,
+    pub(crate) tree: Tree,
+    /// The f-structure of the root. Its semantic forms may say which leaf gave them.
+    pub(crate) fs: Fs,
+    /// The f-structure of each leaf, unless a lexicon is to give them.
+    pub(crate) words: Option<Vec<Fs>>,
+    /// The CoNLL-U sentence that the pair was made from, without its heads and relations.
+    pub(crate) source: Option<Sentence>,
+}
+
+impl Pair {
+    /// The sentence's `sent_id` or `id`, else its number from 1.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The words of the sentence.
+    pub fn forms(&self) -> impl Iterator<Item = &str> {
+        self.tree.words().iter().map(|word| word.as_str())
+    }
+
+    /// The sentence to give a parser, with the pair's lemmas, tags and features if `tagged`.
+    pub(crate) fn input(&self, tagged: bool) -> Sentence {
+        if let Some(source) = self.source.as_ref().filter(|_| tagged) {
+            return source.clone();
+        }
+        let mut sentence = Sentence::from_words(self.forms());
+        if tagged && self.words.is_some() {
+            sentence
+                .tokens
+                .iter_mut()
+                .zip(self.readings())
+                .for_each(|(token, reading)| token.reading = Some(reading));
+        }
+        sentence
+    }
+
+    /// Whether the pair says which word gave each semantic form.
+    pub(crate) fn is_anchored(&self) -> bool {
+        self.words.is_some()
+            && self.fs.nodes().filter_map(|node| self.fs.form(node)).all(|pred| pred.word > 0)
+    }
+
+    pub(crate) fn text(&self) -> String {
+        self.forms().collect::<Vec<_>>().join(" ")
+    }
+}

@@ -1,0 +1,120 @@
+//! Dependency sentences, as CoNLL-U has them.
+
+use super::Reading;
+
+/// A word. A column that is `_` in the file is `_` here.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub form: String,
+    pub lemma: String,
+    pub upos: String,
+    pub xpos: String,
+    pub feats: String,
+    /// The head's number from 1, or 0 for the root.
+    pub head: Option<usize>,
+    pub relation: String,
+    pub enhanced: String,
+    pub misc: String,
+    /// Takes the place of the lemma, tag and features for a word that comes from a pair.
+    pub reading: Option<Reading>,
+}
+
+/// The words of a sentence, and the lines around them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Sentence {
+    /// Whole lines, `#` included.
+    pub(crate) comments: Vec<String>,
+    pub(crate) tokens: Vec<Token>,
+    /// The columns of multiword tokens and empty nodes, each with the number of words before it.
+    pub(crate) extras: Vec<(usize, Vec<String>)>,
+}
+
+/// Why the heads of a sentence are no tree.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// The word to look at, from 0.
+    pub word: usize,
+    pub cause: String,
+}
+
+impl Token {
+    pub fn new(form: &str) -> Self {
+        let blank = || "_".to_owned();
+        Self {
+            form: form.to_owned(),
+            lemma: blank(),
+            upos: blank(),
+            xpos: blank(),
+            feats: blank(),
+            head: None,
+            relation: blank(),
+            enhanced: blank(),
+            misc: blank(),
+            reading: None,
+        }
+    }
+}
+
+impl Sentence {
+    /// A sentence of untagged words.
+    pub fn from_words<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { tokens: words.into_iter().map(Token::new).collect(), ..Self::default() }
+    }
+
+    /// The value of the comment `# key = value`.
+    pub(crate) fn comment(&self, key: &str) -> Option<&str> {
+        self.comments.iter().find_map(|line| {
+            let (name, value) = line.trim_start_matches('#').split_once('=')?;
+            Some(value.trim()).filter(|value| name.trim() == key && !value.is_empty())
+        })
+    }
+
+    /// The text as it was given, else the words with spaces between them.
+    pub fn text(&self) -> String {
+        let joined = || self.tokens.iter().map(|t| t.form.as_str()).collect::<Vec<_>>().join(" ");
+        self.comment("text").map_or_else(joined, str::to_owned)
+    }
+
+    /// A copy without HEAD, DEPREL and DEPS.
+    pub(crate) fn unparsed(&self) -> Self {
+        let mut copy = self.clone();
+        for token in &mut copy.tokens {
+            (token.head, token.relation, token.enhanced) = (None, "_".into(), "_".into());
+        }
+        for (_, columns) in &mut copy.extras {
+            columns[6..9].fill("_".into());
+        }
+        copy
+    }
+
+    /// Each word's head, from 0, if the words form one tree. The root has none.
+    pub(crate) fn heads(&self) -> Result<Vec<Option<usize>>, Fault> {
+        let count = self.tokens.len();
+        let mut heads: Vec<Option<usize>> = Vec::with_capacity(count);
+        let mut root = None;
+        for (word, token) in self.tokens.iter().enumerate() {
+            let number = word + 1;
+            let cause = match (token.head, root) {
+                (None, _) => format!("word {number} has no head"),
+                (Some(head), _) if head > count => {
+                    format!("word {number} has head {head}, but the sentence has {count} words")
+                }
+                (Some(0), Some(first)) => format!("words {first} and {number} both have head 0"),
+                (Some(head), _) => {
+                    root = root.or((head == 0).then_some(number));
+                    heads.push(head.checked_sub(1));
+                    continue;
+                }
+            };
+            return Err(Fault { word, cause });
+        }
+        for word in 0..count {
+            let above = std::iter::successors(heads[word], |&head| heads[head]);
+            if above.take(count).any(|head| head == word) {
+                let cause = format!("the heads form a cycle through word {}", word + 1);
+                return Err(Fault { word, cause });
+            }
+        }
+        Ok(heads)
+    }
+}
