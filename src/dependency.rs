@@ -7,7 +7,7 @@ mod word;
 
 pub use arcs::{ArcModel, Context};
 pub use labels::LabelModel;
-pub use word::{Word, letter_class};
+pub use word::Word;
 
 /// A sentence to train on.
 pub struct Example {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 pub use costs::{Costs, Heads, Pass, Prices};
 pub use evidence::Evidence;
-pub use tagger::{Tag, Tagger};
+pub use tagger::Tagger;
 
 use crate::dependency::linear::MAX_CLASSES;
 use crate::dependency::{ArcModel, Example, LabelModel, Word};

@@ -10,7 +10,7 @@ mod tree;
 pub use dependencies::{Dependency, Role};
 pub use reading::Reading;
 pub use sentence::{Fault, Sentence, Token};
-pub use tree::{Tree, TreeNode};
+pub use tree::Tree;
 
 use crate::fs::Fs;
 

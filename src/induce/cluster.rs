@@ -45,13 +45,9 @@ pub struct Clustered {
 /// `strictness` runs from 0, which keeps the skeletons alone, to 1, which keeps whatever hints at a law.
 pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bool) -> Clustered {
     let names = AgreementNames::new(is_taken);
-    let odds = if strictness > 0.0 { 4.0 * 2.0_f64.powf(6.0 * (1.0 - strictness)) } else { f64::INFINITY };
-    let test = Test {
-        odds: odds * std::env::var("ODDS").map_or(1.0, |v| v.parse().unwrap()),
-        tolerance: 0.02 * strictness * std::env::var("TOL").map_or(1.0, |v| v.parse().unwrap()),
-    };
     let values = Values::new(corpus);
     let mut groups = group(corpus);
+    let test = Test::new(strictness, groups.len());
     let evidence = Evidence::new(corpus, &values, &groups, test);
     let counted: Vec<_> = groups.iter().map(|group| (&group.skeleton, group.count())).collect();
     let classes = Classes::new(&counted);

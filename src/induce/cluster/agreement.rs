@@ -26,7 +26,7 @@ pub fn agreements(values: &Values, test: Test, cases: &[Case]) -> Vec<(Claim, f6
             }
         }
     }
-    let frequent = coreferent.into_iter().filter(|pair| pair.1 >= test.odds / 2.0);
+    let frequent = coreferent.into_iter().filter(|pair| pair.1 >= test.quorum());
     frequent.filter_map(|(columns, _)| agreement(values, test, cases, columns)).collect()
 }
 

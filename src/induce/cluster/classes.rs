@@ -15,6 +15,7 @@ use crate::induce::strict::Skeleton;
 
 /// The overlap of two categories' uses (Bhattacharyya's coefficient) that makes them a class.
 const SIMILAR: f64 = 0.6;
+const MIN_SHARED_USES: usize = 2;
 
 /// A skeleton with one category left open.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,8 +82,11 @@ pub struct Classes {
 }
 
 fn similarity(first: &BTreeMap<u64, f64>, second: &BTreeMap<u64, f64>) -> f64 {
-    let shared: f64 =
-        first.iter().filter_map(|(usage, count)| Some((count * second.get(usage)?).sqrt())).sum();
+    // Two categories that meet in one use, as any two adjuncts do, are not yet alike.
+    if first.keys().filter(|usage| second.contains_key(usage)).count() < MIN_SHARED_USES {
+        return 0.0;
+    }
+    let shared: f64 = first.iter().filter_map(|(usage, count)| Some((count * second.get(usage)?).sqrt())).sum();
     shared / (first.values().sum::<f64>() * second.values().sum::<f64>()).sqrt()
 }
 
@@ -128,9 +132,7 @@ impl Classes {
         let mut likeness = AHashMap::new();
         let seen: AHashSet<_> = skeletons.iter().map(|pair| pair.0).collect();
         let (mut order, mut numbers) = (Vec::new(), AHashMap::new());
-        for &(skeleton, count) in
-            skeletons.iter().filter(|pair| pair.0.daughters.iter().all(|daughter| daughter.route == 0))
-        {
+        for &(skeleton, count) in skeletons {
             for position in positions(skeleton) {
                 let (uses, model) = (
                     &self.uses[usize::from(position.is_head())],

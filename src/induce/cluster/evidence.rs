@@ -10,7 +10,7 @@ use super::agreement::agreements;
 use super::government::{Weighted, implications, ranges};
 use super::laws::{Case, Claim, Law, Test, agrees, holds};
 use super::merge::{MAX_CELLS, partitions};
-use super::values::{Column, Values, has};
+use super::values::{ABSENT, Column, OTHER, Values, has};
 use crate::fs::Sym;
 use crate::induce::rule::Support;
 use crate::induce::strict::{Corpus, Daughter, Skeleton};
@@ -74,6 +74,11 @@ impl Group {
             features: vec![case.features[head.unwrap_or(dependent)], case.features[dependent]],
             ..case.clone()
         })
+    }
+
+    /// Whether the rule ends its head's projection, rather than adding one more daughter to it.
+    fn is_closed(&self) -> bool {
+        self.skeleton.daughters.iter().all(|daughter| daughter.category != self.skeleton.mother)
     }
 
     fn dependents(&self) -> impl Iterator<Item = (usize, &Daughter)> {
@@ -194,7 +199,7 @@ impl<'a> Evidence<'a> {
                 share(column, &|bit| !has(mask, bit)) > 0.0 && share(column, &|bit| has(mask, bit)) > 0.0
             }
             Claim::Agree(columns, _) => {
-                columns.iter().all(|&column| share(column, &|bit| bit != super::values::ABSENT) > 0.0)
+                columns.iter().all(|&column| share(column, &|bit| bit != ABSENT) > 0.0)
             }
             Claim::Implies(..) => true,
         };
@@ -256,6 +261,13 @@ impl<'a> Evidence<'a> {
             }
         }
         for law in &mut laws {
+            // A rule need not allow for the absence of what its category always has.
+            if let Claim::Range(((daughter, key), mask)) = &mut law.claim {
+                let fillers = self.background(&group.skeleton.daughters[*daughter]).map_or(&[][..], |b| &b.fillers);
+                if !has(*mask, OTHER) && fillers.iter().all(|filler| values.profiles[filler.0 as usize][*key] != ABSENT) {
+                    *mask &= !(1 << ABSENT);
+                }
+            }
             // An exception that this rule never needs would only split it for nothing.
             if let Claim::Agree(_, unless) = &mut law.claim {
                 unless.retain(|&condition| {
@@ -276,7 +288,10 @@ impl<'a> Evidence<'a> {
                 .map_or(Vec::new(), |b| b.fillers.iter().copied().filter(lawful).collect());
             let keys: Vec<_> =
                 columns.iter().filter(|column| column.0 == index).map(|column| column.1).collect();
-            for (key, range) in ranges(values, self.test, &keys, observed, chance) {
+            // A head is far less often limited by its rule than a dependent, so more of what
+            // looks like a law there is an accident of the corpus.
+            let test = self.test.scaled(if Some(index) == head && !group.is_closed() { 3.0 } else { 1.0 });
+            for (key, range) in ranges(values, test, &keys, observed, chance) {
                 laws.push(self.law(
                     Claim::Range(((index, key), range.mask)),
                     range.expected,
@@ -296,7 +311,7 @@ impl<'a> Evidence<'a> {
             .filter(|case| known.iter().all(|claim| claim.admits(values, &case.features)))
             .collect();
         let conditional =
-            implications(values, Test { odds: 1.5 * self.test.odds, ..self.test }, &columns, regular, &known);
+            implications(values, self.test.scaled(1.5), &columns, regular, &known);
         laws.extend(
             conditional.into_iter().map(|(claim, expected)| self.law(claim, expected, &group.cases, false)),
         );

@@ -39,13 +39,15 @@ pub fn ranges(
     mut chance: Weighted,
 ) -> Vec<(usize, Range)> {
     let mut found: Vec<(usize, Range)> = Vec::new();
-    while found.len() < MAX_RANGES && observed.iter().map(|filler| filler.1).sum::<f64>() >= test.odds / 2.0 {
+    while found.len() < MAX_RANGES && observed.iter().map(|filler| filler.1).sum::<f64>() >= test.quorum() {
         let (seen, possible) = (histograms(values, &observed), histograms(values, &chance));
         let free = keys.iter().filter(|&&key| !found.iter().any(|range| range.0 == key));
-        let tested = free.filter_map(|&key| Some((key, test.range(&seen[key], &possible[key])?)));
-        let Some((key, range)) = tested.rev().max_by(|a, b| a.1.expected.total_cmp(&b.1.expected)) else {
-            break;
-        };
+        let mut tested: Vec<_> = free.filter_map(|&key| Some((key, test.range(&seen[key], &possible[key])?))).collect();
+        // Of attributes that refuse about as much, the commonest is the one that a linguist would name.
+        let most = tested.iter().map(|range| range.1.expected).fold(0.0, f64::max);
+        tested.retain(|range| range.1.expected >= 0.85 * most);
+        let absence = |range: &(usize, Range)| possible[range.0][usize::from(ABSENT)];
+        let Some((key, range)) = tested.into_iter().min_by(|a, b| absence(a).total_cmp(&absence(b))) else { break };
         for fillers in [&mut observed, &mut chance] {
             fillers.retain(|filler| has(range.mask, values.profiles[filler.0 as usize][key]));
         }
@@ -73,7 +75,7 @@ pub fn implications(
     known: &[&Claim],
 ) -> Vec<(Claim, f64)> {
     let total: f64 = cases.iter().map(|case| case.weight).sum();
-    if total < test.odds || cases[0].features.len() < 2 {
+    if total < 2.0 * test.quorum() || cases[0].features.len() < 2 {
         return Vec::new();
     }
     let bit = |features: &[u32], (daughter, key): Column| {
@@ -82,7 +84,7 @@ pub fn implications(
     let varies = |&column: &Column| {
         let mut counts = [0.0_f64; 32];
         cases.iter().for_each(|case| counts[bit(&case.features, column)] += case.weight);
-        total - counts.into_iter().fold(0.0, f64::max) >= test.odds / 2.0
+        total - counts.into_iter().fold(0.0, f64::max) >= test.quorum()
     };
     let columns: Vec<_> = columns.iter().copied().filter(varies).collect();
     let mut samples = recombinations(&cases);

@@ -70,8 +70,28 @@ pub struct Range {
 }
 
 impl Test {
+    /// `strictness` runs from 0 to 1. The more skeletons there are, the more laws would hold by
+    /// accident, so the odds grow with the logarithm of their number.
+    pub fn new(strictness: f64, skeletons: usize) -> Self {
+        let factor = if strictness > 0.0 { 2.0_f64.powf(5.0 * (1.0 - strictness)) } else { f64::INFINITY };
+        let scale = 0.55 * (skeletons.max(16) as f64).ln().powf(1.5);
+        Self { odds: factor * scale, tolerance: 0.02 * strictness }
+    }
+
+    /// The test with its odds multiplied.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { odds: self.odds * factor, ..self }
+    }
+
+    /// The fewest occurrences from which a law can be learned.
+    pub fn quorum(self) -> f64 {
+        self.odds / 4.0
+    }
+
     pub fn passes(self, expected: f64, exceptions: f64, total: f64) -> bool {
-        expected >= self.odds * (exceptions + 0.5) && exceptions <= self.tolerance * total
+        // Without exceptions, this is the exact chance (1 - q)^n where the Poisson limit would be timid.
+        let weight = if exceptions == 0.0 { -total * (1.0 - expected / total).max(0.135).ln() } else { expected };
+        weight >= self.odds * (exceptions + 0.5) && exceptions <= self.tolerance * total
     }
 
     /// Whether a rule with so many exceptions can still be held to a law of its whole family.
@@ -82,39 +102,32 @@ impl Test {
     /// Compares how often each value is observed with how often it would be by chance.
     pub fn range(self, observed: &[f64; 32], chance: &[f64; 32]) -> Option<Range> {
         let (total, mass): (f64, f64) = (observed.iter().sum(), chance.iter().sum());
-        if total < self.odds / 2.0 || mass == 0.0 {
+        if total < self.quorum() || mass == 0.0 {
             return None;
         }
-        // A value that the rule takes more than its share of would hide how many the others lack,
-        // so chance is scaled to the rule's total, never above it.
         let expected = |bit: u8| chance[usize::from(bit)] * total / mass;
         let seen = |bit: u8| observed[usize::from(bit)];
-        let sum =
-            |mask: Mask, of: &dyn Fn(u8) -> f64| (0..32).filter(|&bit| !has(mask, bit)).map(of).sum::<f64>();
-        let mut suspects: Vec<u8> =
-            (0..32).filter(|&bit| self.passes(expected(bit), seen(bit), total)).collect();
+        let outside = |mask: Mask, of: &dyn Fn(u8) -> f64| (0..32).filter(|&bit| !has(mask, bit)).map(of).sum::<f64>();
+        let mut suspects: Vec<u8> = (0..32).filter(|&bit| self.passes(expected(bit), seen(bit), total)).collect();
         suspects.sort_by(|&a, &b| (seen(a) * expected(b)).total_cmp(&(seen(b) * expected(a))));
         let mut open = ANY;
         for bit in suspects {
-            if sum(open & !(1 << bit), &seen) <= self.tolerance * total {
+            if outside(open & !(1 << bit), &seen) <= self.tolerance * total {
                 open &= !(1 << bit);
             }
         }
-        // The set is closed if new values are unlikely: by Good and Turing, each value seen once
-        // predicts one more.
-        let closed = (0..32).filter(|&bit| seen(bit) > 0.0).fold(0, |mask, bit| mask | 1 << bit) & open;
+        // `open` rules out values one by one, and `closed` all that were not seen. By Good and Turing,
+        // each value that was seen once predicts one more that is new.
+        let mut closed = (0..32).filter(|&bit| seen(bit) > 0.0).fold(0, |mask, bit| mask | 1 << bit) & open;
         let novel = (0..OTHER).filter(|&bit| has(closed, bit) && seen(bit) == 1.0).count() as f64;
-        let mask = match !has(closed, OTHER)
-            && self.passes(sum(closed, &expected), sum(closed, &seen) + novel, total)
-        {
-            // Absence stays allowed unless it is ruled out in its own right, or never possible.
-            true if chance[usize::from(ABSENT)] > 0.0 && expected(ABSENT) < self.odds / 8.0 => {
-                closed | (open & 1 << ABSENT)
-            }
-            true => closed,
-            false => open,
-        };
-        let expected = sum(mask, &expected);
-        (expected >= self.odds / 2.0).then_some(Range { mask, expected })
+        let atoms = |mask: Mask| (mask & !(1 << ABSENT)).count_ones();
+        let gain = outside(closed, &expected) - outside(open, &expected);
+        let worthwhile = atoms(closed) <= atoms(!open) + 1 || self.passes(gain, novel, total);
+        if chance[usize::from(ABSENT)] > 0.0 && expected(ABSENT) < self.odds / 8.0 {
+            closed |= open & 1 << ABSENT;
+        }
+        let closes = !has(closed, OTHER) && worthwhile && self.passes(outside(closed, &expected), outside(closed, &seen) + novel, total);
+        let mask = if closes { closed } else { open };
+        (mask != ANY).then(|| Range { mask, expected: outside(mask, &expected) })
     }
 }
