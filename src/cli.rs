@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bars;
+mod baseline;
 mod convert;
 mod demo;
 mod eval;
@@ -51,7 +52,9 @@ enum Command {
     Validate(validate::Arguments),
     /// Parse text or CoNLL-U
     Parse(parse::Arguments),
-    /// Score a grammar on a held-out treebank
+    /// Parse with a dependency parser that has no grammar
+    Baseline(baseline::Arguments),
+    /// Score a grammar and the baselines on a held-out treebank
     Eval(eval::Arguments),
     /// Convert a treebank to pairs or to CoNLL-U
     Convert(convert::Arguments),
@@ -96,6 +99,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Learn(arguments) => learn::run(arguments, reader, out),
         Command::Validate(arguments) => validate::run(arguments, reader, out),
         Command::Parse(arguments) => parse::run(arguments, reader, out),
+        Command::Baseline(arguments) => baseline::run(arguments, reader, out),
         Command::Eval(arguments) => eval::run(arguments, reader, out),
         Command::Convert(arguments) => convert::run(arguments, reader, out),
     };

@@ -1,17 +1,21 @@
-//! Statistics of word-to-word dependencies: a scorer for arcs and their labels.
+//! Statistics of word-to-word dependencies: scorers for arcs and their labels, and decoders.
 
 mod arcs;
+pub mod decode;
 mod labels;
 pub mod linear;
+pub mod neural;
 mod word;
 
 pub use arcs::{ArcModel, Context};
 pub use labels::LabelModel;
-pub use word::Word;
+pub use word::{Word, letter_class};
 
 /// A sentence to train on.
 pub struct Example {
     pub words: Vec<Word>,
+    /// The words as a tagger that had not seen the sentence might give them.
+    pub predicted: Vec<Word>,
     /// Each word's head; the root's is the number of words.
     pub heads: Vec<usize>,
     /// Each word's label, by number. The root's is not used.
@@ -19,9 +23,14 @@ pub struct Example {
 }
 
 impl Example {
-    /// The words, now and then without their XPOS, which the text to be parsed may lack.
-    pub fn noisy_words(&self, random: &mut fastrand::Rng) -> Vec<Word> {
-        let blank = random.f32() < 0.25;
+    /// The words, now and then without their XPOS, which the text to be parsed may lack, and if
+    /// `mistagged` now and then with predicted tags.
+    pub fn noisy_words(&self, random: &mut fastrand::Rng, mistagged: bool) -> Vec<Word> {
+        let lot = random.f32();
+        if mistagged && lot < 0.25 {
+            return self.predicted.clone();
+        }
+        let blank = lot > 0.8;
         self.words.iter().map(|word| if blank { word.without_xpos() } else { word.clone() }).collect()
     }
 }

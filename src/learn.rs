@@ -1,6 +1,5 @@
 //! The main job: from pairs to a validated grammar with its weights.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
@@ -11,10 +10,10 @@ use crate::grammar::Compiled;
 use crate::induce::{Generalize, Origin, annotate, induce, infer_words};
 use crate::parse::{ParseOptions, Parser};
 use crate::progress::Progress;
-use crate::rank::Weights;
+use crate::rank::{Training, Weights};
 use crate::report::html;
 use crate::score::{Evaluation, Unlicensed, evaluate, validate};
-use crate::treebank::{Pair, Role};
+use crate::treebank::Pair;
 
 /// How to learn.
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +23,14 @@ pub struct LearnOptions {
     pub generalize: Generalize,
     /// For [`Generalize::Cluster`], from 0, which keeps no constraints, to 1, which keeps the most.
     pub strictness: f64,
+    /// The passes over the treebank that train the neural scorer; with 0, the linear one ranks alone.
+    /// If absent, it depends on the size of the treebank.
+    pub epochs: Option<usize>,
 }
 
 impl Default for LearnOptions {
     fn default() -> Self {
-        Self { generalize: Generalize::Cluster, strictness: 0.5 }
+        Self { generalize: Generalize::Cluster, strictness: 0.5, epochs: None }
     }
 }
 
@@ -66,9 +68,8 @@ pub struct Unweighted {
     pub metrics: Metrics,
     text: String,
     evidence: Vec<evidence::RuleEvidence>,
-    /// The pairs that could be annotated, with their words and anchors.
-    anchored: Vec<Pair>,
-    uses: Vec<u32>,
+    /// The pairs that could be annotated.
+    training: Vec<Training>,
 }
 
 pub fn learn_grammar(
@@ -96,7 +97,7 @@ pub fn learn_grammar(
     let text = xle::write(&induced.grammar);
     let grammar = Compiled::new(xle::read(&text, Place::file(Path::new(folder::GRAMMAR)))?)?;
     let validation = validate(&grammar, &pairs, progress);
-    let failed = corpus.annotated.iter().zip(&validation.verdicts).filter(|pair| !pair.1);
+    let failed = corpus.annotated.iter().zip(&validation.derivations).filter(|pair| pair.1.is_none());
     let suspected_errors =
         failed.zip(validation.unlicensed).filter(|pair| pair.0.0.is_ok()).map(|pair| pair.1).collect();
     let origins = |origin| induced.rules.iter().filter(|rule| rule.origin == origin).count();
@@ -117,34 +118,25 @@ pub fn learn_grammar(
         dev: None,
     };
     let evidence = evidence::collect(&induced, &corpus, &pairs, &grammar);
-    Ok(Unweighted {
-        grammar,
-        metrics,
-        text,
-        evidence,
-        anchored: corpus.annotated.into_iter().flatten().collect(),
-        uses: validation.uses,
-    })
+    let training = corpus
+        .annotated
+        .into_iter()
+        .zip(validation.derivations)
+        .filter_map(|(pair, slots)| Some((pair.ok()?, slots.unwrap_or_default())));
+    Ok(Unweighted { grammar, metrics, text, evidence, training: training.collect() })
 }
 
 impl Unweighted {
-    pub fn train(self, progress: &dyn Progress) -> Learned {
-        let Self { grammar, metrics, text, evidence, anchored, uses } = self;
-        let mut rules = BTreeMap::new();
-        grammar
-            .rule_keys()
-            .into_iter()
-            .zip(uses)
-            .for_each(|(key, count)| *rules.entry(key).or_default() += count);
-        let governable = |role| matches!(role, Role::Function(function) if grammar.is_governable(function));
-        let weights = Weights::train(&anchored.iter().collect::<Vec<_>>(), rules, governable, progress);
+    pub fn train(self, epochs: Option<usize>, progress: &dyn Progress) -> Learned {
+        let Self { grammar, metrics, text, evidence, training } = self;
+        let weights = Weights::train(&grammar, &training, epochs, progress);
         Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, evidence }
     }
 }
 
 /// Learns a grammar from `pairs`, validates them against its text, and trains weights for it.
 pub fn learn(pairs: Vec<Pair>, options: &LearnOptions) -> Result<Learned> {
-    Ok(learn_grammar(pairs, None, options, &())?.train(&()))
+    Ok(learn_grammar(pairs, None, options, &())?.train(options.epochs, &()))
 }
 
 impl Learned {

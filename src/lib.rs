@@ -35,6 +35,7 @@ use std::path::Path;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use dependency::decode;
 pub use error::{Error, Result};
 use formats::input::Reader;
 pub use induce::Generalize;

@@ -152,18 +152,16 @@ impl Parser {
         }
     }
 
-    /// Splits a line of text at its spaces. A token that the lexicon lacks sheds punctuation at its edges.
+    /// Splits a line of text at its spaces. A token that the lexicon lacks sheds punctuation at its
+    /// edges, and a learned model splits it further as its treebank would.
     pub fn split(&self, text: &str) -> Sentence {
-        let known = |word: &str| !self.grammar.lookup(word).is_empty();
-        let mut sentence = Sentence::default();
-        for token in text.split_whitespace() {
-            let start = sentence.tokens.len();
-            sentence.tokens.extend(Sentence::from_words(split::shed(token, known)).tokens);
-            let end = sentence.tokens.len() - 1;
-            sentence.tokens[start..end].iter_mut().for_each(|token| token.misc = "SpaceAfter=No".to_owned());
-        }
-        sentence.comments.push(format!("# text = {}", text.trim()));
-        sentence
+        let splitter = self.prices.as_ref().map(|prices| &prices.weights.splitter);
+        split::sentence(text, &|word| !self.grammar.lookup(word).is_empty(), splitter)
+    }
+
+    /// Each word's own lemma, tag and features, or the likeliest ones.
+    pub(crate) fn readings(&self, sentence: &Sentence) -> Vec<Reading> {
+        self.prepare(sentence, false, false, |_, readings, _| readings)
     }
 
     /// Runs `work` with the sentence looked up and, if `ranked`, scored.
@@ -181,13 +179,12 @@ impl Parser {
         let lacking =
             tokens.filter(|(word, _)| choices.binary_search_by_key(word, |choice| choice.word).is_err());
         let unknown = lacking.map(|(_, token)| token.form.clone()).collect();
-        let words: Vec<_> = sentence
-            .tokens
-            .iter()
-            .zip(&readings)
-            .map(|(token, reading)| Word::new(&token.form, reading, &token.xpos))
-            .collect();
-        let evidence = weights.filter(|_| ranked).map(|weights| Evidence::new(weights, &words));
+        let words = Word::of_sentence(sentence, &readings);
+        let evidence = self
+            .prices
+            .as_ref()
+            .filter(|_| ranked)
+            .map(|prices| Evidence::new(&prices.weights, &words, prices.lifts));
         work(
             &Unpacker { grammar: &self.grammar, sentence, choices: &choices, evidence: evidence.as_ref() },
             readings,
@@ -214,12 +211,11 @@ impl Parser {
 
     fn search(&self, unpacker: &Unpacker, options: &ParseOptions) -> (Status, Vec<Parse>) {
         let ranker = self.prices.as_ref().zip(unpacker.evidence);
-        let passes: &[Pass] = match (ranker, options.strict) {
-            (None, _) => &[Pass::EXACT],
-            (Some(_), _) if options.best == usize::MAX => &[Pass::EXACT],
-            (Some(_), true) => &[Pass::NARROW, Pass::WIDE, Pass::EXACT],
-            (Some(_), false) => &[Pass::NARROW, Pass::WIDE],
-        };
+        let pruned = ranker.is_some() && options.best < usize::MAX;
+        let passes = Pass::PRUNED
+            .into_iter()
+            .filter(|_| pruned)
+            .chain((!pruned || options.strict).then_some(Pass::EXACT));
         let rigor = if options.strict || ranker.is_none() || options.best == usize::MAX {
             Rigor::Strict
         } else {
@@ -227,7 +223,7 @@ impl Parser {
         };
         let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
         let (mut parses, mut last) = (Vec::new(), None);
-        for &pass in passes {
+        for pass in passes {
             let costs = ranker.map(|(prices, evidence)| Costs::new(&self.grammar, prices, evidence, pass));
             let length = unpacker.sentence.tokens.len();
             let chart = last.insert(Chart::new(

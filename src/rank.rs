@@ -1,20 +1,35 @@
 //! Statistics that choose among what the grammar allows.
 
+mod baseline;
 mod costs;
+mod counts;
 mod evidence;
+mod prices;
+mod splitter;
+mod structure;
 mod tagger;
 
 use std::collections::BTreeMap;
 
-pub use costs::{Costs, Heads, Pass, Prices};
+pub use baseline::{Algorithm, Baseline};
+pub use costs::{Costs, Heads, Pass};
+pub use counts::Counts;
 pub use evidence::Evidence;
+pub use prices::Prices;
+pub use splitter::Splitter;
+use structure::Derived;
+pub use structure::{Kind, Structure};
 pub use tagger::Tagger;
 
 use crate::dependency::linear::MAX_CLASSES;
+use crate::dependency::neural::Network;
 use crate::dependency::{ArcModel, Example, LabelModel, Word};
-use crate::fs::mix;
+use crate::grammar::{Compiled, SlotId};
 use crate::progress::Progress;
-use crate::treebank::{Pair, Reading, Role};
+use crate::treebank::{Dependency, Pair, Reading, Role};
+
+/// The most labels that the models tell apart. One more class is for no arc at all.
+pub const MAX_ROLES: usize = MAX_CLASSES - 1;
 
 /// Everything that is learned beside the grammar. It names rules and roles rather than numbering
 /// them, so it stays usable when the grammar is edited.
@@ -24,81 +39,140 @@ pub struct Weights {
     pub roles: Vec<Role>,
     pub arcs: ArcModel,
     pub labels: LabelModel,
+    /// Absent if it was trained for no epochs.
+    pub network: Option<Network>,
+    pub structure: Structure,
     pub tagger: Tagger,
+    pub splitter: Splitter,
     /// How often each rule was used, by its key.
     pub rules: BTreeMap<u64, u32>,
-    /// For a tag, or a tag and a lemma, how often it governs each set of roles.
-    pub frames: BTreeMap<u64, Vec<(Vec<u16>, u32)>>,
 }
 
-fn words(pair: &Pair, readings: &[Reading]) -> Vec<Word> {
-    let xpos = |word: usize| pair.source.as_ref().map_or("_", |source| &source.tokens[word].xpos);
-    pair.forms()
-        .zip(readings)
-        .enumerate()
-        .map(|(word, (form, reading))| Word::new(form, reading, xpos(word)))
-        .collect()
-}
-
-/// The keys under which a word's frames are counted, the wider first.
-fn frame_keys(word: &Word) -> [u64; 2] {
-    [word.tag, mix(word.tag, word.lemma)]
-}
+/// A pair whose semantic forms are anchored, and the derivation that licenses it if one does: each
+/// slot with its mother and its daughter.
+pub type Training = (Pair, Vec<(usize, SlotId, Option<usize>)>);
 
 impl Weights {
-    /// Trains on pairs whose semantic forms are anchored. `governable` says which roles make up frames.
     pub fn train(
-        pairs: &[&Pair],
-        rules: BTreeMap<u64, u32>,
-        governable: impl Fn(Role) -> bool,
+        grammar: &Compiled,
+        corpus: &[Training],
+        epochs: Option<usize>,
         progress: &dyn Progress,
     ) -> Self {
+        progress.stage("Training weights");
+        let pairs: Vec<_> = corpus.iter().map(|item| &item.0).collect();
         let readings: Vec<_> = pairs.iter().map(|pair| pair.readings()).collect();
         let arcs: Vec<_> = pairs.iter().map(|pair| pair.dependencies()).collect();
-        let mut counts: BTreeMap<Role, usize> = BTreeMap::from([(Role::CoHead(None), 0)]);
-        arcs.iter()
-            .flatten()
-            .filter(|arc| arc.head.is_some())
-            .for_each(|arc| *counts.entry(arc.role).or_default() += 1);
-        let mut roles: Vec<_> = counts.keys().copied().collect();
-        roles.sort_by_key(|role| std::cmp::Reverse(counts[role]));
-        roles.truncate(MAX_CLASSES - 1);
-        let example =
-            |((pair, readings), arcs): ((&&Pair, &Vec<Reading>), &Vec<crate::treebank::Dependency>)| {
-                Example {
-                    words: words(pair, readings),
-                    heads: arcs.iter().map(|arc| arc.head.unwrap_or(arcs.len())).collect(),
-                    labels: arcs
-                        .iter()
-                        .map(|arc| roles.iter().position(|&role| role == arc.role).unwrap_or(0))
-                        .collect(),
+        let roles = commonest_roles(&arcs);
+        let mut examples: Vec<_> =
+            (0..pairs.len()).map(|n| example(pairs[n], &readings[n], &arcs[n], &roles)).collect();
+        let sources: Vec<_> = pairs.iter().filter_map(|pair| pair.source.as_ref()).collect();
+
+        let ((arcs, splitter), ((labels, structure), (tagger, guesses))) = rayon::join(
+            || (ArcModel::train(&examples, &|total| progress.step(total)), Splitter::train(&sources)),
+            || {
+                let roles = || {
+                    (
+                        LabelModel::train(&examples, roles.len()),
+                        train_structure(grammar, corpus, &examples, &roles),
+                    )
+                };
+                rayon::join(roles, || Tagger::train(&pairs, &readings))
+            },
+        );
+        for ((example, guesses), (pair, readings)) in
+            examples.iter_mut().zip(guesses).zip(pairs.iter().zip(&readings))
+        {
+            let word = |((form, reading), guess): ((&str, &Reading), usize)| {
+                let (tag, features) = tagger.tags[guess].clone();
+                Word {
+                    predicted: true,
+                    ..Word::new(form, &Reading { lemma: reading.lemma, tag, features }, "_")
                 }
             };
-        let examples: Vec<_> = pairs.iter().zip(&readings).zip(&arcs).map(example).collect();
-
-        progress.stage("Training weights");
-        let (arcs, (labels, tagger)) = rayon::join(
-            || ArcModel::train(&examples, &|total| progress.step(total)),
-            || (LabelModel::train(&examples, roles.len()), Tagger::train(pairs, &readings)),
-        );
-        let governed: Vec<_> = roles.iter().map(|&role| governable(role)).collect();
-        Self { frames: count_frames(&examples, &governed), roles, arcs, labels, tagger, rules }
+            example.predicted = pair.forms().zip(readings).zip(guesses).map(word).collect();
+        }
+        progress.stage("Training the network");
+        let epochs = epochs
+            .unwrap_or_else(|| default_epochs(examples.iter().map(|example| example.words.len()).sum()));
+        let network = (epochs > 0)
+            .then(|| Network::train(&examples, roles.len(), epochs, &|total| progress.step(total)));
+        Self {
+            roles,
+            arcs,
+            labels,
+            network,
+            structure,
+            tagger,
+            splitter,
+            rules: count_rules(grammar, corpus),
+        }
     }
 }
 
-fn count_frames(examples: &[Example], governed: &[bool]) -> BTreeMap<u64, Vec<(Vec<u16>, u32)>> {
-    let mut counts: BTreeMap<u64, BTreeMap<Vec<u16>, u32>> = BTreeMap::new();
-    for example in examples {
-        let mut frames = vec![Vec::new(); example.words.len() + 1];
-        for (&head, &label) in example.heads.iter().zip(&example.labels).filter(|arc| governed[*arc.1]) {
-            frames[head].push(label as u16);
-        }
-        for (word, mut frame) in example.words.iter().zip(frames) {
-            frame.sort_unstable();
-            for key in frame_keys(word) {
-                *counts.entry(key).or_default().entry(frame.clone()).or_default() += 1;
-            }
-        }
+/// As many passes as a few minutes allow. A tiny treebank cannot train a network at all.
+fn default_epochs(words: usize) -> usize {
+    if words < 4000 { 0 } else { (3_000_000 / words).clamp(2, 40) }
+}
+
+fn commonest_roles(arcs: &[Vec<Dependency>]) -> Vec<Role> {
+    let mut counts = BTreeMap::from([(Role::CoHead(None), 0)]);
+    arcs.iter()
+        .flatten()
+        .filter(|arc| arc.head.is_some())
+        .for_each(|arc| *counts.entry(arc.role).or_default() += 1);
+    let mut roles: Vec<_> = counts.keys().copied().collect();
+    roles.sort_by_key(|role| std::cmp::Reverse(counts[role]));
+    roles.truncate(MAX_ROLES);
+    roles
+}
+
+fn example(pair: &Pair, readings: &[Reading], arcs: &[Dependency], roles: &[Role]) -> Example {
+    let xpos = |word: usize| pair.source.as_ref().map_or("_", |source| &source.tokens[word].xpos);
+    Example {
+        words: pair
+            .forms()
+            .zip(readings)
+            .enumerate()
+            .map(|(word, (form, reading))| Word::new(form, reading, xpos(word)))
+            .collect(),
+        predicted: Vec::new(),
+        heads: arcs.iter().map(|arc| arc.head.unwrap_or(arcs.len())).collect(),
+        labels: arcs.iter().map(|arc| roles.iter().position(|&role| role == arc.role).unwrap_or(0)).collect(),
     }
-    counts.into_iter().map(|(key, frames)| (key, frames.into_iter().collect())).collect()
+}
+
+fn train_structure(
+    grammar: &Compiled,
+    corpus: &[Training],
+    examples: &[Example],
+    roles: &[Role],
+) -> Structure {
+    let mut bits = (0..32).map(|bit| 1 << bit);
+    let kind = |role: &Role| {
+        let governable = matches!(*role, Role::Function(function) if grammar.is_governable(function));
+        Kind {
+            bit: governable.then(|| bits.next()).flatten().unwrap_or(0),
+            marks: matches!(role, Role::CoHead(_)),
+        }
+    };
+    let variant = |&(_, slot, daughter): &(usize, SlotId, Option<usize>)| {
+        Some((daughter?, grammar.annotation(&grammar.automaton[slot]).key))
+    };
+    let variants: Vec<Vec<_>> =
+        corpus.iter().map(|item| item.1.iter().filter_map(variant).collect()).collect();
+    let trees: Vec<_> = corpus
+        .iter()
+        .zip(&variants)
+        .map(|(item, variants)| Derived { tree: &item.0.tree, variants })
+        .collect();
+    Structure::train(examples, &trees, roles.iter().map(kind).collect())
+}
+
+fn count_rules(grammar: &Compiled, corpus: &[Training]) -> BTreeMap<u64, u32> {
+    let (keys, mut counts) = (grammar.rule_keys(), BTreeMap::new());
+    for slots in corpus.iter().flat_map(|item| item.1.chunk_by(|a, b| a.0 == b.0)) {
+        *counts.entry(keys[grammar.automaton[slots[0].1].rule as usize]).or_default() += 1;
+    }
+    counts
 }

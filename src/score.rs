@@ -1,18 +1,22 @@
 //! Scoring a grammar on held-out pairs.
 
+mod breakdown;
 mod matches;
 mod minimal;
 
 use rayon::prelude::*;
 use serde::Serialize;
 
+use self::breakdown::{Attachments, Breakdown};
 pub use self::matches::Measure;
 use self::matches::{Counts, Matches};
 pub use self::minimal::{Refusals, minimal_pairs};
-use crate::grammar::Compiled;
+use crate::dependency::Word;
+use crate::grammar::{Compiled, SlotId};
 use crate::parse::{ParseOptions, Parser, Status, Validator};
 use crate::progress::Progress;
-use crate::treebank::Pair;
+use crate::rank::{Algorithm, Baseline};
+use crate::treebank::{Dependency, Pair, Sentence};
 
 /// Which pairs a grammar licenses.
 #[derive(Clone, Debug, Serialize)]
@@ -24,11 +28,9 @@ pub struct Validation {
     pub licensed: usize,
     /// The others, in corpus order.
     pub unlicensed: Vec<Unlicensed>,
-    /// How often each rule is used in the licensed pairs.
+    /// For each pair that is licensed, each slot of its derivation with its mother and daughter.
     #[serde(skip)]
-    pub(crate) uses: Vec<u32>,
-    #[serde(skip)]
-    pub(crate) verdicts: Vec<bool>,
+    pub(crate) derivations: Vec<Option<Vec<(usize, SlotId, Option<usize>)>>>,
 }
 
 /// A pair that a grammar does not license.
@@ -44,31 +46,30 @@ pub struct Unlicensed {
 pub fn validate(grammar: &Compiled, pairs: &[Pair], progress: &dyn Progress) -> Validation {
     progress.stage("Validating");
     let validator = Validator::new(grammar);
-    let rules_used = |pair| {
-        progress.step(pairs.len());
-        let mut slots = validator.validate(pair)?;
-        slots.dedup_by_key(|slot| slot.0);
-        Ok(slots.into_iter().map(|slot| grammar.automaton[slot.1].rule).collect())
+    let results: Vec<_> = pairs
+        .par_iter()
+        .inspect(|_| progress.step(pairs.len()))
+        .map(|pair| validator.validate(pair))
+        .collect();
+    let failure = |(pair, result): (&Pair, &Result<_, String>)| {
+        Some(Unlicensed { id: pair.id.clone(), reason: result.as_ref().err()?.clone() })
     };
-    let results: Vec<Result<Vec<u32>, String>> = pairs.par_iter().map(rules_used).collect();
-    let mut uses = vec![0; grammar.source.rules.len()];
-    results.iter().flatten().flatten().for_each(|&rule| uses[rule as usize] += 1);
-    let verdicts = results.iter().map(Result::is_ok).collect();
-    let failure = |(pair, result): (&Pair, Result<_, String>)| {
-        Some(Unlicensed { id: pair.id.clone(), reason: result.err()? })
-    };
-    let unlicensed: Vec<_> = pairs.iter().zip(results).filter_map(failure).collect();
-    Validation { pairs: pairs.len(), licensed: pairs.len() - unlicensed.len(), unlicensed, uses, verdicts }
+    let unlicensed: Vec<_> = pairs.iter().zip(&results).filter_map(failure).collect();
+    let derivations = results.into_iter().map(Result::ok).collect();
+    Validation { pairs: pairs.len(), licensed: pairs.len() - unlicensed.len(), unlicensed, derivations }
 }
 
 /// One system's scores, in percent. What a system does not produce is absent.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Scores {
     pub system: String,
-    pub uas: f64,
-    pub las: f64,
     #[serde(flatten)]
     pub grammar: Option<GrammarScores>,
+    /// For `kato`, the sentences in which a projective tree has lower penalties than the one it finds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missed_optimum: Option<usize>,
+    #[serde(flatten)]
+    pub attachment: Breakdown,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -112,35 +113,68 @@ pub fn evaluate(
         progress.step(pairs.len());
         let gold =
             anchored[index].as_ref().ok().or_else(|| inferred.as_ref()?[index].as_ref().ok()).unwrap_or(pair);
-        let outcome = parser.parse(&pair.input(tagged), options);
-        (outcome.status(), Counts::new(gold, &outcome))
+        let (sentence, arcs) = (pair.input(tagged), gold.dependencies());
+        let outcome = parser.parse(&sentence, options);
+        let (baselines, missed) = baselines(parser, &sentence);
+        let trees = std::iter::once(outcome.dependencies()).chain(baselines.iter().map(Vec::as_slice));
+        let attachments = trees.map(|tree| Attachments::new(&arcs, tree)).collect();
+        Compared { status: outcome.status(), counts: Counts::new(gold, &outcome), attachments, missed }
     };
     let results: Vec<_> = pairs.par_iter().enumerate().map(compare).collect();
     let sum = |part: fn(&Counts) -> Matches| {
-        results.iter().map(|result| part(&result.1)).sum::<Matches>().measure()
+        results.iter().map(|result| part(&result.counts)).sum::<Matches>().measure()
     };
-    let share = |holds: &dyn Fn(&(Status, Counts)) -> bool| {
+    let share = |holds: &dyn Fn(&Compared) -> bool| {
         percent(results.iter().filter(|result| holds(result)).count(), pairs.len())
     };
     let grammar = GrammarScores {
         licensed: percent(validation.licensed, pairs.len()),
-        full: share(&|result| result.0 == Status::Full),
-        relaxed: share(&|result| result.0 == Status::Relaxed),
-        exact_match: share(&|result| result.1.exact),
+        full: share(&|result| result.status == Status::Full),
+        relaxed: share(&|result| result.status == Status::Relaxed),
+        exact_match: share(&|result| result.counts.exact),
         triples: sum(|counts| counts.triples),
         preds_only: sum(|counts| counts.preds),
         brackets: sum(|counts| counts.brackets),
     };
-    let (uas, las) = (sum(|counts| counts.heads).recall, sum(|counts| counts.relations).recall);
-    let licensed: Vec<_> = anchored
+    let system = |index: usize| results.iter().map(|result| &result.attachments[index]).collect::<Vec<_>>();
+    let scores = |index, name| Scores {
+        system: name,
+        attachment: Breakdown::new(&system(index), &system(0)),
+        ..Scores::default()
+    };
+    let baselines =
+        (1..).zip(Algorithm::ALL).filter(|_| parser.prices.is_some()).map(|(index, algorithm)| Scores {
+            missed_optimum: (algorithm == Algorithm::Kato)
+                .then(|| results.iter().filter(|result| result.missed).count()),
+            ..scores(index, algorithm.name())
+        });
+    let licensed = anchored
         .iter()
-        .zip(&validation.verdicts)
-        .filter_map(|(pair, &ok)| pair.as_ref().ok().filter(|_| ok))
-        .collect();
+        .zip(&validation.derivations)
+        .filter_map(|(pair, found)| found.as_ref().and(pair.as_ref().ok()));
     Evaluation {
         sentences: pairs.len(),
         words: pairs.iter().map(|pair| pair.tree.words().len()).sum(),
-        systems: vec![Scores { system: "grammar".to_owned(), uas, las, grammar: Some(grammar) }],
-        minimal_pairs: minimal_pairs(&parser.grammar, &licensed, progress),
+        systems: std::iter::once(Scores { grammar: Some(grammar), ..scores(0, "grammar".to_owned()) })
+            .chain(baselines)
+            .collect(),
+        minimal_pairs: minimal_pairs(&parser.grammar, &licensed.collect::<Vec<_>>(), progress),
     }
+}
+
+/// What became of one sentence.
+struct Compared {
+    status: Status,
+    counts: Counts,
+    /// The grammar's, then each baseline's.
+    attachments: Vec<Attachments>,
+    missed: bool,
+}
+
+/// The tree of each baseline if there are weights, and whether `kato` misses its optimum.
+fn baselines(parser: &Parser, sentence: &Sentence) -> (Vec<Vec<Dependency>>, bool) {
+    let Some(prices) = &parser.prices else { return (Vec::new(), false) };
+    let words = Word::of_sentence(sentence, &parser.readings(sentence));
+    let baseline = Baseline::new(&prices.weights, &words);
+    (Algorithm::ALL.map(|algorithm| baseline.parse(algorithm)).to_vec(), baseline.kato_misses())
 }

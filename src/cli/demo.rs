@@ -8,7 +8,7 @@ use crate::error::Place;
 use crate::formats::{folder, pairs};
 use crate::learn::{LearnOptions, learn_grammar};
 use crate::parse::ParseOptions;
-use crate::report::terminal;
+use crate::report::{scores, terminal};
 
 const CORPUS: &str = include_str!("../../corpora/english.jsonl");
 /// Every fifth pair is held out.
@@ -30,7 +30,7 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
         if number % FOLD == 0 { &mut held_out } else { &mut train }.push(pair?);
     }
     let bars = Bars::new();
-    let mut learned = learn_grammar(train, None, &LearnOptions::default(), &bars)?.train(&bars);
+    let mut learned = learn_grammar(train, None, &LearnOptions::default(), &bars)?.train(None, &bars);
     learned.evaluate(&held_out, &bars);
     drop(bars);
     arguments.out.iter().try_for_each(|path| learned.save(path))?;
@@ -49,7 +49,11 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
     let outcome = learned.parser.parse(&sentence, &ParseOptions::default());
     write!(out, "{}", terminal::parses(&sentence, &outcome, super::columns()))?;
     writeln!(out, "4. Scoring on the pairs that were held out\n")?;
-    learned.metrics.dev.iter().try_for_each(|dev| super::eval::print(dev, out))?;
+    learned
+        .metrics
+        .dev
+        .iter()
+        .try_for_each(|dev| super::eval::print(&[scores::systems(dev), scores::structures(dev)], out))?;
     match arguments.out {
         Some(path) => writeln!(out, "\nThe grammar is {}.", path.join(folder::GRAMMAR).display())?,
         None => writeln!(

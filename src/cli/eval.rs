@@ -9,7 +9,8 @@ use crate::formats::folder;
 use crate::formats::input::Reader;
 use crate::parse::ParseOptions;
 use crate::report::scores;
-use crate::score::{Evaluation, evaluate};
+use crate::report::table::Table;
+use crate::score::evaluate;
 use crate::treebank::Pair;
 
 #[derive(clap::Args)]
@@ -46,12 +47,12 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     match (arguments.json, arguments.csv) {
         (true, _) => writeln!(out, "{}", serde_json::to_string_pretty(&evaluation)?)?,
         (_, true) => write!(out, "{}", scores::complete(&evaluation).csv())?,
-        _ => print(&evaluation, out)?,
+        _ => print(&scores::summary(&evaluation), out)?,
     }
     Ok(())
 }
 
-pub fn print(evaluation: &Evaluation, out: &mut impl Write) -> std::io::Result<()> {
-    let tables: Vec<_> = scores::summary(evaluation).iter().map(|table| table.aligned()).collect();
+pub fn print(tables: &[Table], out: &mut impl Write) -> std::io::Result<()> {
+    let tables: Vec<_> = tables.iter().map(Table::aligned).collect();
     write!(out, "{}", tables.join("\n"))
 }

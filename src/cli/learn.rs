@@ -9,6 +9,7 @@ use crate::formats::folder;
 use crate::formats::input::Reader;
 use crate::induce::Generalize;
 use crate::learn::{LearnOptions, Metrics, learn_grammar};
+use crate::report::scores;
 use crate::score::percent;
 
 #[derive(clap::Args)]
@@ -29,6 +30,9 @@ pub struct Arguments {
     /// How readily clustering keeps a constraint, from 0 (never) to 1
     #[arg(long, value_name = "0..1", default_value_t = LearnOptions::default().strictness, value_parser = share)]
     strictness: f64,
+    /// Passes that train the neural scorer; 0 is much faster and less accurate [default: by size]
+    #[arg(long, value_name = "N")]
+    epochs: Option<usize>,
     /// Lexical entries for pairs that have no `words` [default: inferred from the pairs]
     #[arg(long, value_name = "FILE.lfg")]
     lexicon: Option<PathBuf>,
@@ -48,8 +52,12 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let dev = arguments.dev.map(|path| super::eval::held_out(reader, path)).transpose()?;
     warn_about(reader);
     let bars = Bars::new();
-    let options = LearnOptions { generalize: arguments.generalize, strictness: arguments.strictness };
-    let mut learned = learn_grammar(pairs, lexicon.as_ref(), &options, &bars)?.train(&bars);
+    let options = LearnOptions {
+        generalize: arguments.generalize,
+        strictness: arguments.strictness,
+        epochs: arguments.epochs,
+    };
+    let mut learned = learn_grammar(pairs, lexicon.as_ref(), &options, &bars)?.train(options.epochs, &bars);
     if let Some(dev) = &dev {
         learned.evaluate(dev, &bars);
     }
@@ -71,7 +79,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         .metrics
         .dev
         .iter()
-        .try_for_each(|dev| writeln!(out).and_then(|()| super::eval::print(dev, out)))?;
+        .try_for_each(|dev| writeln!(out).and_then(|()| super::eval::print(&[scores::systems(dev)], out)))?;
     Ok(())
 }
 

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::sentences::{self, Answer};
+use super::sentences::{Answer, Input, too_long};
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, pairs, parses};
 use crate::parse::{DEFAULT_LIMIT, ParseOptions, Parser, Status};
 use crate::report::terminal;
-use crate::treebank::{MAX_WORDS, Pair, Sentence};
+use crate::treebank::{Pair, Sentence};
 
 #[derive(clap::Args)]
 #[command(
@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let answer = |number, sentence: &Sentence| {
         if arguments.count { job.count(sentence) } else { job.parse(number, sentence) }
     };
-    sentences::answer_each(&parser, arguments.input.as_deref(), reader, out, answer)
+    Input::read(arguments.input.as_deref(), reader)?.answer(&parser, reader, out, answer)
 }
 
 struct Job<'a> {
@@ -73,8 +73,8 @@ struct Job<'a> {
 }
 
 fn warning(sentence: &Sentence, unknown: &[String], limited: bool, consequence: &str) -> Option<String> {
-    if sentence.tokens.len() > MAX_WORDS {
-        Some(format!("it has more than {MAX_WORDS} words, and is not parsed; split it"))
+    if let Some(warning) = too_long(sentence) {
+        Some(warning)
     } else if limited {
         Some(format!("the search reached its limit, so {consequence}; raise it with --limit"))
     } else {

@@ -7,57 +7,103 @@ use rayon::prelude::*;
 
 use super::bars::Bars;
 use super::{tell, warn_about};
-use crate::error::Place;
+use crate::error::{Place, Result};
 use crate::formats::conllu;
 use crate::formats::input::{Reader, ending};
 use crate::parse::Parser;
 use crate::progress::Progress;
-use crate::treebank::Sentence;
+use crate::treebank::{MAX_WORDS, Sentence};
 
 /// The sentences that each thread gets before the answers are written.
-const BATCH: usize = 512;
+const BATCH: usize = 1024;
 
 pub struct Answer {
     pub text: String,
     pub warning: Option<String>,
 }
 
-/// Calls `answer` with each sentence of `input` and its number from 1.
-pub fn answer_each(
-    parser: &Parser,
-    input: Option<&Path>,
-    reader: &mut Reader,
+pub enum Input {
+    /// Lines that are answered as they are typed.
+    Terminal(Place),
+    Text(Place, String),
+    Conllu(Vec<(Place, Sentence)>),
+}
+
+pub fn too_long(sentence: &Sentence) -> Option<String> {
+    (sentence.tokens.len() > MAX_WORDS)
+        .then(|| format!("it has more than {MAX_WORDS} words, and is not parsed; split it"))
+}
+
+impl Input {
+    pub fn read(path: Option<&Path>, reader: &mut Reader) -> Result<Self> {
+        let path = path.filter(|path| *path != Path::new("-"));
+        let file = Place::file(path.unwrap_or(Path::new("<stdin>")));
+        let text = match path {
+            Some(path) => reader.decoder.file(path)?,
+            None if io::stdin().is_terminal() => return Ok(Self::Terminal(file)),
+            None => reader.decoder.stream(io::stdin().lock(), file)?,
+        };
+        let input = if conllu::resembles(&text) || path.is_some_and(|path| ending(path).starts_with("conll"))
+        {
+            let mut sentences = Vec::new();
+            for located in conllu::read(&text, file, false) {
+                sentences.extend(reader.sift(located)?.map(|located| (located.places[0], located.sentence)));
+            }
+            Self::Conllu(sentences)
+        } else {
+            Self::Text(file, text)
+        };
+        warn_about(reader);
+        Ok(input)
+    }
+
+    /// The sentences, if every word has its tag and they have lemmas.
+    pub fn tagged(&self) -> Option<&[(Place, Sentence)]> {
+        let Self::Conllu(sentences) = self else { return None };
+        let tokens = || sentences.iter().flat_map(|sentence| &sentence.1.tokens);
+        let lemmatized = 2 * tokens().filter(|token| token.lemma == "_").count() <= tokens().count();
+        (lemmatized && tokens().all(|token| token.upos != "_")).then_some(sentences)
+    }
+
+    /// Calls `answer` with each sentence and its number from 1.
+    pub fn answer(
+        self,
+        parser: &Parser,
+        reader: &mut Reader,
+        out: &mut impl Write,
+        answer: impl Fn(usize, &Sentence) -> Answer + Sync,
+    ) -> anyhow::Result<()> {
+        match self {
+            Self::Conllu(sentences) => answer_all(&sentences, out, answer),
+            Self::Text(file, text) => {
+                let lines: Vec<_> =
+                    (1..).zip(text.split('\n')).filter(|line| !line.1.trim().is_empty()).collect();
+                let sentences: Vec<_> = lines
+                    .into_par_iter()
+                    .map(|(number, line)| (file.at(number), parser.split(line)))
+                    .collect();
+                answer_all(&sentences, out, answer)
+            }
+            Self::Terminal(file) => {
+                tell("Type a sentence a line, and Ctrl-D to end.");
+                for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
+                    let line = reader.decoder.stream(&line?[..], file)?;
+                    if !line.trim().is_empty() {
+                        emit(file.at(number), answer(number, &parser.split(&line)), out)?;
+                        out.flush()?;
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+pub fn answer_all(
+    sentences: &[(Place, Sentence)],
     out: &mut impl Write,
     answer: impl Fn(usize, &Sentence) -> Answer + Sync,
 ) -> anyhow::Result<()> {
-    let input = input.filter(|path| *path != Path::new("-"));
-    let file = Place::file(input.unwrap_or(Path::new("<stdin>")));
-    if input.is_none() && io::stdin().is_terminal() {
-        tell("Type a sentence a line, and Ctrl-D to end.");
-        for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
-            let line = reader.decoder.stream(&line?[..], file)?;
-            if !line.trim().is_empty() {
-                emit(file.at(number), answer(number, &parser.split(&line)), out)?;
-                out.flush()?;
-            }
-        }
-        return Ok(());
-    }
-    let text = match input {
-        Some(path) => reader.decoder.file(path)?,
-        None => reader.decoder.stream(io::stdin().lock(), file)?,
-    };
-    let mut sentences = Vec::new();
-    if conllu::resembles(&text) || input.is_some_and(|path| ending(path).starts_with("conll")) {
-        for located in conllu::read(&text, file, false) {
-            sentences.extend(reader.sift(located)?.map(|located| (located.places[0], located.sentence)));
-        }
-    } else {
-        let lines: Vec<_> = (1..).zip(text.split('\n')).filter(|line| !line.1.trim().is_empty()).collect();
-        sentences =
-            lines.into_par_iter().map(|(number, line)| (file.at(number), parser.split(line))).collect();
-    }
-    warn_about(reader);
     let bars = Bars::new();
     bars.stage("Parsing");
     let size = BATCH * rayon::current_num_threads();

@@ -14,7 +14,7 @@ pub struct Context<'a> {
     /// The sentence's distinct tags.
     tags: Vec<u64>,
     /// How many words before each position have each of those tags.
-    before: Vec<u16>,
+    before: Vec<u32>,
 }
 
 impl<'a> Context<'a> {
@@ -26,7 +26,7 @@ impl<'a> Context<'a> {
         for word in words {
             let row = before.len() - tags.len();
             for (index, &tag) in tags.iter().enumerate() {
-                before.push(before[row + index] + u16::from(tag == word.tag));
+                before.push(before[row + index] + u32::from(tag == word.tag));
             }
         }
         Self { words, edge: Word::default(), tags, before }
@@ -133,7 +133,7 @@ impl ArcModel {
         let mut features = Vec::new();
         let order = schedule(examples.len(), size, &mut random);
         for example in order.iter().map(|&index| &examples[index]) {
-            let words = example.noisy_words(&mut random);
+            let words = example.noisy_words(&mut random, false);
             let context = Context::new(&words);
             for (word, &gold) in example.heads.iter().enumerate() {
                 let mut scores = vec![f32::NEG_INFINITY; words.len() + 1];
@@ -149,6 +149,13 @@ impl ArcModel {
             tick(order.len());
         }
         Self(trainer.finish())
+    }
+
+    /// One arc's score, which means something only beside those of the word's other heads.
+    pub fn score(&self, context: &Context, head: usize, word: usize) -> f32 {
+        let mut features = Vec::with_capacity(64);
+        context.features(head, word, &mut features);
+        self.0.score(&features)
     }
 
     pub fn scores(&self, context: &Context) -> HeadScores {

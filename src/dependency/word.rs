@@ -1,7 +1,7 @@
 //! A word as the statistical models see it.
 
 use crate::fs::{mix, stable_hash};
-use crate::treebank::Reading;
+use crate::treebank::{Reading, Sentence, Token};
 
 /// Stable hashes of a word's columns.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,8 @@ pub struct Word {
     pub prefix: u64,
     /// The pattern of capitals, digits and scripts.
     pub shape: u64,
+    /// Whether the tags are a tagger's.
+    pub predicted: bool,
     /// Attributes and their values.
     pub features: Vec<(u64, u64)>,
 }
@@ -54,6 +56,15 @@ impl Word {
             features,
             ..Self::spelled(form)
         }
+    }
+
+    /// The words of a sentence to be parsed, with their own readings or a tagger's.
+    pub fn of_sentence(sentence: &Sentence, readings: &[Reading]) -> Vec<Self> {
+        let word = |(token, reading): (&Token, &Reading)| {
+            let predicted = token.upos == "_" && token.reading.is_none();
+            Self { predicted, ..Self::new(&token.form, reading, if predicted { "_" } else { &token.xpos }) }
+        };
+        sentence.tokens.iter().zip(readings).map(word).collect()
     }
 
     pub fn without_xpos(&self) -> Self {

@@ -12,6 +12,7 @@ use super::weights;
 use crate::error::{Place, Result};
 use crate::grammar::Compiled;
 use crate::parse::Parser;
+use crate::rank::Weights;
 
 pub const GRAMMAR: &str = "grammar.lfg";
 pub const WEIGHTS: &str = "model.bin";
@@ -39,21 +40,19 @@ pub fn open(reader: &mut Reader, path: &Path) -> Result<Parser> {
     if !path.is_dir() {
         return Ok(Parser::new(reader.grammar(path)?, None));
     }
-    let stored = locate(path, WEIGHTS);
-    let read_weights = || {
-        let place = Place::file(&stored);
-        let help = format!(
-            "run `lfgrow learn` again, or name {} to parse without weights",
-            path.join(GRAMMAR).display()
-        );
-        weights::read(
-            &fs::read(&stored)
-                .map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))?,
-            place,
-        )
-    };
-    let (grammar, weights) = rayon::join(|| open_grammar(reader, path), read_weights);
+    let (grammar, weights) = rayon::join(|| open_grammar(reader, path), || open_weights(path));
     Ok(Parser::new(grammar?, Some(weights?)))
+}
+
+pub fn open_weights(folder: &Path) -> Result<Weights> {
+    let stored = locate(folder, WEIGHTS);
+    let place = Place::file(&stored);
+    let help =
+        format!("run `lfgrow learn`, or name {} to parse without weights", folder.join(GRAMMAR).display());
+    weights::read(
+        &fs::read(&stored).map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))?,
+        place,
+    )
 }
 
 /// Fails now if the folder could not be written to later. It makes nothing that stays.

@@ -9,11 +9,12 @@
 
 use bincode::{Decode, Encode};
 
-use crate::dependency::linear::{MAX_CLASSES, Table};
+use crate::dependency::linear::Table;
+use crate::dependency::neural::Network;
 use crate::dependency::{ArcModel, LabelModel};
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::rank::{Tagger, Weights};
+use crate::rank::{Counts, Kind, MAX_ROLES, Splitter, Structure, Tagger, Weights};
 use crate::treebank::Role;
 
 const MAGIC: &[u8; 8] = b"LFGROW\0\n";
@@ -28,11 +29,20 @@ struct File {
     roles: Vec<(bool, Option<String>)>,
     arcs: Vec<i16>,
     labels: Vec<i16>,
+    /// The features that have embeddings, and the weights.
+    network: Option<(Vec<u64>, Vec<i16>)>,
     tags: Vec<(String, Vec<(String, String)>)>,
     dictionary: Vec<(u64, Vec<u32>)>,
     tagger: Vec<i16>,
     rules: Vec<(u64, u32)>,
-    frames: Vec<(u64, Vec<(Vec<u16>, u32)>)>,
+    /// Each role's bit in a valence, and whether it is a marker.
+    kinds: Vec<(u32, bool)>,
+    structure: Vec<i16>,
+    frames: Vec<(u64, Vec<(u64, u32)>)>,
+    variants: Vec<(u64, Vec<(u64, u32)>)>,
+    splitter: Vec<i16>,
+    contractions: Vec<(String, Vec<String>)>,
+    unspaced: bool,
 }
 
 pub fn write(weights: &Weights) -> Vec<u8> {
@@ -48,11 +58,18 @@ pub fn write(weights: &Weights) -> Vec<u8> {
         roles: weights.roles.iter().map(role).collect(),
         arcs: weights.arcs.0.weights().to_vec(),
         labels: weights.labels.table.weights().to_vec(),
+        network: weights.network.as_ref().map(Network::stored),
         tags: weights.tagger.tags.iter().map(tag).collect(),
         dictionary: weights.tagger.dictionary.clone().into_iter().collect(),
         tagger: weights.tagger.table.weights().to_vec(),
         rules: weights.rules.clone().into_iter().collect(),
-        frames: weights.frames.clone().into_iter().collect(),
+        kinds: weights.structure.kinds.iter().map(|kind| (kind.bit, kind.marks)).collect(),
+        structure: weights.structure.table.weights().to_vec(),
+        frames: weights.structure.frames.0.clone().into_iter().collect(),
+        variants: weights.structure.variants.0.clone().into_iter().collect(),
+        splitter: weights.splitter.table.weights().to_vec(),
+        contractions: weights.splitter.contractions.clone().into_iter().collect(),
+        unspaced: weights.splitter.unspaced,
     };
     let body =
         bincode::encode_to_vec(file, bincode::config::standard()).expect("encoding to memory cannot fail");
@@ -89,8 +106,7 @@ fn restore(file: File) -> Option<Weights> {
         (false, name) => Role::CoHead(name),
     };
     let roles: Vec<_> = file.roles.into_iter().map(role).collect();
-    let mut labels = file.frames.iter().flat_map(|word| &word.1).flat_map(|frame| &frame.0);
-    if !(1..MAX_CLASSES).contains(&roles.len()) || labels.any(|&label| usize::from(label) >= roles.len()) {
+    if !(1..=MAX_ROLES).contains(&roles.len()) || file.kinds.len() != roles.len() {
         return None;
     }
     let tag = |(tag, features): (String, Vec<(String, String)>)| {
@@ -99,13 +115,27 @@ fn restore(file: File) -> Option<Weights> {
     Some(Weights {
         arcs: ArcModel(Table::new(file.arcs)?),
         labels: LabelModel { table: Table::new(file.labels)?, classes: roles.len() },
+        network: match file.network {
+            Some((features, weights)) => Some(Network::restore(roles.len(), &features, &weights)?),
+            None => None,
+        },
         tagger: Tagger::new(
             file.tags.into_iter().map(tag).collect(),
             file.dictionary.into_iter().collect(),
             Table::new(file.tagger)?,
         )?,
         rules: file.rules.into_iter().collect(),
-        frames: file.frames.into_iter().collect(),
+        structure: Structure {
+            kinds: file.kinds.into_iter().map(|(bit, marks)| Kind { bit, marks }).collect(),
+            table: Table::new(file.structure)?,
+            frames: Counts(file.frames.into_iter().collect()),
+            variants: Counts(file.variants.into_iter().collect()),
+        },
+        splitter: Splitter {
+            table: Table::new(file.splitter)?,
+            contractions: file.contractions.into_iter().collect(),
+            unspaced: file.unspaced,
+        },
         roles,
     })
 }

@@ -18,6 +18,8 @@ pub struct Annotation {
     pub link: Option<Vec<Sym>>,
     /// Whether `link` is only the end of an uncertain path.
     pub distant: bool,
+    /// A stable hash of what it defines, which edits to its constraints leave alone.
+    pub key: u64,
 }
 
 /// One alternative of a lexical entry.
@@ -240,12 +242,8 @@ impl Compiled {
     pub fn rule_keys(&self) -> Vec<u64> {
         let mut keys: Vec<_> = self.source.rules.iter().map(|rule| rule.mother.stable_hash()).collect();
         for slot in &self.automaton.slots {
-            let fs = &self.annotation(slot).description.fs;
-            let defined =
-                fs.nodes().flat_map(|node| fs.arcs(node).iter().map(|arc| arc.0).chain(fs.atom(node)));
             let key = &mut keys[slot.rule as usize];
-            *key = defined
-                .fold(mix(*key, slot.category.stable_hash()), |key, name| mix(key, name.stable_hash()));
+            *key = mix(mix(*key, slot.category.stable_hash()), self.annotation(slot).key);
         }
         keys
     }
@@ -311,7 +309,7 @@ impl Annotation {
     fn new(description: Description) -> Self {
         let reach = description.fs.reach(Fs::ROOT, usize::MAX);
         let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);
-        let searched = description.searches.iter().find_map(|search| {
+        let searched: Option<Vec<_>> = description.searches.iter().find_map(|search| {
             let down = Term::down(&[]);
             let (path, member) = match search {
                 Schema::Define(Term::Path(path), other) | Schema::Define(other, Term::Path(path))
@@ -324,6 +322,11 @@ impl Annotation {
             };
             Some(Step::attributes(&path.steps).pop().into_iter().chain(member).collect())
         });
-        Self { distant: link.is_none() && searched.is_some(), link: link.or(searched), description }
+        let fs = &description.fs;
+        let defined = fs.nodes().flat_map(|node| fs.arcs(node).iter().map(|arc| arc.0).chain(fs.atom(node)));
+        let key = defined
+            .chain(searched.iter().flatten().copied())
+            .fold(0, |key, name| mix(key, name.stable_hash()));
+        Self { key, distant: link.is_none() && searched.is_some(), link: link.or(searched), description }
     }
 }

@@ -161,7 +161,7 @@ impl<'a> Chart<'a> {
 
     fn schedule(&mut self, task: Task) {
         let Task { edge, .. } = task;
-        let outside = match &mut self.costs {
+        let outside = match &self.costs {
             Some(costs) if edge.label != Label::Goal => {
                 costs.outside(edge.start.into()..edge.end.into(), edge.heads)
             }
@@ -255,7 +255,10 @@ impl<'a> Chart<'a> {
             Label::Passive(category) => {
                 let full = self.sizes[usize::from(first.start) * (self.length + 1) + usize::from(second.end)]
                     >= self.beam;
-                if full || self.costs.as_ref().is_some_and(|costs| !costs.may_meet(first.heads, second.heads))
+                if full
+                    || self.costs.as_ref().is_some_and(|costs| {
+                        !costs.may_meet(first.start.into()..second.end.into(), first.heads, second.heads)
+                    })
                 {
                     return;
                 }

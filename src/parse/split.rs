@@ -2,6 +2,35 @@
 
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
+use crate::rank::Splitter;
+use crate::treebank::Sentence;
+
+pub fn sentence(text: &str, listed: &dyn Fn(&str) -> bool, splitter: Option<&Splitter>) -> Sentence {
+    let known = |word: &str| {
+        listed(word) || splitter.is_some_and(|splitter| splitter.contractions.contains_key(word))
+    };
+    let tokens: Vec<_> = text.split_whitespace().collect();
+    // Text in an unspaced language that has spaces between known words has been split by its writer.
+    let presplit = tokens.len() > 1 && 2 * tokens.iter().filter(|token| known(token)).count() >= tokens.len();
+    let cutter = splitter.filter(|splitter| !(splitter.unspaced && presplit));
+    let mut sentence =
+        Sentence { comments: vec![format!("# text = {}", text.trim())], ..Sentence::default() };
+    for token in tokens {
+        let cut = |part| match cutter {
+            Some(cutter) if !known(part) && !known(&part.to_lowercase()) => cutter.split(part, listed),
+            _ => vec![part],
+        };
+        let parts: Vec<_> = shed(token, known).into_iter().flat_map(cut).collect();
+        for (index, part) in parts.iter().enumerate() {
+            let expansion = splitter.and_then(|splitter| splitter.expand(part));
+            let words =
+                expansion.as_ref().map_or(vec![*part], |words| words.iter().map(String::as_str).collect());
+            sentence.push_written(part, &words, index + 1 == parts.len());
+        }
+    }
+    sentence
+}
+
 fn is_punctuation(letter: char) -> bool {
     letter.is_ascii_punctuation() || letter.general_category_group() == GeneralCategoryGroup::Punctuation
 }
@@ -11,7 +40,7 @@ const MAX_MARKS: usize = 16;
 
 /// The words of a token that has no spaces. One that is not `known` sheds punctuation at its edges,
 /// no more than it takes to become known.
-pub fn shed(token: &str, known: impl Fn(&str) -> bool) -> Vec<&str> {
+fn shed(token: &str, known: impl Fn(&str) -> bool) -> Vec<&str> {
     let leading = token.char_indices().take_while(|letter| is_punctuation(letter.1)).take(MAX_MARKS);
     let starts: Vec<_> = std::iter::once(0).chain(leading.map(|(at, mark)| at + mark.len_utf8())).collect();
     let trailing = token.char_indices().rev().take_while(|letter| is_punctuation(letter.1)).take(MAX_MARKS);

@@ -231,7 +231,9 @@ impl<'a> Unpacker<'a> {
                     && !std::iter::successors(Some(head), |&w| dependencies[w].head).any(|w| w == word)
             };
             let likeliest = self.evidence.and_then(|evidence| {
-                let head = evidence.ranked[word].iter().map(|&head| usize::from(head)).find(free)?;
+                let head = (0..length)
+                    .filter(free)
+                    .min_by(|&a, &b| evidence.arc(a, word).total_cmp(&evidence.arc(b, word)))?;
                 Some(Dependency { head: Some(head), role: evidence.role(head, word) })
             });
             dependencies[word] =

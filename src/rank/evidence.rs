@@ -3,76 +3,164 @@
 use std::cell::OnceCell;
 
 use super::Weights;
-use crate::dependency::linear::best;
+use crate::dependency::decode::Penalties;
+use crate::dependency::decode::projective::Margins;
+use crate::dependency::linear::{best, log_softmax};
+use crate::dependency::neural::Encoded;
 use crate::dependency::{Context, HeadScores, Word};
 use crate::treebank::Role;
 
-/// Scores as regrets: how much worse an attachment is than the word's best. A parse that gives each
-/// word its best head and label costs nothing, so the cheapest edges lead straight to it.
+/// The linear models' share in the mixture with the network.
+const LINEAR_SHARE: f32 = 0.4;
+/// Heads this much less likely than the best are not worth the linear model's or a label's time.
+const REMOTE: f32 = 7.0;
+/// The cost of attaching a word above its head, through an uncertain path.
+pub const LIFT: f32 = 1.0;
+
+pub fn env(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+/// Scores as regrets: how much worse an attachment is than the word's best.
 pub struct Evidence<'a> {
     weights: &'a Weights,
     pub words: &'a [Word],
     context: Context<'a>,
+    encoded: Option<Encoded<'a>>,
+    share: f32,
     heads: HeadScores,
     labels: Vec<OnceCell<Box<[f32]>>>,
+    /// For each word, the score of its best head and label.
     best: Vec<f32>,
-    /// Each word's heads, likeliest first. The root is the number of words.
-    pub ranked: Vec<Vec<u16>>,
+    /// For a word whose likeliest arc crosses another, that arc's head and the words above it.
+    lifted: Vec<Vec<usize>>,
+    /// The least regret of each attachment in the tree, which may be a lifted one.
+    cheapest: Penalties,
+    /// The regrets of the best projective trees, which bound those of the parses.
+    pub margins: Margins,
 }
 
 impl<'a> Evidence<'a> {
-    pub fn new(weights: &'a Weights, words: &'a [Word]) -> Self {
+    /// `lifts` says whether the grammar can attach a word above its head.
+    pub fn new(weights: &'a Weights, words: &'a [Word], lifts: bool) -> Self {
         let (context, length) = (Context::new(words), words.len());
-        let heads = weights.arcs.scores(&context);
-        let rank = |word: usize| {
-            let mut order: Vec<_> = (0..=length as u16).filter(|&head| usize::from(head) != word).collect();
-            order.sort_by(|&a, &b| heads.of(word)[usize::from(b)].total_cmp(&heads.of(word)[usize::from(a)]));
-            order
+        let encoded = weights.network.as_ref().map(|network| network.encode(words));
+        let share = env("LIN", LINEAR_SHARE);
+        let heads = match &encoded {
+            Some(encoded) => {
+                mixed(&encoded.heads(), share, |head, word| weights.arcs.score(&context, head, word))
+            }
+            None => weights.arcs.scores(&context),
         };
-        let ranked = (0..length).map(rank).collect();
-        let labels = vec![OnceCell::new(); length * length];
-        let mut this = Self { weights, words, context, heads, labels, best: Vec::new(), ranked };
-        this.best = (0..length).map(|word| this.best_score(word)).collect();
+        let lifted = if lifts { lifted(&heads, length) } else { vec![Vec::new(); length] };
+        let (labels, cheapest) = (vec![OnceCell::new(); length * length], Penalties::new(0, |_, _| 0.0));
+        let margins = Margins::new(&cheapest);
+        let mut this = Self {
+            weights,
+            words,
+            context,
+            encoded,
+            share,
+            heads,
+            labels,
+            best: vec![0.0; length],
+            lifted,
+            cheapest,
+            margins,
+        };
+        this.best = (0..length)
+            .map(|word| (0..=length).map(|head| this.score(head, word)).fold(f32::MIN, f32::max))
+            .collect();
+        this.cheapest = Penalties::new(length, |head, word| {
+            let lifted =
+                this.lift(head, word).map_or(f32::INFINITY, |governor| this.arc(governor, word) + LIFT);
+            lifted.min(this.arc(head, word))
+        })
+        .with_roots(|word| this.arc(length, word));
+        this.margins = Margins::new(&this.cheapest);
         this
     }
 
-    fn best_score(&self, word: usize) -> f32 {
-        let mut top = f32::NEG_INFINITY;
-        for head in self.ranked[word].iter().map(|&head| usize::from(head)) {
-            let score = self.heads.of(word)[head];
-            if score <= top {
-                break;
-            }
-            let label = if head == self.words.len() {
-                0.0
-            } else {
-                self.labels(head, word)[self.best_label(head, word)]
-            };
-            top = top.max(score + label);
+    /// The score of an arc with its best label. For an unlikely arc that is only bounded.
+    fn score(&self, head: usize, word: usize) -> f32 {
+        let score = self.heads.of(word)[head];
+        if head == self.words.len() || score < -0.5 * REMOTE {
+            score
+        } else {
+            score + self.labels(head, word).iter().copied().fold(f32::MIN, f32::max)
         }
-        top
     }
 
     fn labels(&self, head: usize, word: usize) -> &[f32] {
-        self.labels[word * self.words.len() + head]
-            .get_or_init(|| self.weights.labels.scores(&self.context, head, word).into())
+        self.labels[word * self.words.len() + head].get_or_init(|| {
+            let mut scores = self.weights.labels.scores(&self.context, head, word);
+            if let Some(encoded) = &self.encoded {
+                let neural = encoded.labels(head, word);
+                scores
+                    .iter_mut()
+                    .zip(neural)
+                    .for_each(|(score, neural)| *score = self.share * *score + (1.0 - self.share) * neural);
+                log_softmax(&mut scores);
+            }
+            scores.into()
+        })
     }
 
     /// The likeliest role of `word` as a dependent of `head`.
     pub fn role(&self, head: usize, word: usize) -> Role {
-        self.weights.roles[self.best_label(head, word)]
+        self.weights.roles[best(self.labels(head, word))]
     }
 
-    fn best_label(&self, head: usize, word: usize) -> usize {
-        best(self.labels(head, word))
-    }
-
-    /// A lower bound on the regret of attaching `word` to `head`, whatever the label.
+    /// A lower bound on the regret of attaching `word` to `head`, whatever the label. The root is the
+    /// number of words.
     pub fn arc(&self, head: usize, word: usize) -> f32 {
-        (self.best[word] - self.heads.of(word)[head]).max(0.0)
+        self.best[word] - self.score(head, word)
+    }
+
+    pub fn cheapest(&self, head: usize, word: usize) -> f32 {
+        self.cheapest.arc(head, word)
     }
 
     pub fn labelled(&self, head: usize, word: usize, label: u16) -> f32 {
-        (self.best[word] - self.heads.of(word)[head] - self.labels(head, word)[usize::from(label)]).max(0.0)
+        self.best[word] - self.heads.of(word)[head] - self.labels(head, word)[usize::from(label)]
     }
+
+    /// The word that probably governs `word`, if attaching it to `head` would lift it from there.
+    pub fn lift(&self, head: usize, word: usize) -> Option<usize> {
+        self.lifted[word].split_first().filter(|chain| chain.1.contains(&head)).map(|chain| *chain.0)
+    }
+}
+
+/// The geometric mean of the two models. Where the network rules a head out, the linear model is
+/// taken to think no more of it than of the worst head that it was asked about.
+fn mixed(neural: &HeadScores, share: f32, linear: impl Fn(usize, usize) -> f32) -> HeadScores {
+    HeadScores::new(neural.len(), |(word, scores)| {
+        let neural = neural.of(word);
+        let bar = neural[best(neural)] - REMOTE;
+        let likely: Vec<_> = (0..scores.len()).filter(|&head| neural[head] > bar).collect();
+        let own: Vec<_> =
+            likely.iter().map(|&head| if likely.len() > 1 { linear(head, word) } else { 0.0 }).collect();
+        scores.fill(own.iter().copied().fold(f32::INFINITY, f32::min) - REMOTE / 2.0);
+        likely.into_iter().zip(own).for_each(|(head, score)| scores[head] = score);
+        scores
+            .iter_mut()
+            .zip(neural)
+            .for_each(|(score, neural)| *score = share * *score + (1.0 - share) * neural);
+        log_softmax(scores);
+    })
+}
+
+fn lifted(heads: &HeadScores, length: usize) -> Vec<Vec<usize>> {
+    let likeliest: Vec<_> = (0..length).map(|word| best(heads.of(word))).collect();
+    let above = |word: usize| {
+        std::iter::successors(Some(likeliest[word]), |&head| likeliest.get(head).copied())
+            .take(length.min(64))
+    };
+    let chain = |word: usize| {
+        let head = likeliest[word];
+        let crosses = head < length
+            && (word.min(head) + 1..word.max(head)).any(|between| !above(between).any(|over| over == head));
+        above(word).take(if crosses { 5 } else { 0 }).collect()
+    };
+    (0..length).map(chain).collect()
 }

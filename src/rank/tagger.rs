@@ -149,7 +149,9 @@ impl Tagger {
         sound.then(|| Self { parts: Parts::new(&tags), tags, dictionary, table })
     }
 
-    pub fn train(pairs: &[&Pair], readings: &[Vec<Reading>]) -> Self {
+    /// Also returns the tags that it gave each sentence while still learning, which are about as wrong
+    /// as those that it will give new text.
+    pub fn train(pairs: &[&Pair], readings: &[Vec<Reading>]) -> (Self, Vec<Vec<usize>>) {
         let mut counts: BTreeMap<Tag, usize> = BTreeMap::new();
         readings.iter().flatten().for_each(|r| *counts.entry((r.tag, r.features.clone())).or_default() += 1);
         let mut tags: Vec<_> = counts.keys().cloned().collect();
@@ -172,7 +174,8 @@ impl Tagger {
 
         let (parts, size) = (Parts::new(&tags), gold.iter().map(Vec::len).sum::<usize>());
         let (mut trainer, mut random) = (Trainer::new(size * 64, 0.1), fastrand::Rng::with_seed(3));
-        for index in schedule(pairs.len(), size, &mut random) {
+        let mut guesses = vec![Vec::new(); pairs.len()];
+        for (step, index) in schedule(pairs.len(), size, &mut random).into_iter().enumerate() {
             // Rare words stand in for the unknown ones.
             let mut hide = |form| random.f32() * (frequency[&form] as f32).powi(2) < 0.8;
             let words: Vec<_> =
@@ -185,6 +188,7 @@ impl Tagger {
                 let features = features(&words, &history);
                 let mut errors = parts.probabilities(&trainer, &features, &seen);
                 let guess = best(&errors);
+                guesses[index].extend((step / pairs.len() == 1).then_some(guess));
                 errors[gold as usize] -= 1.0;
                 let mut gradients = vec![0.0; parts.classes];
                 gradients[0] = seen.iter().map(|&tag| errors[tag as usize]).sum();
@@ -198,7 +202,7 @@ impl Tagger {
                 history.push((guess as u64 + 1, parts.of[guess][0] as u64));
             }
         }
-        Self { tags, dictionary, table: trainer.finish(), parts }
+        (Self { tags, dictionary, table: trainer.finish(), parts }, guesses)
     }
 
     /// For each word, the probability of each of [`Self::tags`].

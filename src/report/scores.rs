@@ -3,52 +3,71 @@
 use super::table::{Cell, Table};
 use crate::score::{Evaluation, Measure, Refusals, Scores};
 
-/// The most rows of minimal pairs that a table for people shows.
-const SHOWN_REFUSALS: usize = 12;
+/// The most functions and minimal pairs that a table for people shows.
+const SHOWN: usize = 12;
 
-/// Every figure of every system, for a spreadsheet.
-pub fn complete(evaluation: &Evaluation) -> Table {
-    let mut table =
-        Table::new("", &["system", "uas", "las", "licensed", "full", "relaxed", "exact_match"], Vec::new());
-    for measure in ["triples", "preds_only", "brackets"] {
-        table.header.extend(["precision", "recall", "f"].map(|part| format!("{measure}_{part}")));
-    }
-    for scores in &evaluation.systems {
-        let own = scores.grammar.iter().flat_map(|own| {
-            let measures = [own.triples, own.preds_only, own.brackets]
-                .into_iter()
-                .flat_map(|m| [m.precision, m.recall, m.f]);
-            [own.licensed, own.full, own.relaxed, own.exact_match].into_iter().chain(measures)
-        });
-        table.rows.push(row(scores, own, table.header.len()));
-    }
-    table
-}
-
-fn row(scores: &Scores, more: impl Iterator<Item = f64>, columns: usize) -> Vec<Cell> {
-    let figures = [scores.uas, scores.las].into_iter().chain(more).map(Cell::Percent);
-    std::iter::once(Cell::text(&scores.system))
-        .chain(figures)
+fn row(name: &str, cells: impl Iterator<Item = Cell>, columns: usize) -> Vec<Cell> {
+    std::iter::once(Cell::text(name))
+        .chain(cells)
         .chain(std::iter::repeat(Cell::Blank))
         .take(columns)
         .collect()
 }
 
-/// The tables that a person reads.
-pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
-    let header = ["system", "UAS", "LAS", "licensed", "full parse", "exact match"];
-    let system = |scores: &Scores| {
-        row(
-            scores,
-            scores.grammar.iter().flat_map(|own| [own.licensed, own.full, own.exact_match]),
-            header.len(),
-        )
+fn parts(measure: Measure) -> [f64; 3] {
+    [measure.precision, measure.recall, measure.f]
+}
+
+/// The main figures of every system, for a spreadsheet.
+pub fn complete(evaluation: &Evaluation) -> Table {
+    let header =
+        ["system", "uas", "las", "las_low", "las_high", "licensed", "full", "relaxed", "exact_match"];
+    let mut table = Table::new("", &header, Vec::new());
+    for measure in ["triples", "preds_only", "brackets"] {
+        table.header.extend(["precision", "recall", "f"].map(|part| format!("{measure}_{part}")));
+    }
+    for Scores { system, grammar, attachment, .. } in &evaluation.systems {
+        let own = grammar.iter().flat_map(|own| {
+            let measures = [own.triples, own.preds_only, own.brackets].into_iter().flat_map(parts);
+            [own.licensed, own.full, own.relaxed, own.exact_match].into_iter().chain(measures)
+        });
+        let figures = [attachment.uas, attachment.las].into_iter().chain(attachment.las_interval).chain(own);
+        table.rows.push(row(system, figures.map(Cell::Percent), table.header.len()));
+    }
+    table
+}
+
+/// The grammar and the baselines side by side.
+pub fn systems(evaluation: &Evaluation) -> Table {
+    let header =
+        ["system", "UAS", "LAS", "95% interval", "against grammar", "licensed", "full parse", "exact match"];
+    let system = |Scores { system, grammar, attachment, .. }: &Scores| {
+        let ([low, high], [least, most]) = (attachment.las_interval, attachment.las_difference_interval);
+        let difference =
+            if grammar.is_some() { Cell::Blank } else { Cell::text(format!("{least:+.1} to {most:+.1}")) };
+        let own = grammar.iter().flat_map(|own| [own.licensed, own.full, own.exact_match]).map(Cell::Percent);
+        let cells = [
+            Cell::Percent(attachment.uas),
+            Cell::Percent(attachment.las),
+            Cell::text(format!("{low:.1} to {high:.1}")),
+            difference,
+        ];
+        row(system, cells.into_iter().chain(own), header.len())
     };
-    let title =
+    let mut title =
         format!("Scores in percent on {} sentences of {} words", evaluation.sentences, evaluation.words);
-    let measure = |(name, m): (&str, Measure)| {
-        [Cell::text(name), Cell::Percent(m.precision), Cell::Percent(m.recall), Cell::Percent(m.f)].to_vec()
-    };
+    title.extend(
+        evaluation
+            .systems
+            .iter()
+            .find_map(|scores| scores.missed_optimum)
+            .map(|count| format!("; kato misses its optimum in {count}")),
+    );
+    Table::new(title, &header, evaluation.systems.iter().map(system).collect())
+}
+
+/// The grammar's f-structures and trees.
+pub fn structures(evaluation: &Evaluation) -> Table {
     let measures = evaluation.systems.iter().filter_map(|scores| scores.grammar.as_ref()).flat_map(|own| {
         [
             ("triples, all features", own.triples),
@@ -56,33 +75,52 @@ pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
             ("labelled brackets", own.brackets),
         ]
     });
+    let rows = measures.map(|(name, measure)| row(name, parts(measure).into_iter().map(Cell::Percent), 4));
+    Table::new("The grammar's structures", &["measure", "precision", "recall", "F"], rows.collect())
+}
+
+/// All the tables that a person reads.
+pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
+    let Evaluation { systems: all, minimal_pairs, .. } = evaluation;
+    let header = |first: [&'static str; 2]| {
+        first.into_iter().chain(all.iter().map(|scores| scores.system.as_str())).collect::<Vec<_>>()
+    };
+    let across = |name: &str, count, figure: &dyn Fn(&Scores) -> Option<f64>| {
+        let figures = all.iter().map(|scores| figure(scores).map_or(Cell::Blank, Cell::Percent));
+        row(name, std::iter::once(Cell::Count(count)).chain(figures), all.len() + 2)
+    };
+    let functions = all[0].attachment.by_function.iter().take(SHOWN).map(|own| {
+        across(&own.relation, own.words, &|scores| {
+            scores
+                .attachment
+                .by_function
+                .iter()
+                .find(|other| other.relation == own.relation)
+                .map(|other| other.measure.f)
+        })
+    });
+    let lengths = all[0].attachment.by_length.iter().enumerate().map(|(band, own)| {
+        across(&own.length, own.sentences, &|scores| Some(scores.attachment.by_length[band].las))
+    });
     vec![
-        Table::new(title, &header, evaluation.systems.iter().map(system).collect()),
-        Table::new(
-            "The grammar's structures",
-            &["measure", "precision", "recall", "F"],
-            measures.map(measure).collect(),
-        ),
-        refusals(&evaluation.minimal_pairs),
+        systems(evaluation),
+        structures(evaluation),
+        Table::new("Labelled F by function", &header(["relation", "words"]), functions.collect()),
+        Table::new("LAS by sentence length", &header(["words", "sentences"]), lengths.collect()),
+        refusals(minimal_pairs),
     ]
 }
 
 fn refusals(refusals: &Refusals) -> Table {
-    let rows = refusals.by_feature.iter().take(SHOWN_REFUSALS).filter(|row| row.refused > 0.0);
-    let rows = rows.map(|row| {
-        vec![
-            Cell::text(&row.relation),
-            Cell::text(&row.feature),
-            Cell::Count(row.swaps),
-            Cell::Percent(row.refused),
-        ]
-    });
-    let total = vec![
-        Cell::text("any"),
-        Cell::text("any"),
-        Cell::Count(refusals.swaps),
-        Cell::Percent(refusals.refused),
-    ];
+    let line = |relation: &str, feature: &str, swaps, refused| {
+        vec![Cell::text(relation), Cell::text(feature), Cell::Count(swaps), Cell::Percent(refused)]
+    };
+    let rows = refusals.by_feature.iter().take(SHOWN).filter(|own| own.refused > 0.0);
+    let rows = rows.map(|own| line(&own.relation, &own.feature, own.swaps, own.refused));
     let title = "Minimal pairs: a word swapped for one that differs in one feature";
-    Table::new(title, &["relation", "feature", "swaps", "refused"], rows.chain([total]).collect())
+    Table::new(
+        title,
+        &["relation", "feature", "swaps", "refused"],
+        rows.chain([line("any", "any", refusals.swaps, refusals.refused)]).collect(),
+    )
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::percent;
 use crate::fs::{Fs, NodeId, Sym};
 use crate::parse::Outcome;
-use crate::treebank::{Dependency, Pair, Tree};
+use crate::treebank::{Pair, Tree};
 
 /// How many items the gold pair has, how many the parse has, and how many both have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,8 +69,6 @@ pub struct Counts {
     pub triples: Matches,
     pub preds: Matches,
     pub brackets: Matches,
-    pub heads: Matches,
-    pub relations: Matches,
 }
 
 /// A predicate, a path from it, and the atom or the predicate there.
@@ -113,22 +111,12 @@ fn brackets(tree: &Tree) -> impl Iterator<Item = (Sym, usize, usize)> + '_ {
         .map(|node| (node.category, node.span.start, node.span.end))
 }
 
-/// The relation without its subtype, which the CoNLL 2018 scorer ignores.
-pub fn universal(arc: &Dependency) -> String {
-    arc.role.relation().split(':').next().unwrap_or_default().to_owned()
-}
-
 impl Counts {
     pub fn new(gold: &Pair, outcome: &Outcome) -> Self {
         let parse = outcome.parses().first().map(|parse| &parse.pair);
         let all = [triples(&gold.fs), parse.map_or(Vec::new(), |parse| triples(&parse.fs))];
         let [gold_preds, parsed_preds] =
             all.each_ref().map(|triples| triples.iter().filter(|triple| triple.links_preds));
-        let own = gold.dependencies();
-        let arcs = [&own[..], outcome.dependencies()];
-        let [gold_heads, parsed_heads] = arcs.map(|arcs| arcs.iter().map(|arc| arc.head).enumerate());
-        let [gold_arcs, parsed_arcs] =
-            arcs.map(|arcs| arcs.iter().map(|arc| (arc.head, universal(arc))).enumerate());
         Self {
             exact: parse.is_some_and(|parse| parse.fs.anchored(0).equivalent(&gold.fs)),
             triples: Matches::of(&all[0], &all[1]),
@@ -137,8 +125,6 @@ impl Counts {
                 brackets(&gold.tree),
                 parse.into_iter().flat_map(|parse| brackets(&parse.tree)),
             ),
-            heads: Matches::of(gold_heads, parsed_heads),
-            relations: Matches::of(gold_arcs, parsed_arcs),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use super::Reading;
 
+const NO_SPACE: &str = "SpaceAfter=No";
+
 /// A word. A column that is `_` in the file is `_` here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Token {
@@ -73,6 +75,36 @@ impl Sentence {
     pub fn text(&self) -> String {
         let joined = || self.tokens.iter().map(|t| t.form.as_str()).collect::<Vec<_>>().join(" ");
         self.comment("text").map_or_else(joined, str::to_owned)
+    }
+
+    /// The tokens as they are written: each with its words, and whether a space follows it.
+    pub(crate) fn written(&self) -> Vec<(&str, Vec<&str>, bool)> {
+        let (mut written, mut next) = (Vec::new(), 0);
+        while let Some(token) = self.tokens.get(next) {
+            let range = self.extras.iter().filter(|extra| extra.0 == next).find_map(|(_, columns)| {
+                Some((columns[0].split_once('-')?.1.parse().ok()?, &columns[1], &columns[9]))
+            });
+            let (end, surface, misc) = range.unwrap_or((next + 1, &token.form, &token.misc));
+            let words = self.tokens[next..end].iter().map(|token| token.form.as_str()).collect();
+            written.push((surface.as_str(), words, !misc.contains(NO_SPACE)));
+            next = end;
+        }
+        written
+    }
+
+    /// Adds a written token, which is a multiword token if it has several words.
+    pub(crate) fn push_written(&mut self, surface: &str, words: &[&str], spaced: bool) {
+        let (start, misc) = (self.tokens.len(), if spaced { "_" } else { NO_SPACE });
+        self.tokens.extend(words.iter().copied().map(Token::new));
+        if words.len() > 1 {
+            let range = format!("{}-{}", start + 1, self.tokens.len());
+            self.extras.push((
+                start,
+                [&range, surface].into_iter().chain(["_"; 7]).chain([misc]).map(str::to_owned).collect(),
+            ));
+        } else if let Some(token) = self.tokens.last_mut() {
+            token.misc = misc.to_owned();
+        }
     }
 
     /// A copy without HEAD, DEPREL and DEPS.

@@ -86,7 +86,8 @@ fn similarity(first: &BTreeMap<u64, f64>, second: &BTreeMap<u64, f64>) -> f64 {
     if first.keys().filter(|usage| second.contains_key(usage)).count() < MIN_SHARED_USES {
         return 0.0;
     }
-    let shared: f64 = first.iter().filter_map(|(usage, count)| Some((count * second.get(usage)?).sqrt())).sum();
+    let shared: f64 =
+        first.iter().filter_map(|(usage, count)| Some((count * second.get(usage)?).sqrt())).sum();
     shared / (first.values().sum::<f64>() * second.values().sum::<f64>()).sqrt()
 }
 

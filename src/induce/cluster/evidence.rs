@@ -263,8 +263,11 @@ impl<'a> Evidence<'a> {
         for law in &mut laws {
             // A rule need not allow for the absence of what its category always has.
             if let Claim::Range(((daughter, key), mask)) = &mut law.claim {
-                let fillers = self.background(&group.skeleton.daughters[*daughter]).map_or(&[][..], |b| &b.fillers);
-                if !has(*mask, OTHER) && fillers.iter().all(|filler| values.profiles[filler.0 as usize][*key] != ABSENT) {
+                let fillers =
+                    self.background(&group.skeleton.daughters[*daughter]).map_or(&[][..], |b| &b.fillers);
+                if !has(*mask, OTHER)
+                    && fillers.iter().all(|filler| values.profiles[filler.0 as usize][*key] != ABSENT)
+                {
                     *mask &= !(1 << ABSENT);
                 }
             }
@@ -310,8 +313,7 @@ impl<'a> Evidence<'a> {
             .iter()
             .filter(|case| known.iter().all(|claim| claim.admits(values, &case.features)))
             .collect();
-        let conditional =
-            implications(values, self.test.scaled(1.5), &columns, regular, &known);
+        let conditional = implications(values, self.test.scaled(1.5), &columns, regular, &known);
         laws.extend(
             conditional.into_iter().map(|(claim, expected)| self.law(claim, expected, &group.cases, false)),
         );

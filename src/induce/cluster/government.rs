@@ -42,12 +42,15 @@ pub fn ranges(
     while found.len() < MAX_RANGES && observed.iter().map(|filler| filler.1).sum::<f64>() >= test.quorum() {
         let (seen, possible) = (histograms(values, &observed), histograms(values, &chance));
         let free = keys.iter().filter(|&&key| !found.iter().any(|range| range.0 == key));
-        let mut tested: Vec<_> = free.filter_map(|&key| Some((key, test.range(&seen[key], &possible[key])?))).collect();
+        let mut tested: Vec<_> =
+            free.filter_map(|&key| Some((key, test.range(&seen[key], &possible[key])?))).collect();
         // Of attributes that refuse about as much, the commonest is the one that a linguist would name.
         let most = tested.iter().map(|range| range.1.expected).fold(0.0, f64::max);
         tested.retain(|range| range.1.expected >= 0.85 * most);
         let absence = |range: &(usize, Range)| possible[range.0][usize::from(ABSENT)];
-        let Some((key, range)) = tested.into_iter().min_by(|a, b| absence(a).total_cmp(&absence(b))) else { break };
+        let Some((key, range)) = tested.into_iter().min_by(|a, b| absence(a).total_cmp(&absence(b))) else {
+            break;
+        };
         for fillers in [&mut observed, &mut chance] {
             fillers.retain(|filler| has(range.mask, values.profiles[filler.0 as usize][key]));
         }

@@ -90,7 +90,8 @@ impl Test {
 
     pub fn passes(self, expected: f64, exceptions: f64, total: f64) -> bool {
         // Without exceptions, this is the exact chance (1 - q)^n where the Poisson limit would be timid.
-        let weight = if exceptions == 0.0 { -total * (1.0 - expected / total).max(0.135).ln() } else { expected };
+        let weight =
+            if exceptions == 0.0 { -total * (1.0 - expected / total).max(0.135).ln() } else { expected };
         weight >= self.odds * (exceptions + 0.5) && exceptions <= self.tolerance * total
     }
 
@@ -107,8 +108,10 @@ impl Test {
         }
         let expected = |bit: u8| chance[usize::from(bit)] * total / mass;
         let seen = |bit: u8| observed[usize::from(bit)];
-        let outside = |mask: Mask, of: &dyn Fn(u8) -> f64| (0..32).filter(|&bit| !has(mask, bit)).map(of).sum::<f64>();
-        let mut suspects: Vec<u8> = (0..32).filter(|&bit| self.passes(expected(bit), seen(bit), total)).collect();
+        let outside =
+            |mask: Mask, of: &dyn Fn(u8) -> f64| (0..32).filter(|&bit| !has(mask, bit)).map(of).sum::<f64>();
+        let mut suspects: Vec<u8> =
+            (0..32).filter(|&bit| self.passes(expected(bit), seen(bit), total)).collect();
         suspects.sort_by(|&a, &b| (seen(a) * expected(b)).total_cmp(&(seen(b) * expected(a))));
         let mut open = ANY;
         for bit in suspects {
@@ -126,7 +129,9 @@ impl Test {
         if chance[usize::from(ABSENT)] > 0.0 && expected(ABSENT) < self.odds / 8.0 {
             closed |= open & 1 << ABSENT;
         }
-        let closes = !has(closed, OTHER) && worthwhile && self.passes(outside(closed, &expected), outside(closed, &seen) + novel, total);
+        let closes = !has(closed, OTHER)
+            && worthwhile
+            && self.passes(outside(closed, &expected), outside(closed, &seen) + novel, total);
         let mask = if closes { closed } else { open };
         (mask != ANY).then(|| Range { mask, expected: outside(mask, &expected) })
     }
