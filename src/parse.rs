@@ -216,14 +216,16 @@ impl Parser {
             .into_iter()
             .filter(|_| pruned)
             .chain((!pruned || options.strict).then_some(Pass::EXACT));
-        let rigor = if options.strict || ranker.is_none() || options.best == usize::MAX {
+        let most_rigor = if options.strict || ranker.is_none() || options.best == usize::MAX {
             Rigor::Strict
         } else {
             Rigor::Relaxed
         };
         let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
         let (mut parses, mut last) = (Vec::new(), None);
-        for pass in passes {
+        for (number, pass) in passes.enumerate() {
+            // The first pass is too narrow to show that a violation cannot be avoided.
+            let rigor = if number == 0 { Rigor::Strict } else { most_rigor };
             let costs = ranker.map(|(prices, evidence)| Costs::new(&self.grammar, prices, evidence, pass));
             let length = unpacker.sentence.tokens.len();
             let chart = last.insert(Chart::new(
@@ -248,7 +250,7 @@ impl Parser {
                 chart.budget = if limited { -1 } else { chart.budget };
             }
             budget = chart.budget;
-            if found.len() > parses.len() {
+            if found.len() >= parses.len() {
                 parses = found;
             }
             if parses.len() >= options.best || budget < 0 {

@@ -45,6 +45,8 @@ pub struct Compiled {
     pub cyclic: AHashMap<Sym, u64>,
     governable: Vec<Pattern>,
     calls: AHashMap<Schema, Schema>,
+    /// For each predicate, the [`function_set`] of each of its frames.
+    frames_of: AHashMap<Sym, Vec<u64>>,
     lexicon: AHashMap<&'static str, Vec<Lexeme>>,
 }
 
@@ -93,12 +95,19 @@ impl Compiled {
         let solved: Vec<_> = (source.entries.par_iter())
             .map_init(Workspace::default, |space, entry| solve(&expander, &entry.schemata, None, space))
             .collect();
+        let mut frames_of: AHashMap<_, Vec<_>> = AHashMap::new();
         let mut lexicon: AHashMap<_, Vec<Lexeme>> = AHashMap::new();
         let (mut frames, mut seen) = (Vec::new(), AHashSet::new());
         for (entry, options) in source.entries.iter().zip(solved) {
             for option in options.map_err(|cause| entry.place.error(cause))? {
                 let description = tests.attach(option);
                 frames.extend(frames_in(&description.fs).filter(|&frame| seen.insert(frame)));
+                if let Some(pred) = description.fs.pred(Fs::ROOT) {
+                    frames_of
+                        .entry(pred.name)
+                        .or_default()
+                        .push(function_set(pred.frame.functions().iter().copied()));
+                }
                 let lexeme = Lexeme { category: entry.category, description };
                 lexicon.entry(entry.word.as_str()).or_default().push(lexeme);
             }
@@ -127,6 +136,7 @@ impl Compiled {
             annotations,
             frames,
             governable,
+            frames_of,
             lexicon,
         };
         compiled.analyze()?;
@@ -224,6 +234,11 @@ impl Compiled {
         self.governable.iter().any(|pattern| pattern.matches(attribute))
     }
 
+    /// Whether the lexicon has `predicate` with just these functions, or does not have it at all.
+    pub fn lists_frame(&self, predicate: Sym, functions: impl Iterator<Item = Sym>) -> bool {
+        self.frames_of.get(&predicate).is_none_or(|sets| sets.contains(&function_set(functions)))
+    }
+
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
         self.lexicon.get(word).map_or(&[], Vec::as_slice)
     }
@@ -265,6 +280,11 @@ fn returns<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>)
         stack.extend(next(item).into_iter().filter(|&other| seen.insert(other)));
     }
     seen.contains(&start)
+}
+
+/// A hash of some functions in any order.
+fn function_set(functions: impl Iterator<Item = Sym>) -> u64 {
+    functions.fold(0, |sum, function| sum.wrapping_add(function.stable_hash()))
 }
 
 fn frames_in(fs: &Fs) -> impl Iterator<Item = Frame> + '_ {

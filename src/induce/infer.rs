@@ -180,106 +180,108 @@ fn occurrences(pair: &Pair, preds: Vec<Option<Pred>>) -> Vec<Occurrence> {
     leaves.zip(words(pair)).zip(preds).map(occurrence).collect()
 }
 
+/// An attribute, inside a bundle or a function if it has one.
+type Attribute = (Option<Sym>, Sym);
+
 /// What the corpus says about who predicts each attribute.
 struct Predictors {
     by_word: Tally<Word, Feature>,
+    /// The values of an attribute where it is present, in a word's structure or in its arguments.
+    values: Tally<(Word, Attribute), Sym>,
+    by_category: Tally<(Sym, Attribute), Sym>,
     by_function: Tally<(Option<Sym>, Sym), Feature>,
-    /// For each attribute, how often a marker, its head word and its function predict its value.
-    success: Tally<(Option<Sym>, Sym, u8), ()>,
-    /// The values of the arguments' attributes, for each word and for each category.
-    governed_by_word: Tally<(Word, Option<Sym>, Sym), Sym>,
-    governed_by_category: Tally<(Sym, Option<Sym>, Sym), Sym>,
+    /// The categories of the words without a PRED in the structures that have an attribute.
+    company: Tally<Attribute, Sym>,
+    /// For a category and an attribute, how often the word predicts the value, and how often the function does.
+    success: [Tally<(Sym, Attribute), ()>; 2],
 }
-
-const MARKER: u8 = 0;
-const HEAD: u8 = 1;
-const FUNCTION: u8 = 2;
 
 impl Predictors {
     fn new(sentences: &[Vec<Occurrence>]) -> Self {
         let mut this = Self {
             by_word: Tally::new(),
+            values: Tally::new(),
+            by_category: Tally::new(),
             by_function: Tally::new(),
-            success: Tally::new(),
-            governed_by_word: Tally::new(),
-            governed_by_category: Tally::new(),
+            company: Tally::new(),
+            success: [Tally::new(), Tally::new()],
         };
-        for found in sentences.iter().flatten() {
+        for (sentence, found) in
+            sentences.iter().flat_map(|sentence| sentence.iter().map(move |found| (sentence, found)))
+        {
             this.by_word.add(found.word, found.features.iter().copied());
-            if found.pred.is_some() {
-                this.by_function.add((found.function, found.word.1), found.features.iter().copied());
+            this.by_function.add((found.function, found.word.1), found.features.iter().copied());
+            for &(outer, name, atom) in found.features.iter().chain(&found.governed) {
+                this.values.add((found.word, (outer, name)), [atom]);
+                this.by_category.add((found.word.1, (outer, name)), [atom]);
             }
-            for &(function, name, atom) in &found.governed {
-                this.governed_by_word.add((found.word, function, name), [atom]);
-                this.governed_by_category.add((found.word.1, function, name), [atom]);
+            let markers =
+                distinct(markers(sentence, found.structure).map(|marker| marker.1.word.1).collect());
+            for &(outer, name, _) in found.features.iter().filter(|_| found.pred.is_some()) {
+                this.company.add((outer, name), markers.iter().copied());
             }
         }
-        for (sentence, head) in sentences
+        for (found, &feature) in sentences
             .iter()
-            .flat_map(|s| s.iter().filter(|found| found.pred.is_some()).map(move |head| (s, head)))
+            .flatten()
+            .flat_map(|found| found.features.iter().map(move |feature| (found, feature)))
         {
-            for &feature in &head.features {
-                let shares = [
-                    Some(this.marker(sentence, head.structure, feature).map_or(0.0, |_| 1.0)),
-                    this.by_word.held_out(head.word, feature),
-                    this.by_function.held_out((head.function, head.word.1), feature),
-                ];
-                for (source, share) in [MARKER, HEAD, FUNCTION].into_iter().zip(shares) {
-                    share.into_iter().for_each(|share| {
-                        this.success.add((feature.0, feature.1, source), (share >= RELIABLE).then_some(()))
-                    });
-                }
+            let attribute = (feature.0, feature.1);
+            let by_word = match found.pred {
+                Some(_) => this.by_word.held_out(found.word, feature),
+                // A marker may bring one attribute here and another there.
+                None => this.values.held_out((found.word, attribute), feature.2),
+            };
+            let by_function = this.by_function.held_out((found.function, found.word.1), feature);
+            for (tally, share) in this.success.iter_mut().zip([by_word, by_function]) {
+                share.into_iter().for_each(|share| {
+                    tally.add((found.word.1, attribute), (share >= RELIABLE).then_some(()))
+                });
             }
         }
         this
     }
 
-    /// The word without a PRED in `structure` that goes with `feature` most reliably, if any mostly does.
+    /// The word without a PRED in `structure` that brings `feature`, if one does: its kind predicts
+    /// the value, and either it always has the attribute or the attribute always has it.
     fn marker(&self, sentence: &[Occurrence], structure: NodeId, feature: Feature) -> Option<usize> {
-        let share = |index: usize| self.by_word.share(sentence[index].word, feature);
-        let markers = (0..sentence.len())
-            .filter(|&index| sentence[index].pred.is_none() && sentence[index].structure == structure);
-        markers.filter(|&index| share(index) >= 0.2).rev().max_by(|&a, &b| share(a).total_cmp(&share(b)))
+        let attribute = (feature.0, feature.1);
+        let share = |found: &Occurrence| self.by_word.share(found.word, feature);
+        let brings = |found: &Occurrence| {
+            self.success[0].share((found.word.1, attribute), ()) >= RELIABLE
+                && share(found).max(self.company.share(attribute, found.word.1)) >= RELIABLE
+        };
+        let bringers = markers(sentence, structure).filter(|marker| brings(marker.1));
+        bringers.min_by(|a, b| share(b.1).total_cmp(&share(a.1))).map(|marker| marker.0)
     }
 
     fn gives(&self, sentence: &[Occurrence], index: usize, feature: Feature) -> bool {
         let found = &sentence[index];
-        let success = |source| self.success.share((feature.0, feature.1, source), ());
+        let [by_word, by_function] = self
+            .success
+            .each_ref()
+            .map(|tally| tally.share((found.word.1, (feature.0, feature.1)), ()) >= RELIABLE);
         let marker = self.marker(sentence, found.structure, feature);
-        let headless =
-            !sentence.iter().any(|other| other.structure == found.structure && other.pred.is_some());
-        let marked = marker.filter(|_| success(MARKER) >= RELIABLE || headless);
         match found.pred {
             None => {
-                marked == Some(index)
-                    || self.is_significant(
-                        self.by_word.count(found.word, feature),
-                        self.by_word.total(found.word),
-                        0.5,
-                        1e-3,
-                    )
+                marker == Some(index)
+                    || self.by_word.share(found.word, feature) == 1.0 && self.selects(found.word, feature)
             }
-            Some(_) if success(HEAD) >= RELIABLE => marked.is_none() || success(FUNCTION) < RELIABLE,
-            Some(_) => marked.is_none() && success(FUNCTION) < RELIABLE,
+            Some(_) if by_word => marker.is_none() || !by_function,
+            Some(_) => marker.is_none() && !by_function,
         }
     }
 
-    /// Whether something held in every case, too often for a chance of `chance` each time.
-    fn is_significant(&self, count: f64, total: f64, chance: f64, level: f64) -> bool {
-        count == total && chance.powf(total) < level
+    /// Whether a word always has this value, too often for chance where its category allows others.
+    fn selects(&self, word: Word, (outer, name, atom): Feature) -> bool {
+        let (own, chance) = ((word, (outer, name)), self.by_category.share((word.1, (outer, name)), atom));
+        self.values.share(own, atom) == 1.0 && chance.powf(self.values.total(own)) < 1e-3
     }
+}
 
-    /// Whether a word always has this value in its argument, where its category allows others.
-    fn selects(&self, word: Word, (function, name, atom): Feature) -> bool {
-        let (own, chance) =
-            (&self.governed_by_word, self.governed_by_category.share((word.1, function, name), atom));
-        self.is_significant(
-            own.count((word, function, name), atom),
-            own.total((word, function, name)),
-            chance,
-            1e-3,
-        )
-    }
+/// The words without a PRED in `structure`, with their positions.
+fn markers(sentence: &[Occurrence], structure: NodeId) -> impl Iterator<Item = (usize, &Occurrence)> {
+    sentence.iter().enumerate().filter(move |(_, found)| found.pred.is_none() && found.structure == structure)
 }
 
 /// Fills in `words` for the pairs that lack it.

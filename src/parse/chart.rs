@@ -24,6 +24,8 @@ use crate::rank::{Costs, Heads};
 const VIOLATION: f32 = 3.0;
 /// What it costs to close a structure that only a distant word can still complete.
 const LACKING: f32 = 6.0;
+/// What it costs to give a known predicate a frame that the lexicon does not.
+const NOVEL: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -202,8 +204,8 @@ impl<'a> Chart<'a> {
         let made = self.signatures.work;
         let outcome = self.unify(task.build);
         self.budget -= (self.signatures.work - made) as i64;
-        let Some(Outcome { signature, broken, lacking }) = outcome else { return false };
-        let penalty = f32::from(broken) * VIOLATION + f32::from(lacking) * LACKING;
+        let Some(Outcome { signature, broken, lacking, novel }) = outcome else { return false };
+        let penalty = f32::from(broken) * VIOLATION + f32::from(lacking) * LACKING + f32::from(novel) * NOVEL;
         if penalty > 0.0 && !task.charged {
             self.schedule(Task { cost: task.cost + penalty, charged: true, ..task });
             return false;

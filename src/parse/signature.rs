@@ -33,6 +33,8 @@ pub struct Outcome {
     pub broken: u8,
     /// The structures that were closed without a function that only a distant word can give them.
     pub lacking: u8,
+    /// The open frames that were closed in a way that the lexicon does not have for their predicate.
+    pub novel: u8,
 }
 
 /// The mother so far, and one or two daughters with their annotations.
@@ -232,7 +234,7 @@ impl<'g> Signatures<'g> {
         self.openness.clear();
         self.openness.resize(self.space.nodes().len(), Openness::Unseen);
         self.mark(root, openness);
-        let (broken, lacking) = (self.judge_tests()?, self.judge_frames()?);
+        let (broken, [lacking, novel]) = (self.judge_tests()?, self.judge_frames()?);
         let mut space = std::mem::take(&mut self.space);
         let fs = space.extract_part(&[root], |node, attribute| self.keeps(node, attribute));
         self.space = space;
@@ -248,7 +250,7 @@ impl<'g> Signatures<'g> {
             self.list.push((signature.clone(), lemma));
             self.list.len() as SignatureId - 1
         });
-        Some(Outcome { signature, broken, lacking })
+        Some(Outcome { signature, broken, lacking, novel })
     }
 
     /// Leaves the undecided tests pending, and counts the false ones if those are allowed.
@@ -288,9 +290,10 @@ impl<'g> Signatures<'g> {
         (self.relaxed || broken == 0).then_some(broken)
     }
 
-    /// Checks each frame, and forgets those that no later function can reach.
-    fn judge_frames(&mut self) -> Option<u8> {
-        let mut lacking = 0_u8;
+    /// Checks each frame, and forgets those that no later function can reach. Counts those that are
+    /// lacking and those that are novel.
+    fn judge_frames(&mut self) -> Option<[u8; 2]> {
+        let (mut lacking, mut novel) = (0_u8, 0_u8);
         for node in self.space.nodes() {
             if self.space.find(node) != node || !matches!(self.space.value(node), Value::Any) {
                 continue;
@@ -310,10 +313,23 @@ impl<'g> Signatures<'g> {
                 lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking));
                 let form = self.space.get(node, Sym::PRED);
                 if let Some(form) = form.filter(|&form| self.space.value(form) != Value::Any) {
+                    let open = matches!(self.space.value(form), Value::Form { frame: Frame::OPEN, .. });
+                    let functions = || {
+                        self.space
+                            .arcs(node)
+                            .map(|arc| arc.0)
+                            .filter(|&function| self.grammar.is_governable(function))
+                    };
+                    let listed = !open
+                        || self
+                            .space
+                            .pred_name(node)
+                            .is_none_or(|name| self.grammar.lists_frame(name, functions()));
+                    novel = novel.saturating_add(u8::from(!listed));
                     self.space.set_value(form, Value::Form { frame: Frame::CHECKED, word: 0 });
                 }
             }
         }
-        Some(lacking)
+        Some([lacking, novel])
     }
 }

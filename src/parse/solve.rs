@@ -140,7 +140,7 @@ impl Run<'_, '_> {
         ControlFlow::Continue(())
     }
 
-    /// Solves the first search in each way, and then puts it last, since another may open new routes
+    /// Solves one search in each way, and then puts it last, since another may open new routes
     /// for it. `idle` counts the searches put last since one was solved.
     fn search(&mut self, space: Workspace, mut searches: Vec<Search>, idle: usize) -> ControlFlow<()> {
         if searches.is_empty() {
@@ -152,8 +152,14 @@ impl Run<'_, '_> {
             }
             return self.fail(|| format!("{} leads nowhere", searches[0].schema));
         }
-        let mut search = searches.remove(0);
-        for sites in self.routes(&space, &search) {
+        // A search whose best route is not there yet must wait, or it would try all the wrong ones first.
+        let offers =
+            searches[..searches.len() - idle].iter().map(|search| self.routes(&space, search)).enumerate();
+        let cheapest = |routes: &[(f32, Vec<Site>)]| routes.first().map_or(f32::INFINITY, |route| route.0);
+        let (index, routes) =
+            offers.min_by(|a, b| cheapest(&a.1).total_cmp(&cheapest(&b.1))).unwrap_or_default();
+        let mut search = searches.remove(index);
+        for (_, sites) in routes {
             if self.budget == 0 {
                 return ControlFlow::Break(());
             }
@@ -174,7 +180,7 @@ impl Run<'_, '_> {
     }
 
     /// The untried ways to give each path of the equation a site, cheapest first.
-    fn routes(&self, space: &Workspace, search: &Search) -> Vec<Vec<Site>> {
+    fn routes(&self, space: &Workspace, search: &Search) -> Vec<(f32, Vec<Site>)> {
         let Instance { description, root, .. } = self.instances[search.instance];
         let mut routes = vec![Vec::new()];
         for path in search.schema.paths() {
@@ -194,7 +200,8 @@ impl Run<'_, '_> {
                 .find(|site| site.1.is_some())
                 .map_or(0.0, |site| (self.solver.route_cost)(space.anchor(site.0), word))
         };
-        routes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let mut routes: Vec<_> = routes.into_iter().map(|route| (cost(&route), route)).collect();
+        routes.sort_by(|a, b| a.0.total_cmp(&b.0));
         routes
     }
 

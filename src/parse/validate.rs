@@ -355,7 +355,12 @@ impl<'a> Check<'a> {
                     );
                 }
                 if !description.searches.is_empty() {
-                    let above = self.incoming[down as usize].iter();
+                    let above = &self.incoming[down as usize];
+                    let sets = above
+                        .iter()
+                        .filter(|arc| arc.1 == Sym::MEMBER)
+                        .flat_map(|arc| &self.incoming[arc.0 as usize]);
+                    let above = above.iter().chain(sets);
                     arcs.extend(
                         above.map(|&(node, name)| (node, name, (name == Sym::MEMBER).then_some(down))),
                     );

@@ -1,0 +1,15 @@
+//! The command line, run as a user runs it.
+
+mod baseline;
+mod convert;
+mod corpora;
+mod errors;
+mod eval;
+mod generalize;
+mod induce;
+mod invented;
+mod learn;
+mod parse;
+mod saved_files;
+mod support;
+mod validate;
