@@ -17,6 +17,7 @@
 #![deny(missing_docs)]
 
 mod cli;
+mod curve;
 mod dependency;
 mod error;
 mod formats;

@@ -43,6 +43,17 @@ pub struct Unlicensed {
     pub reason: String,
 }
 
+impl Validation {
+    /// Those of the pairs' anchored forms that are licensed.
+    pub(crate) fn licensed_among<'a>(&self, anchored: &'a [Result<Pair, String>]) -> Vec<&'a Pair> {
+        anchored
+            .iter()
+            .zip(&self.derivations)
+            .filter_map(|(pair, found)| found.as_ref().and(pair.as_ref().ok()))
+            .collect()
+    }
+}
+
 pub fn validate(grammar: &Compiled, pairs: &[Pair], progress: &dyn Progress) -> Validation {
     progress.stage("Validating");
     let validator = Validator::new(grammar);
@@ -148,17 +159,13 @@ pub fn evaluate(
                 .then(|| results.iter().filter(|result| result.missed).count()),
             ..scores(index, algorithm.name())
         });
-    let licensed = anchored
-        .iter()
-        .zip(&validation.derivations)
-        .filter_map(|(pair, found)| found.as_ref().and(pair.as_ref().ok()));
     Evaluation {
         sentences: pairs.len(),
         words: pairs.iter().map(|pair| pair.tree.words().len()).sum(),
         systems: std::iter::once(Scores { grammar: Some(grammar), ..scores(0, "grammar".to_owned()) })
             .chain(baselines)
             .collect(),
-        minimal_pairs: minimal_pairs(&parser.grammar, &licensed.collect::<Vec<_>>(), progress),
+        minimal_pairs: minimal_pairs(&parser.grammar, &validation.licensed_among(&anchored), progress),
     }
 }
 

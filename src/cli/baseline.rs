@@ -43,11 +43,13 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
     if let Some(sentences) = input.tagged() {
         let own = |sentence: &Sentence| sentence.tokens.iter().map(Reading::of_token).collect();
-        return sentences::answer_all(sentences, out, |_, sentence| {
-            answer(&weights, sentence, own(sentence))
+        return sentences::answer_all(sentences, out, |_, few| {
+            few.iter().map(|sentence| answer(&weights, sentence, own(sentence))).collect()
         });
     }
     let parser =
         crate::parse::Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone()));
-    input.answer(&parser, reader, out, |_, sentence| answer(&weights, sentence, parser.readings(sentence)))
+    input.answer(&parser, reader, out, |_, few| {
+        few.iter().map(|sentence| answer(&weights, sentence, parser.readings(sentence))).collect()
+    })
 }

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::bars::Bars;
+use crate::curve::learning_curve;
 use crate::error::{Place, Result};
 use crate::formats::folder;
 use crate::formats::input::Reader;
@@ -24,16 +25,19 @@ pub struct Arguments {
     /// Write every figure as JSON
     #[arg(long, conflicts_with = "csv")]
     json: bool,
-    /// Write the table of systems as CSV
+    /// Write the table of systems, or the curve if there is one, as CSV
     #[arg(long)]
     csv: bool,
     /// Give the parser the words alone, without the treebank's lemmas, tags and features
     #[arg(long)]
     untagged: bool,
+    /// Also learn from parts of this treebank with each of none, paper and cluster, and compare them
+    #[arg(long, value_name = "TRAINING")]
+    curve: Option<PathBuf>,
 }
 
-/// The pairs to score on, of which there must be some.
-pub fn held_out(reader: &mut Reader, path: PathBuf) -> Result<Vec<Pair>> {
+/// The pairs of a treebank, of which there must be some.
+pub fn nonempty(reader: &mut Reader, path: PathBuf) -> Result<Vec<Pair>> {
     let place = Place::file(&path);
     Some(reader.treebank(&[path])?)
         .filter(|pairs| !pairs.is_empty())
@@ -42,12 +46,21 @@ pub fn held_out(reader: &mut Reader, path: PathBuf) -> Result<Vec<Pair>> {
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let parser = folder::open(reader, &arguments.grammar)?;
-    let pairs = held_out(reader, arguments.treebank)?;
-    let evaluation = evaluate(&parser, &pairs, !arguments.untagged, &ParseOptions::default(), &Bars::new());
-    match (arguments.json, arguments.csv) {
-        (true, _) => writeln!(out, "{}", serde_json::to_string_pretty(&evaluation)?)?,
-        (_, true) => write!(out, "{}", scores::complete(&evaluation).csv())?,
-        _ => print(&scores::summary(&evaluation), out)?,
+    let pairs = nonempty(reader, arguments.treebank)?;
+    let training = arguments.curve.map(|path| nonempty(reader, path)).transpose()?;
+    let bars = Bars::new();
+    let evaluation = evaluate(&parser, &pairs, !arguments.untagged, &ParseOptions::default(), &bars);
+    let curve = training.map(|training| learning_curve(&training, &pairs, &bars)).transpose()?;
+    drop(bars);
+    let table = curve.as_deref().map(scores::curve);
+    if arguments.json {
+        let mut json = serde_json::to_value(&evaluation)?;
+        curve.into_iter().for_each(|curve| json["curve"] = serde_json::json!(curve));
+        writeln!(out, "{json:#}")?;
+    } else if arguments.csv {
+        write!(out, "{}", table.unwrap_or_else(|| scores::complete(&evaluation)).csv())?;
+    } else {
+        print(&scores::summary(&evaluation).into_iter().chain(table).collect::<Vec<_>>(), out)?;
     }
     Ok(())
 }

@@ -49,7 +49,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     folder::check_writable(&arguments.out)?;
     let lexicon = arguments.lexicon.map(|path| reader.grammar(&path)).transpose()?;
     let pairs = reader.treebank(&arguments.treebanks)?;
-    let dev = arguments.dev.map(|path| super::eval::held_out(reader, path)).transpose()?;
+    let dev = arguments.dev.map(|path| super::eval::nonempty(reader, path)).transpose()?;
     warn_about(reader);
     let bars = Bars::new();
     let options = LearnOptions {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::sentences::{Answer, Input, too_long};
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, pairs, parses};
-use crate::parse::{DEFAULT_LIMIT, ParseOptions, Parser, Status};
+use crate::parse::{DEFAULT_LIMIT, Outcome, ParseOptions, Parser, Status};
 use crate::report::terminal;
 use crate::treebank::{Pair, Sentence};
 
@@ -59,8 +59,13 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let best = if arguments.all { usize::MAX } else { arguments.best as usize };
     let options = ParseOptions { strict: arguments.strict, best, limit: arguments.limit };
     let job = Job { parser: &parser, options, format: arguments.to, columns: super::columns() };
-    let answer = |number, sentence: &Sentence| {
-        if arguments.count { job.count(sentence) } else { job.parse(number, sentence) }
+    let answer = |first, sentences: &[&Sentence]| match arguments.count {
+        true => sentences.iter().map(|sentence| job.count(sentence)).collect(),
+        false => (first..)
+            .zip(sentences)
+            .zip(parser.parse_each(sentences, &options))
+            .map(|((number, sentence), outcome)| job.write(number, sentence, &outcome))
+            .collect(),
     };
     Input::read(arguments.input.as_deref(), reader)?.answer(&parser, reader, out, answer)
 }
@@ -91,13 +96,12 @@ impl Job<'_> {
         }
     }
 
-    fn parse(&self, number: usize, sentence: &Sentence) -> Answer {
-        let outcome = self.parser.parse(sentence, &self.options);
+    fn write(&self, number: usize, sentence: &Sentence, outcome: &Outcome) -> Answer {
         let mut warning =
             warning(sentence, &outcome.unknown, outcome.status() == Status::Limit, "parses may be missing");
         let text = match self.format {
-            Format::Text => terminal::parses(sentence, &outcome, self.columns),
-            Format::Json => parses::write(sentence, &outcome) + "\n",
+            Format::Text => terminal::parses(sentence, outcome, self.columns),
+            Format::Json => parses::write(sentence, outcome) + "\n",
             Format::Conllu => conllu::write(&outcome.annotate(sentence)),
             Format::Pairs => {
                 let id = sentence.comment("sent_id").map_or(number.to_string(), str::to_owned);

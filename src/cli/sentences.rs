@@ -15,7 +15,9 @@ use crate::progress::Progress;
 use crate::treebank::{MAX_WORDS, Sentence};
 
 /// The sentences that each thread gets before the answers are written.
-const BATCH: usize = 1024;
+const BATCH: usize = 128 * HANDFUL;
+/// The sentences that are answered in one call.
+const HANDFUL: usize = 16;
 
 pub struct Answer {
     pub text: String,
@@ -65,13 +67,13 @@ impl Input {
         (lemmatized && tokens().all(|token| token.upos != "_")).then_some(sentences)
     }
 
-    /// Calls `answer` with each sentence and its number from 1.
+    /// Calls `answer` with a few sentences at a time, and the number of the first, from 1.
     pub fn answer(
         self,
         parser: &Parser,
         reader: &mut Reader,
         out: &mut impl Write,
-        answer: impl Fn(usize, &Sentence) -> Answer + Sync,
+        answer: impl Fn(usize, &[&Sentence]) -> Vec<Answer> + Sync,
     ) -> anyhow::Result<()> {
         match self {
             Self::Conllu(sentences) => answer_all(&sentences, out, answer),
@@ -89,7 +91,9 @@ impl Input {
                 for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
                     let line = reader.decoder.stream(&line?[..], file)?;
                     if !line.trim().is_empty() {
-                        emit(file.at(number), answer(number, &parser.split(&line)), out)?;
+                        answer(number, &[&parser.split(&line)])
+                            .into_iter()
+                            .try_for_each(|answer| emit(file.at(number), answer, out))?;
                         out.flush()?;
                     }
                 }
@@ -102,17 +106,19 @@ impl Input {
 pub fn answer_all(
     sentences: &[(Place, Sentence)],
     out: &mut impl Write,
-    answer: impl Fn(usize, &Sentence) -> Answer + Sync,
+    answer: impl Fn(usize, &[&Sentence]) -> Vec<Answer> + Sync,
 ) -> anyhow::Result<()> {
     let bars = Bars::new();
     bars.stage("Parsing");
+    let handful = (sentences.len() / (16 * rayon::current_num_threads())).clamp(1, HANDFUL);
     let size = BATCH * rayon::current_num_threads();
     for (batch, some) in sentences.chunks(size).enumerate() {
-        let work = |(index, (_, sentence)): (usize, &(Place, Sentence))| {
-            bars.step(sentences.len());
-            answer(batch * size + index + 1, sentence)
+        let work = |(index, few): (usize, &[(Place, Sentence)])| {
+            few.iter().for_each(|_| bars.step(sentences.len()));
+            answer(batch * size + index * handful + 1, &few.iter().map(|own| &own.1).collect::<Vec<_>>())
         };
-        let answers: Vec<_> = some.par_iter().enumerate().with_max_len(4).map(work).collect();
+        let answers: Vec<_> =
+            some.par_chunks(handful).enumerate().with_max_len(1).flat_map_iter(work).collect();
         bars.suspend(|| {
             some.iter()
                 .zip(answers)

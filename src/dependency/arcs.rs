@@ -129,7 +129,7 @@ impl<'a> Context<'a> {
 impl ArcModel {
     pub fn train(examples: &[Example], tick: &dyn Fn(usize)) -> Self {
         let size: usize = examples.iter().map(|example| example.words.len()).sum();
-        let (mut trainer, mut random) = (Trainer::new(size * 64, 0.07), fastrand::Rng::with_seed(1));
+        let (mut trainer, mut random) = (Trainer::new(size * 64, 22, 0.07), fastrand::Rng::with_seed(1));
         let mut features = Vec::new();
         let order = schedule(examples.len(), size, &mut random);
         for example in order.iter().map(|&index| &examples[index]) {

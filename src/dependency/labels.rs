@@ -48,7 +48,7 @@ fn features(context: &Context, head: usize, word: usize) -> Vec<u64> {
 impl LabelModel {
     pub fn train(examples: &[Example], classes: usize) -> Self {
         let size: usize = examples.iter().map(|example| example.words.len()).sum();
-        let (mut trainer, mut random) = (Trainer::new(size * 32, 0.15), fastrand::Rng::with_seed(2));
+        let (mut trainer, mut random) = (Trainer::new(size * 32, 21, 0.15), fastrand::Rng::with_seed(2));
         for example in schedule(examples.len(), size, &mut random).into_iter().map(|index| &examples[index]) {
             let words = example.noisy_words(&mut random, false);
             let context = Context::new(&words);

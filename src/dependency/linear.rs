@@ -56,9 +56,9 @@ pub struct Trainer {
 }
 
 impl Trainer {
-    /// A trainer with room for about `features` weights.
-    pub fn new(features: usize, rate: f32) -> Self {
-        let length = features.clamp(1 << 12, 1 << 22).next_power_of_two() + MAX_CLASSES;
+    /// A trainer with room for about `features` weights, but for no more than `bits` can number.
+    pub fn new(features: usize, bits: u32, rate: f32) -> Self {
+        let length = features.clamp(1 << 12, 1 << bits).next_power_of_two() + MAX_CLASSES;
         // A start above zero keeps a rare feature's first, tiny gradient from moving it a full step.
         Self { weights: vec![0.0; length], squares: vec![0.5; length], rate }
     }

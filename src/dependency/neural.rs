@@ -197,9 +197,25 @@ impl Network {
         Forward { packings, traces, context: values, views, dependents, queries }
     }
 
-    pub fn encode(&self, words: &[Word]) -> Encoded<'_> {
-        let Forward { views, queries, .. } = self.forward(&self.rows(words), &[words.len() + 1], &mut |_| {});
-        Encoded { network: self, views, queries }
+    /// Several sentences at once take less time than each alone, and give the same results.
+    pub fn encode(&self, sentences: &[&[Word]]) -> Vec<Encoded<'_>> {
+        let mut order: Vec<_> = (0..sentences.len()).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(sentences[index].len()));
+        let lengths: Vec<_> = order.iter().map(|&index| sentences[index].len() + 1).collect();
+        let rows: Rows = order.iter().flat_map(|&index| self.rows(sentences[index])).collect();
+        if rows.is_empty() {
+            return Vec::new();
+        }
+        let Forward { views, queries, .. } = self.forward(&rows, &lengths, &mut |_| {});
+        let mut end = 0;
+        let cut = |(index, length): (usize, usize)| {
+            end += length;
+            let own = |matrix: &[f32], width: usize| matrix[(end - length) * width..end * width].to_vec();
+            (index, Encoded { network: self, views: own(&views, VIEWS), queries: own(&queries, QUERY) })
+        };
+        let mut encoded: Vec<_> = order.into_iter().zip(lengths).map(cut).collect();
+        encoded.sort_by_key(|pair| pair.0);
+        encoded.into_iter().map(|pair| pair.1).collect()
     }
 }
 

@@ -22,27 +22,38 @@ const VERSION: u32 = 1;
 /// The most memory that decoding may claim.
 const LIMIT: usize = 1 << 30;
 
+/// Weights as two bytes each, little-endian, which load far faster than variable-length integers.
+type Packed = Vec<u8>;
+
 /// The stored form, kept apart from the working types so that those can change.
 #[derive(Encode, Decode)]
 struct File {
     /// Whether each role is a function, and its name if it has one.
     roles: Vec<(bool, Option<String>)>,
-    arcs: Vec<i16>,
-    labels: Vec<i16>,
+    arcs: Packed,
+    labels: Packed,
     /// The features that have embeddings, and the weights.
-    network: Option<(Vec<u64>, Vec<i16>)>,
+    network: Option<(Vec<u64>, Packed)>,
     tags: Vec<(String, Vec<(String, String)>)>,
     dictionary: Vec<(u64, Vec<u32>)>,
-    tagger: Vec<i16>,
+    tagger: Packed,
     rules: Vec<(u64, u32)>,
     /// Each role's bit in a valence, and whether it is a marker.
     kinds: Vec<(u32, bool)>,
-    structure: Vec<i16>,
+    structure: Packed,
     frames: Vec<(u64, Vec<(u64, u32)>)>,
     variants: Vec<(u64, Vec<(u64, u32)>)>,
-    splitter: Vec<i16>,
+    splitter: Packed,
     contractions: Vec<(String, Vec<String>)>,
     unspaced: bool,
+}
+
+fn pack(weights: &[i16]) -> Packed {
+    weights.iter().flat_map(|weight| weight.to_le_bytes()).collect()
+}
+
+fn unpack(bytes: &[u8]) -> Vec<i16> {
+    bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
 }
 
 pub fn write(weights: &Weights) -> Vec<u8> {
@@ -56,18 +67,22 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     };
     let file = File {
         roles: weights.roles.iter().map(role).collect(),
-        arcs: weights.arcs.0.weights().to_vec(),
-        labels: weights.labels.table.weights().to_vec(),
-        network: weights.network.as_ref().map(Network::stored),
+        arcs: pack(weights.arcs.0.weights()),
+        labels: pack(weights.labels.table.weights()),
+        network: weights
+            .network
+            .as_ref()
+            .map(Network::stored)
+            .map(|(features, weights)| (features, pack(&weights))),
         tags: weights.tagger.tags.iter().map(tag).collect(),
         dictionary: weights.tagger.dictionary.clone().into_iter().collect(),
-        tagger: weights.tagger.table.weights().to_vec(),
+        tagger: pack(weights.tagger.table.weights()),
         rules: weights.rules.clone().into_iter().collect(),
         kinds: weights.structure.kinds.iter().map(|kind| (kind.bit, kind.marks)).collect(),
-        structure: weights.structure.table.weights().to_vec(),
+        structure: pack(weights.structure.table.weights()),
         frames: weights.structure.frames.0.clone().into_iter().collect(),
         variants: weights.structure.variants.0.clone().into_iter().collect(),
-        splitter: weights.splitter.table.weights().to_vec(),
+        splitter: pack(weights.splitter.table.weights()),
         contractions: weights.splitter.contractions.clone().into_iter().collect(),
         unspaced: weights.splitter.unspaced,
     };
@@ -113,26 +128,26 @@ fn restore(file: File) -> Option<Weights> {
         (Sym::new(&tag), features.iter().map(|f| (Sym::new(&f.0), Sym::new(&f.1))).collect())
     };
     Some(Weights {
-        arcs: ArcModel(Table::new(file.arcs)?),
-        labels: LabelModel { table: Table::new(file.labels)?, classes: roles.len() },
+        arcs: ArcModel(Table::new(unpack(&file.arcs))?),
+        labels: LabelModel { table: Table::new(unpack(&file.labels))?, classes: roles.len() },
         network: match file.network {
-            Some((features, weights)) => Some(Network::restore(roles.len(), &features, &weights)?),
+            Some((features, weights)) => Some(Network::restore(roles.len(), &features, &unpack(&weights))?),
             None => None,
         },
         tagger: Tagger::new(
             file.tags.into_iter().map(tag).collect(),
             file.dictionary.into_iter().collect(),
-            Table::new(file.tagger)?,
+            Table::new(unpack(&file.tagger))?,
         )?,
         rules: file.rules.into_iter().collect(),
         structure: Structure {
             kinds: file.kinds.into_iter().map(|(bit, marks)| Kind { bit, marks }).collect(),
-            table: Table::new(file.structure)?,
+            table: Table::new(unpack(&file.structure))?,
             frames: Counts(file.frames.into_iter().collect()),
             variants: Counts(file.variants.into_iter().collect()),
         },
         splitter: Splitter {
-            table: Table::new(file.splitter)?,
+            table: Table::new(unpack(&file.splitter))?,
             contractions: file.contractions.into_iter().collect(),
             unspaced: file.unspaced,
         },

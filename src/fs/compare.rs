@@ -98,11 +98,6 @@ fn split(arcs: Arcs<'_>) -> (Arcs<'_>, [Arcs<'_>; 2]) {
 }
 
 impl Fs {
-    /// Whether `other` holds all the information of this structure.
-    pub fn subsumes(&self, other: &Self) -> bool {
-        Mapping::new(self, other).extend(Self::ROOT, Self::ROOT)
-    }
-
     /// Whether both hold the same information. Set members may come in any order, and semantic
     /// forms must be from the same leaf only where both name one.
     pub fn equivalent(&self, other: &Self) -> bool {

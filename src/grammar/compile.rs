@@ -36,6 +36,8 @@ pub struct Compiled {
     pub automaton: Automaton,
     pub annotations: Vec<Annotation>,
     pub tests: Vec<Schema>,
+    /// The paths that each test reads, if all are plain.
+    pub reads: Vec<Option<Vec<(Base, Vec<Sym>)>>>,
     pub visibility: Visibility,
     /// Whether any rule has the empty daughter.
     pub has_empty: bool,
@@ -127,6 +129,11 @@ impl Compiled {
         let mut compiled = Self {
             roots: roots.daughters().into_iter().map(|daughter| daughter.0).collect(),
             has_empty: automaton.slots.iter().any(|slot| slot.category == Sym::EMPTY),
+            reads: tests
+                .list
+                .iter()
+                .map(|test| test.paths().iter().map(|path| Some((path.base, path.plain()?))).collect())
+                .collect(),
             tests: tests.list,
             calls: tests.calls,
             visibility: Visibility::default(),

@@ -76,6 +76,15 @@ impl Description {
         }
     }
 
+    /// Whether it says `^=!` and nothing else.
+    pub fn is_empty(&self) -> bool {
+        self.fs.nodes().len() == 1
+            && self.fs.value(Fs::ROOT) == Value::Any
+            && self.fs.arcs(Fs::ROOT).is_empty()
+            && self.tests.is_empty()
+            && self.searches.is_empty()
+    }
+
     pub fn has_pred(&self) -> bool {
         self.fs.get(Fs::ROOT, Sym::PRED).is_some()
     }

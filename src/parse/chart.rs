@@ -251,7 +251,7 @@ impl<'a> Chart<'a> {
         self.budget -= 1;
         let (first, second) = (&self.edges[left as usize].0, &self.edges[right as usize].0);
         let Label::Passive(next) = second.label else { return };
-        let automaton = &self.grammar.automaton;
+        let (automaton, heads) = (&self.grammar.automaton, [first.heads, second.heads]);
         let lemma = self.signatures.lemma(second.signature);
         match first.label {
             Label::Passive(category) => {
@@ -267,7 +267,13 @@ impl<'a> Chart<'a> {
                 for slots in
                     automaton.binary((category, self.signatures.lemma(first.signature)), (next, lemma))
                 {
-                    self.advance(Build::Binary(slots, [left, right]));
+                    if self
+                        .costs
+                        .as_ref()
+                        .is_none_or(|costs| costs.may_join([(slots[0], heads[0]), (slots[1], heads[1])]))
+                    {
+                        self.advance(Build::Binary(slots, [left, right]));
+                    }
                 }
             }
             Label::Active(state) => {

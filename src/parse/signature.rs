@@ -99,6 +99,12 @@ impl<'g> Signatures<'g> {
     }
 
     pub fn combine(&mut self, step: Move) -> Option<Outcome> {
+        // A bare `^=!` on an only daughter changes nothing, and is the commonest step of all.
+        if let (None, [Some((annotation, signature)), None]) = step
+            && self.grammar.annotations[annotation as usize].description.is_empty()
+        {
+            return Some(Outcome { signature, broken: 0, lacking: 0, novel: 0 });
+        }
         if let Some(&known) = self.moves.get(&step) {
             return known;
         }
@@ -256,13 +262,13 @@ impl<'g> Signatures<'g> {
     /// Leaves the undecided tests pending, and counts the false ones if those are allowed.
     fn judge_tests(&mut self) -> Option<u8> {
         let mut pending = std::mem::take(&mut self.pending);
-        let (mut broken, mut exact, mut pinned) = (0_u8, true, Vec::new());
+        let (mut broken, mut exact, mut pinned) = (0_u8, true, std::mem::take(&mut self.pinned));
         let judge = Judge {
             space: &self.space,
             outlook: Some(&|node, attribute| self.may_gain(node, attribute, !self.hasty)),
         };
         pending.retain_mut(|(test, nodes)| {
-            let test = &self.grammar.tests[*test as usize];
+            let (reads, test) = (&self.grammar.reads[*test as usize], &self.grammar.tests[*test as usize]);
             let bases = |base| nodes[usize::from(base == Base::Down)];
             let Ways { least, most } = judge.test(test, &bases);
             broken = broken.saturating_add(u8::from(most == 0));
@@ -270,20 +276,21 @@ impl<'g> Signatures<'g> {
                 exact &= most <= 1;
                 return false;
             }
-            let paths = test.paths();
-            for path in &paths {
-                let mut node = Some(self.space.find(bases(path.base)));
-                for attribute in path.plain().unwrap_or_default() {
+            let Some(reads) = reads else {
+                exact = false;
+                return false;
+            };
+            for (base, attributes) in reads {
+                let mut node = Some(self.space.find(bases(*base)));
+                for &attribute in attributes {
                     pinned.extend(node.map(|node| (node, attribute)));
                     node = node.and_then(|node| self.space.get(node, attribute));
                 }
             }
             // A node that the test does not use must not keep it from being packed.
-            let uses = |base| paths.iter().any(|path| path.base == base);
+            let uses = |base| reads.iter().any(|path| path.0 == base);
             *nodes = [nodes[usize::from(!uses(Base::Up))], nodes[usize::from(uses(Base::Down))]];
-            let stays = paths.iter().all(|path| path.is_plain());
-            exact &= stays;
-            stays
+            true
         });
         (self.pending, self.pinned) = (pending, pinned);
         self.exact &= exact;

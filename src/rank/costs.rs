@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::evidence::{LIFT, env};
+use super::evidence::LIFT;
 use super::prices::Place;
 use super::structure::{NOTHING, Phrase};
 use super::{Evidence, Prices};
@@ -15,6 +15,9 @@ use crate::treebank::Role;
 const STRUCTURE_WEIGHT: f32 = 0.2;
 const FRAME_WEIGHT: f32 = 0.2;
 const VARIANT_WEIGHT: f32 = 0.1;
+/// What a pruned search expects each word outside an edge to cost beyond the bound. It makes the
+/// search prefer wide edges, at the risk of a parse that is not quite the best.
+const HURRY: f32 = 0.2;
 /// The cost of a role that training never saw, such as one that an edit added.
 const UNSEEN_ROLE: f32 = 3.0;
 /// The cost of attaching a word above its head where its likeliest arc crosses no other.
@@ -77,23 +80,12 @@ pub struct Costs<'a> {
     frames: AHashMap<Phrase, f32>,
     /// The structural scores of the last two phrases that met. The rules for a pair come together.
     roles: (Option<[Phrase; 2]>, Vec<f32>),
-    w: [f32; 2],
 }
 
 impl<'a> Costs<'a> {
     pub fn new(grammar: &'a Compiled, prices: &'a Prices, evidence: &'a Evidence<'a>, pass: Pass) -> Self {
         let (waiting, waiting_ids, frames) = (vec![Vec::new()], AHashMap::new(), AHashMap::new());
-        Self {
-            grammar,
-            prices,
-            evidence,
-            pass,
-            waiting,
-            waiting_ids,
-            frames,
-            roles: (None, Vec::new()),
-            w: [env("STRUCT", STRUCTURE_WEIGHT), env("FRAME", FRAME_WEIGHT)],
-        }
+        Self { grammar, prices, evidence, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
     }
 
     pub fn beam(&self) -> u32 {
@@ -134,6 +126,20 @@ impl<'a> Costs<'a> {
             || likely(right, left)
     }
 
+    /// A quick test that a rule's first two daughters are worth pricing.
+    pub fn may_join(&self, [first, second]: [Daughter; 2]) -> bool {
+        let ((_, head), (slot, dependent)) =
+            if self.leads(first) { (first, second) } else { (second, first) };
+        !self.leads(first) && !self.leads(second)
+            || dependent.is_none()
+            || self.label(head.word(), self.place(slot), dependent).is_some()
+    }
+
+    /// Whether a daughter is the head of its rule, unless an earlier one is.
+    fn leads(&self, (slot, heads): Daughter) -> bool {
+        heads.cohead == HAS_PRED && self.place(slot).shares
+    }
+
     /// The heads and the cost of a move in a rule, unless it is pruned. `before` is the active edge.
     pub fn advance(
         &mut self,
@@ -141,12 +147,11 @@ impl<'a> Costs<'a> {
         new: [Option<Daughter>; 2],
         complete: bool,
     ) -> Option<(Heads, f32)> {
-        let leads = |(slot, heads): Daughter| heads.cohead == HAS_PRED && self.place(slot).shares;
         let (heads, cost) = match (before, new) {
             // Nearly every move is one of these, which need no list of daughters.
-            (None, [None, Some(only)]) if leads(only) => (only.1, 0.0),
+            (None, [None, Some(only)]) if self.leads(only) => (only.1, 0.0),
             (None, [Some(head), Some(other)] | [Some(other), Some(head)])
-                if leads(head) && !other.1.is_none() =>
+                if self.leads(head) && !other.1.is_none() =>
             {
                 self.attach(head.1, other)?
             }
@@ -165,9 +170,7 @@ impl<'a> Costs<'a> {
         let mut daughters = self.waiting[std::mem::take(&mut head.waiting) as usize].clone();
         daughters.extend(new.into_iter().flatten().filter(|daughter| !daughter.1.is_none()));
         if head.is_none() && !daughters.is_empty() {
-            let found = daughters
-                .iter()
-                .position(|&(slot, heads)| heads.cohead == HAS_PRED && self.place(slot).shares);
+            let found = daughters.iter().position(|&daughter| self.leads(daughter));
             let Some(index) = found else {
                 return Some((
                     if complete { self.headless(&daughters) } else { self.postpone(daughters) },
@@ -230,7 +233,7 @@ impl<'a> Costs<'a> {
             if self.roles.0.replace(phrases) != Some(phrases) {
                 structure.roles(words, phrases[0], phrases[1], &mut self.roles.1);
             }
-            cost -= self.w[0] * self.roles.1[usize::from(label)];
+            cost -= STRUCTURE_WEIGHT * self.roles.1[usize::from(label)];
             cost += place.variant.map_or(0.0, |variant| {
                 VARIANT_WEIGHT * structure.variant(words, head.phrase, label, variant)
             });
@@ -249,7 +252,7 @@ impl<'a> Costs<'a> {
     }
 
     fn frame(&mut self, Heads { phrase, .. }: Heads) -> f32 {
-        self.w[1]
+        FRAME_WEIGHT
             * *self
                 .frames
                 .entry(phrase)
@@ -264,6 +267,11 @@ impl<'a> Costs<'a> {
             return 0.0;
         }
         let (margin, inside) = margins.phrase(span.start, heads.word(), span.end - 1);
-        if margin > self.pass.threshold { f32::INFINITY } else { margins.best + margin - inside }
+        if margin > self.pass.threshold {
+            f32::INFINITY
+        } else {
+            let hurry = if self.pass.threshold.is_finite() { HURRY } else { 0.0 };
+            margins.best + margin - inside + hurry * (self.evidence.words.len() - span.len()) as f32
+        }
     }
 }

@@ -17,17 +17,12 @@ const REMOTE: f32 = 7.0;
 /// The cost of attaching a word above its head, through an uncertain path.
 pub const LIFT: f32 = 1.0;
 
-pub fn env(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 /// Scores as regrets: how much worse an attachment is than the word's best.
 pub struct Evidence<'a> {
     weights: &'a Weights,
     pub words: &'a [Word],
     context: Context<'a>,
     encoded: Option<Encoded<'a>>,
-    share: f32,
     heads: HeadScores,
     labels: Vec<OnceCell<Box<[f32]>>>,
     /// For each word, the score of its best head and label.
@@ -42,14 +37,10 @@ pub struct Evidence<'a> {
 
 impl<'a> Evidence<'a> {
     /// `lifts` says whether the grammar can attach a word above its head.
-    pub fn new(weights: &'a Weights, words: &'a [Word], lifts: bool) -> Self {
+    pub fn new(weights: &'a Weights, words: &'a [Word], encoded: Option<Encoded<'a>>, lifts: bool) -> Self {
         let (context, length) = (Context::new(words), words.len());
-        let encoded = weights.network.as_ref().map(|network| network.encode(words));
-        let share = env("LIN", LINEAR_SHARE);
         let heads = match &encoded {
-            Some(encoded) => {
-                mixed(&encoded.heads(), share, |head, word| weights.arcs.score(&context, head, word))
-            }
+            Some(encoded) => mixed(&encoded.heads(), |head, word| weights.arcs.score(&context, head, word)),
             None => weights.arcs.scores(&context),
         };
         let lifted = if lifts { lifted(&heads, length) } else { vec![Vec::new(); length] };
@@ -60,7 +51,6 @@ impl<'a> Evidence<'a> {
             words,
             context,
             encoded,
-            share,
             heads,
             labels,
             best: vec![0.0; length],
@@ -96,10 +86,9 @@ impl<'a> Evidence<'a> {
             let mut scores = self.weights.labels.scores(&self.context, head, word);
             if let Some(encoded) = &self.encoded {
                 let neural = encoded.labels(head, word);
-                scores
-                    .iter_mut()
-                    .zip(neural)
-                    .for_each(|(score, neural)| *score = self.share * *score + (1.0 - self.share) * neural);
+                scores.iter_mut().zip(neural).for_each(|(score, neural)| {
+                    *score = LINEAR_SHARE * *score + (1.0 - LINEAR_SHARE) * neural
+                });
                 log_softmax(&mut scores);
             }
             scores.into()
@@ -133,7 +122,7 @@ impl<'a> Evidence<'a> {
 
 /// The geometric mean of the two models. Where the network rules a head out, the linear model is
 /// taken to think no more of it than of the worst head that it was asked about.
-fn mixed(neural: &HeadScores, share: f32, linear: impl Fn(usize, usize) -> f32) -> HeadScores {
+fn mixed(neural: &HeadScores, linear: impl Fn(usize, usize) -> f32) -> HeadScores {
     HeadScores::new(neural.len(), |(word, scores)| {
         let neural = neural.of(word);
         let bar = neural[best(neural)] - REMOTE;
@@ -145,7 +134,7 @@ fn mixed(neural: &HeadScores, share: f32, linear: impl Fn(usize, usize) -> f32) 
         scores
             .iter_mut()
             .zip(neural)
-            .for_each(|(score, neural)| *score = share * *score + (1.0 - share) * neural);
+            .for_each(|(score, neural)| *score = LINEAR_SHARE * *score + (1.0 - LINEAR_SHARE) * neural);
         log_softmax(scores);
     })
 }

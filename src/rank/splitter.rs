@@ -108,7 +108,7 @@ impl Splitter {
 
         let stretches: Vec<_> = stretches.into_keys().collect();
         let size: usize = stretches.iter().map(|stretch| stretch.0.chars().count()).sum();
-        let (mut trainer, mut random) = (Trainer::new(size * 16, 0.2), fastrand::Rng::with_seed(7));
+        let (mut trainer, mut random) = (Trainer::new(size * 16, 20, 0.2), fastrand::Rng::with_seed(7));
         for (text, cuts) in
             schedule(stretches.len(), 2 * size, &mut random).into_iter().map(|index| &stretches[index])
         {

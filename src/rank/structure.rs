@@ -158,7 +158,7 @@ impl Structure {
             cases.push(own);
         }
         let size = examples.iter().map(|example| example.words.len()).sum::<usize>();
-        let (mut trainer, mut random) = (Trainer::new(size * 32, 0.15), fastrand::Rng::with_seed(6));
+        let (mut trainer, mut random) = (Trainer::new(size * 32, 20, 0.15), fastrand::Rng::with_seed(6));
         for (features, class) in
             schedule(cases.len(), 3 * size, &mut random).into_iter().flat_map(|index| &cases[index])
         {

@@ -173,7 +173,7 @@ impl Tagger {
         }
 
         let (parts, size) = (Parts::new(&tags), gold.iter().map(Vec::len).sum::<usize>());
-        let (mut trainer, mut random) = (Trainer::new(size * 64, 0.1), fastrand::Rng::with_seed(3));
+        let (mut trainer, mut random) = (Trainer::new(size * 64, 21, 0.1), fastrand::Rng::with_seed(3));
         let mut guesses = vec![Vec::new(); pairs.len()];
         for (step, index) in schedule(pairs.len(), size, &mut random).into_iter().enumerate() {
             // Rare words stand in for the unknown ones.

@@ -1,6 +1,7 @@
 //! The scores of an evaluation as tables.
 
 use super::table::{Cell, Table};
+use crate::curve::Point;
 use crate::score::{Evaluation, Measure, Refusals, Scores};
 
 /// The most functions and minimal pairs that a table for people shows.
@@ -109,6 +110,26 @@ pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
         Table::new("LAS by sentence length", &header(["words", "sentences"]), lengths.collect()),
         refusals(minimal_pairs),
     ]
+}
+
+pub fn curve(points: &[Point]) -> Table {
+    let line = |point: &Point| {
+        let refused = if point.swaps == 0 { Cell::Blank } else { Cell::Percent(point.refused) };
+        vec![
+            Cell::text(point.generalize),
+            Cell::Count(point.pairs),
+            Cell::Count(point.rules),
+            Cell::Percent(point.licensed),
+            Cell::Count(point.swaps),
+            refused,
+        ]
+    };
+    let title = "Learning curve: held-out pairs licensed, and their minimal pairs refused";
+    Table::new(
+        title,
+        &["generalize", "pairs", "rules", "licensed", "swaps", "refused"],
+        points.iter().map(line).collect(),
+    )
 }
 
 fn refusals(refusals: &Refusals) -> Table {

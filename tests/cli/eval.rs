@@ -65,6 +65,17 @@ fn the_baselines_and_minimal_pairs_stand_beside_the_grammar() {
     // An object may have any number, unless an adjective agrees with it.
     assert!(refused("obj", "NUM").as_f64() < Some(75.0));
 
+    let curve = desk.json("eval model dev.conllu --curve in.conllu --json")["curve"].clone();
+    let whole = |method: &str, figure: &str| {
+        curve.as_array().unwrap().iter().rfind(|point| point["generalize"] == method).unwrap()[figure]
+            .as_f64()
+    };
+    assert!(
+        whole("none", "rules") > whole("paper", "rules")
+            && whole("none", "licensed") < whole("cluster", "licensed")
+    );
+    assert!(whole("paper", "refused") < whole("cluster", "refused"));
+
     let csv = desk.run("eval model dev.conllu --csv");
     assert!(
         csv.starts_with("system,uas,las,")

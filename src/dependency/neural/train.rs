@@ -18,16 +18,18 @@ use crate::dependency::Example;
 use crate::dependency::linear::softmax;
 
 const SHARDS: usize = 2;
+/// The highest learning rate. It is reached early, and falls to nothing.
+const RATE: f32 = 4e-3;
 
-fn env(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// Embeddings are updated seldom, so they take larger steps.
+const EMBEDDING_RATE: f32 = 2.0;
+/// How often a word's whole spelling, and all its tags, are hidden.
+const HIDDEN_HALVES: [f32; 2] = [0.15, 0.05];
 
 /// What depends on the size of the treebank.
 struct Settings {
     /// The words in a batch.
     batch: usize,
-    rate: f32,
     dropout: f32,
 }
 
@@ -81,8 +83,7 @@ impl Network {
             .iter()
             .flatten()
             .for_each(|lstm| parameters[lstm.input.biases()][HIDDEN..2 * HIDDEN].fill(1.0));
-        let scale = env("INIT", 0.15);
-        let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(scale)).collect();
+        let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
         let vocabulary = counts.keys().copied().zip(0..).collect();
         (Self { layout, classes, parameters, vocabulary, embeddings }, counts.into_values().collect())
     }
@@ -90,11 +91,8 @@ impl Network {
     pub fn train(examples: &[Example], classes: usize, epochs: usize, tick: &dyn Fn(usize)) -> Self {
         let size: usize = examples.iter().map(|example| example.words.len()).sum();
         let large = size > 100_000;
-        let settings = Settings {
-            batch: env("BATCH", if large { 600.0 } else { 300.0 }) as usize,
-            rate: env("RATE", 4e-3),
-            dropout: env("DROP", if large { 0.2 } else { 0.3 }),
-        };
+        let settings =
+            Settings { batch: if large { 600 } else { 300 }, dropout: if large { 0.2 } else { 0.3 } };
         let mut random = Rng::with_seed(5);
         let (mut network, counts) = Self::untrained(examples, classes, &mut random);
         let batches: Vec<_> =
@@ -117,7 +115,7 @@ impl Network {
                 shard.learn(&network, &transposed, &own, &counts, settings.dropout);
             });
             let done = step as f32 / batches.len() as f32;
-            let rate = settings.rate * (done / 0.03 + 0.05).min(1.0) * (1.0 - done);
+            let rate = RATE * (done / 0.03 + 0.05).min(1.0) * (1.0 - done);
             network.update(&mut shards, &mut dense, &mut sparse, rate);
             tick(batches.len());
         }
@@ -128,7 +126,6 @@ impl Network {
 
     fn update(&mut self, shards: &mut [Shard], dense: &mut Moments, sparse: &mut Moments, rate: f32) {
         const CHUNK: usize = 1 << 14;
-        let emb = env("EMB", 2.0);
         let shards = &*shards;
         let chunks = self
             .parameters
@@ -164,7 +161,7 @@ impl Network {
                     &gradient,
                     &mut sparse.0[own()],
                     &mut sparse.1[own()],
-                    rate * emb,
+                    rate * EMBEDDING_RATE,
                 );
             }
         };
@@ -217,11 +214,10 @@ impl Shard {
             .iter()
             .flat_map(|example| network.rows(&example.noisy_words(&mut self.random, true)))
             .collect();
-        let (spelling, tags, rare) = (env("DSP", 0.15), env("DTAG", 0.05), env("RARE", 1.0));
         for halves in &mut rows {
-            for (half, share) in halves.iter_mut().zip([spelling, tags]) {
+            for (half, share) in halves.iter_mut().zip(HIDDEN_HALVES) {
                 let whole = self.random.f32() < share;
-                half.retain(|&row| !whole && self.random.f32() * (counts[row as usize] + rare) >= rare);
+                half.retain(|&row| !whole && self.random.f32() * (counts[row as usize] + 1.0) >= 1.0);
             }
         }
         rows

@@ -1,0 +1,66 @@
+"""What the scripts in this folder share: the release build, the peers, timing and tables."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent.parent
+# Other people's treebanks, grammars and peer models, laid out as docs/results.md describes.
+DATA = Path(os.environ.get("LFGROW_DATA", PROJECT.parent / "shared"))
+
+
+@dataclass
+class Run:
+    output: str
+    seconds: float
+    megabytes: float
+
+
+def run(*command: object) -> Run:
+    """Runs a whole process, which must succeed, and measures its wall time and peak memory."""
+    start = time.perf_counter()
+    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.PIPE, encoding="utf-8")
+    assert process.stdout is not None
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"failed: {' '.join(map(str, command))}")
+    return Run(output, time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+@cache
+def binary() -> Path:
+    """The program that LFGROW names, or else the release build."""
+    if "LFGROW" in os.environ:
+        return Path(os.environ["LFGROW"]).resolve()
+    run("cargo", "build", "--quiet", "--locked", "--release", "--manifest-path", PROJECT / "Cargo.toml")
+    return PROJECT / "target/release/lfgrow"
+
+
+def lfgrow(*arguments: object) -> Run:
+    return run(binary(), *arguments)
+
+
+def python_with(module: str, package: str) -> Path:
+    """A Python that can import `module`: this one, or one in target/peers that `package` is installed in."""
+    if importlib.util.find_spec(module) is not None:
+        return Path(sys.executable)
+    python = PROJECT / "target/peers/bin/python"
+    if not python.exists():
+        run(sys.executable, "-m", "venv", python.parent.parent)
+    run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", package)
+    return python
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Prints a table in Markdown."""
+    cells = [[f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+    print(f"\n{title}\n")
+    for line in [header, ["---"] * len(header), *cells]:
+        print("| " + " | ".join(line) + " |", flush=True)
