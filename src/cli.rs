@@ -5,6 +5,7 @@ mod baseline;
 mod convert;
 mod demo;
 mod eval;
+mod fs;
 mod learn;
 mod parse;
 mod sentences;
@@ -58,6 +59,8 @@ enum Command {
     Eval(eval::Arguments),
     /// Convert a treebank to pairs or to CoNLL-U
     Convert(convert::Arguments),
+    /// Unify, generalize and compare typed feature structures
+    Fs(fs::Arguments),
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, String> {
@@ -101,6 +104,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Parse(arguments) => parse::run(arguments, reader, out),
         Command::Baseline(arguments) => baseline::run(arguments, reader, out),
         Command::Eval(arguments) => eval::run(arguments, reader, out),
+        Command::Fs(arguments) => fs::run(arguments, reader, out),
         Command::Convert(arguments) => convert::run(arguments, reader, out),
     };
     warn_about(reader);

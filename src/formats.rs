@@ -6,6 +6,8 @@ pub mod evidence;
 pub mod folder;
 pub mod fs_json;
 pub mod input;
+pub mod lattice;
+pub mod nltk;
 pub mod pairs;
 pub mod parses;
 pub mod text;

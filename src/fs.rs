@@ -1,16 +1,21 @@
 //! Feature structures: rooted graphs whose arcs are attributes.
 //!
 //! An [`Fs`] is immutable and compact. To build or unify structures, load them into a
-//! [`Workspace`], change them there, and extract the result.
+//! [`Workspace`], change them there, and extract the result. The chart keeps its structures in a
+//! [`Store`], which unifies them without changing them.
 
 mod compare;
 mod frame;
 mod generalize;
+mod hierarchy;
+mod store;
 mod symbol;
 mod workspace;
 
 pub use compare::Mapping;
 pub use frame::{Frame, obliqueness};
+pub use hierarchy::Hierarchy;
+pub use store::{Input, Store, Target, Unifier};
 pub use symbol::{Sym, mix, stable_hash};
 pub use workspace::{Clash, Workspace};
 
@@ -31,6 +36,8 @@ pub enum Value {
     Form { frame: Frame, word: u16 },
     /// A set of up to 32 values as a bit mask: meet is intersection and join is union.
     Sort(u32),
+    /// A type of a [`Hierarchy`]. Unlike an atom it may have arcs, and two nodes of one type are still two.
+    Type(Sym),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,14 +4,20 @@ mod automaton;
 mod compile;
 mod description;
 mod expand;
+mod filters;
+mod lexicon;
 pub mod notation;
 mod schema;
+mod tables;
 mod visibility;
 
 pub use automaton::{Automaton, Slot, SlotId};
-pub use compile::{Annotation, Compiled, Lexeme};
+pub use compile::{Annotation, Compiled};
 pub use description::{Description, TestId, define};
+pub use filters::Filters;
+pub use lexicon::{Lexeme, Lexicon};
 pub use schema::{Argument, Base, Path, Schema, Step, Term};
+pub use tables::{Lookaround, Tables};
 pub use visibility::{Class, Visibility};
 
 use crate::error::Place;
@@ -20,6 +26,9 @@ use crate::fs::Sym;
 /// Rules, templates and a lexicon.
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
+    pub formalism: Formalism,
+    /// Equations that the root's structure must unify with.
+    pub start: Vec<Schema>,
     /// The category of a sentence; if absent, the mother of the first rule.
     pub root: Option<Sym>,
     /// The governable functions; if absent, those that some frame names.
@@ -30,6 +39,20 @@ pub struct Grammar {
     pub metacategories: Vec<Rule>,
     pub templates: Vec<Template>,
     pub entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Formalism {
+    /// A daughter is a head unless its schemata say otherwise, and each solution is an analysis.
+    #[default]
+    Lfg,
+    /// As in NLTK: there are only equations, and an analysis is a distinct tree.
+    Features,
+}
+
+/// The category of a word that a rule names itself. It makes no node of a written tree.
+pub fn terminal(word: Sym) -> Sym {
+    Sym::new(&format!("\"{word}\""))
 }
 
 /// An attribute, or all that extend a stem: `OBL-?+`.
@@ -43,6 +66,8 @@ pub struct Pattern {
 pub struct Rule {
     pub mother: Sym,
     pub body: Body,
+    /// The negative logarithm of its probability, in a grammar that has them.
+    pub cost: f32,
     /// A comment for the reader.
     pub note: String,
     pub place: Place,
@@ -75,6 +100,7 @@ pub struct Entry {
     pub word: Sym,
     pub category: Sym,
     pub schemata: Vec<Schema>,
+    pub cost: f32,
     pub note: String,
     pub place: Place,
 }
@@ -91,6 +117,18 @@ impl Grammar {
         self.templates.retain(|own| !lexicon.templates.iter().any(|template| template.name == own.name));
         self.templates.extend(lexicon.templates);
         self
+    }
+}
+
+impl Rule {
+    pub fn new(mother: Sym, body: Body, place: Place) -> Self {
+        Self { mother, body, cost: 0.0, note: String::new(), place }
+    }
+}
+
+impl Entry {
+    pub fn new(word: Sym, category: Sym, schemata: Vec<Schema>, place: Place) -> Self {
+        Self { word, category, schemata, cost: 0.0, note: String::new(), place }
     }
 }
 

@@ -126,7 +126,7 @@ fn set_root(grammar: &mut Grammar, pairs: &[Pair]) {
         let name = Sym::new("ANY-ROOT");
         let body = Body::Choice(roots.into_iter().map(|root| Body::Daughter(root, Vec::new())).collect());
         let note = "The categories that a sentence may have.".to_owned();
-        grammar.metacategories.insert(0, Rule { mother: name, body, note, place: Default::default() });
+        grammar.metacategories.insert(0, Rule { note, ..Rule::new(name, body, Default::default()) });
         grammar.root = Some(name);
     }
 }

@@ -20,6 +20,7 @@ mod cli;
 mod curve;
 mod dependency;
 mod error;
+pub mod features;
 mod formats;
 mod fs;
 mod grammar;

@@ -4,12 +4,15 @@
 //! 2. Fill a chart, packing edges by what can still be seen of them (`chart`, `signature`).
 //! 3. List the forest's derivations in order of cost, and solve each in full (`unpack`, `solve`).
 
+mod agenda;
 mod chart;
 mod forest;
 mod guess;
 mod judge;
 mod lookup;
+mod restrict;
 mod search;
+mod settings;
 mod signature;
 mod solve;
 mod split;
@@ -17,9 +20,11 @@ mod unpack;
 mod validate;
 
 use num_bigint::BigUint;
+pub use settings::{Settings, Stats};
 pub use validate::Validator;
 
 use self::lookup::{Choice, Lookup};
+use self::search::Search;
 use self::unpack::Unpacker;
 use crate::dependency::Word;
 use crate::grammar::Compiled;
@@ -55,6 +60,7 @@ pub struct ParseOptions {
     pub best: usize,
     /// The most steps to spend on a sentence.
     pub limit: u64,
+    pub(crate) settings: Settings,
 }
 
 /// One analysis of a sentence.
@@ -64,7 +70,9 @@ pub struct Parse {
     pub(crate) status: Status,
     pub(crate) dependencies: Vec<Dependency>,
     pub(crate) violations: Vec<String>,
-    /// The words, from 0, whose entries are not in the lexicon.
+    /// The tokens of the sentence that it uses, which in a lattice are not all.
+    pub(crate) path: Vec<usize>,
+    /// The tokens, from 0, whose entries are not in the lexicon.
     pub(crate) guessed: Vec<usize>,
 }
 
@@ -75,8 +83,9 @@ pub struct Outcome {
     pub(crate) parses: Vec<Parse>,
     /// The words that have no entry, which leaves the sentence without a parse.
     pub(crate) unknown: Vec<String>,
-    /// Readings and a tree for the words when there is no parse.
-    fallback: (Vec<Reading>, Vec<Dependency>),
+    pub(crate) stats: Stats,
+    /// Tokens with their readings and a tree, for when there is no parse.
+    fallback: (Vec<usize>, Vec<Reading>, Vec<Dependency>),
 }
 
 /// The number of a sentence's analyses.
@@ -84,6 +93,7 @@ pub struct Count {
     pub analyses: BigUint,
     /// Whether the work limit cut the count short.
     pub limited: bool,
+    pub stats: Stats,
     pub unknown: Vec<String>,
 }
 
@@ -109,7 +119,7 @@ impl Status {
 
 impl Default for ParseOptions {
     fn default() -> Self {
-        Self { strict: false, best: 1, limit: DEFAULT_LIMIT }
+        Self { strict: false, best: 1, limit: DEFAULT_LIMIT, settings: Settings::default() }
     }
 }
 
@@ -126,14 +136,20 @@ impl Outcome {
 
     /// The heads and roles of the best parse. They are one tree even without a parse.
     pub(crate) fn dependencies(&self) -> &[Dependency] {
-        self.parses.first().map_or(&self.fallback.1, |parse| &parse.dependencies)
+        self.parses.first().map_or(&self.fallback.2, |parse| &parse.dependencies)
     }
 
     /// `sentence` with the heads and relations of the best parse.
     pub(crate) fn annotate(&self, sentence: &Sentence) -> Sentence {
+        // Only a word that lacks its tag takes anything from its reading.
         let tagged = sentence.tokens.iter().all(|token| token.upos != "_");
-        let own = self.parses.first().filter(|_| !tagged).map(|parse| parse.pair.readings());
-        sentence.with_analysis(own.as_ref().unwrap_or(&self.fallback.0), self.dependencies())
+        let own = self.parses.first().map(|parse| if tagged { Vec::new() } else { parse.pair.readings() });
+        let path = self.parses.first().map_or(&self.fallback.0, |parse| &parse.path);
+        let settled = sentence.lattice.as_ref().map(|_| sentence.along(path));
+        settled
+            .as_ref()
+            .unwrap_or(sentence)
+            .with_analysis(own.as_ref().unwrap_or(&self.fallback.1), self.dependencies())
     }
 }
 
@@ -150,7 +166,7 @@ impl Parser {
     /// edges, and a learned model splits it further as its treebank would.
     pub fn split(&self, text: &str) -> Sentence {
         let splitter = self.prices.as_ref().map(|prices| &prices.weights.splitter);
-        split::sentence(text, &|word| !self.grammar.lookup(word).is_empty(), splitter)
+        split::sentence(text, &|word| self.grammar.lexicon.contains(word), splitter)
     }
 
     /// Each word's own lemma, tag and features, or the likeliest ones.
@@ -158,13 +174,24 @@ impl Parser {
         self.look_up(sentence, false).readings
     }
 
+    /// The models score fixed words, so a lattice is ranked by its own weights alone.
+    fn prices_for(&self, sentence: &Sentence) -> Option<&Prices> {
+        self.prices.as_ref().filter(|_| {
+            sentence.lattice.is_none() && !sentence.tokens.is_empty() && sentence.tokens.len() <= MAX_WORDS
+        })
+    }
+
     fn look_up<'a>(&'a self, sentence: &'a Sentence, strict: bool) -> LookedUp<'a> {
-        let tagger = self.prices.as_ref().map(|prices| &prices.weights.tagger);
+        let tagger = self.prices_for(sentence).map(|prices| &prices.weights.tagger);
         let (choices, readings) = self.lookup.choices(&self.grammar, tagger, sentence, strict);
-        let lacks = |word: &usize| choices.binary_search_by_key(word, |choice| choice.word).is_err();
-        let unknown =
-            (0..readings.len()).filter(lacks).map(|word| sentence.tokens[word].form.clone()).collect();
-        LookedUp { sentence, choices, readings, unknown }
+        let listed = |word: usize| choices.binary_search_by_key(&word, |choice| choice.word).is_ok();
+        let path = sentence.best_path(listed).or_else(|| sentence.best_path(|_| true)).unwrap_or_default();
+        let unknown = path
+            .iter()
+            .filter(|&&word| !listed(word))
+            .map(|&word| sentence.tokens[word].form.clone())
+            .collect();
+        LookedUp { sentence, choices, readings, path, unknown }
     }
 
     /// The best parses of a sentence. Its HEAD, DEPREL and DEPS columns are not looked at.
@@ -176,17 +203,19 @@ impl Parser {
     pub(crate) fn parse_each(&self, sentences: &[&Sentence], options: &ParseOptions) -> Vec<Outcome> {
         let all: Vec<_> = sentences.iter().map(|sentence| self.look_up(sentence, options.strict)).collect();
         let words = |own: &LookedUp| {
-            if own.is_too_long() { Vec::new() } else { Word::of_sentence(own.sentence, &own.readings) }
+            if self.prices_for(own.sentence).is_none() {
+                Vec::new()
+            } else {
+                Word::of_sentence(own.sentence, &own.readings)
+            }
         };
         let words: Vec<_> = all.iter().map(words).collect();
         let network = self.prices.as_ref().and_then(|prices| prices.weights.network.as_ref());
         let mut encoded = network
             .map(|network| network.encode(&words.iter().map(Vec::as_slice).collect::<Vec<_>>()).into_iter());
         let parse = |(own, words): (LookedUp, &Vec<Word>)| {
-            let (encoded, prices) = (
-                encoded.as_mut().and_then(Iterator::next),
-                self.prices.as_ref().filter(|_| !words.is_empty()),
-            );
+            let (encoded, prices) =
+                (encoded.as_mut().and_then(Iterator::next), self.prices_for(own.sentence));
             let evidence = prices.map(|prices| Evidence::new(&prices.weights, words, encoded, prices.lifts));
             let unpacker = Unpacker {
                 grammar: &self.grammar,
@@ -194,27 +223,36 @@ impl Parser {
                 choices: &own.choices,
                 evidence: evidence.as_ref(),
             };
-            let (status, parses) = match own.unknown.is_empty() && !words.is_empty() {
-                true => search::best(&unpacker, prices, options),
-                false => (if own.is_too_long() { Status::Limit } else { Status::None }, Vec::new()),
+            let mut search = Search::new(&unpacker, options);
+            let (status, parses) = match own.is_too_long() {
+                true => (Status::Limit, Vec::new()),
+                false if own.unknown.is_empty() && !own.path.is_empty() => search.best(prices),
+                false => (Status::None, Vec::new()),
             };
-            let loose = if parses.is_empty() { own.readings.len() } else { 0 };
-            let tree = unpacker.connect(vec![Dependency { head: None, role: Role::Root }; loose]);
-            Outcome { status, parses, unknown: own.unknown, fallback: (own.readings, tree) }
+            let path = if parses.is_empty() { own.path } else { Vec::new() };
+            let readings = path.iter().map(|&token| own.readings[token].clone()).collect();
+            let tree = unpacker.connect(vec![Dependency { head: None, role: Role::Root }; path.len()]);
+            Outcome {
+                status,
+                parses,
+                unknown: own.unknown,
+                stats: search.stats,
+                fallback: (path, readings, tree),
+            }
         };
         all.into_iter().zip(&words).map(parse).collect()
     }
 
     pub(crate) fn count(&self, sentence: &Sentence, options: &ParseOptions) -> Count {
         let own = self.look_up(sentence, options.strict);
-        let (analyses, limited) = match own.unknown.is_empty() && !own.is_too_long() {
-            true => search::count(
-                &Unpacker { grammar: &self.grammar, sentence, choices: &own.choices, evidence: None },
-                options,
-            ),
-            false => (BigUint::ZERO, own.is_too_long()),
+        let unpacker = Unpacker { grammar: &self.grammar, sentence, choices: &own.choices, evidence: None };
+        let mut search = Search::new(&unpacker, options);
+        let (analyses, limited) = if own.unknown.is_empty() && !own.is_too_long() {
+            search.count()
+        } else {
+            (BigUint::ZERO, own.is_too_long())
         };
-        Count { analyses, limited, unknown: own.unknown }
+        Count { analyses, limited, stats: search.stats, unknown: own.unknown }
     }
 }
 
@@ -222,11 +260,13 @@ struct LookedUp<'a> {
     sentence: &'a Sentence,
     choices: Vec<Choice<'a>>,
     readings: Vec<Reading>,
+    /// Tokens that lead through the sentence.
+    path: Vec<usize>,
     unknown: Vec<String>,
 }
 
 impl LookedUp<'_> {
     fn is_too_long(&self) -> bool {
-        self.readings.len() > MAX_WORDS
+        self.sentence.positions() > MAX_WORDS
     }
 }

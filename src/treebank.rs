@@ -1,6 +1,7 @@
 //! Trees, pairs and dependency sentences, and the conversions between them.
 
 mod dependencies;
+mod lattice;
 pub mod names;
 pub mod reading;
 mod sentence;

@@ -36,6 +36,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         let tree = Baseline::new(weights, &words).parse(arguments.algorithm);
         Answer {
             text: conllu::write(&sentence.with_analysis(&readings, &tree)),
+            notes: Vec::new(),
             warning: sentences::too_long(sentence),
         }
     };
@@ -49,7 +50,10 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     }
     let parser =
         crate::parse::Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone()));
-    input.answer(&parser, reader, out, |_, few| {
-        few.iter().map(|sentence| answer(&weights, sentence, parser.readings(sentence))).collect()
-    })
+    input.answer(
+        |line| Ok(parser.split(line)),
+        reader,
+        out,
+        |_, few| few.iter().map(|sentence| answer(&weights, sentence, parser.readings(sentence))).collect(),
+    )
 }

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use super::sentences::{Answer, Input, too_long};
 use crate::formats::input::Reader;
-use crate::formats::{conllu, folder, pairs, parses};
-use crate::parse::{DEFAULT_LIMIT, Outcome, ParseOptions, Parser, Status};
+use crate::formats::{conllu, folder, lattice, pairs, parses};
+use crate::parse::{DEFAULT_LIMIT, Outcome, ParseOptions, Parser, Settings, Stats, Status};
 use crate::report::terminal;
 use crate::treebank::{Pair, Sentence};
 
@@ -37,6 +38,24 @@ pub struct Arguments {
     /// The most steps to spend on a sentence
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_LIMIT)]
     limit: u64,
+    /// What a line of text holds
+    #[arg(long = "input", value_name = "KIND", value_enum, default_value = "words")]
+    units: Units,
+    /// Show on standard error what each sentence and all of them cost
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Units {
+    /// Words with spaces between them
+    Words,
+    /// Unspaced text, which is cut into the lexicon's words in every way
+    Characters,
+    /// A weighted word lattice in JSON
+    Lattice,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -57,8 +76,15 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         return Err(crate::error::Place::file(&arguments.grammar).error("the grammar has no rules").into());
     }
     let best = if arguments.all { usize::MAX } else { arguments.best as usize };
-    let options = ParseOptions { strict: arguments.strict, best, limit: arguments.limit };
-    let job = Job { parser: &parser, options, format: arguments.to, columns: super::columns() };
+    let options =
+        ParseOptions { strict: arguments.strict, best, limit: arguments.limit, settings: arguments.settings };
+    let job = Job {
+        parser: &parser,
+        options,
+        format: arguments.to,
+        columns: super::columns(),
+        total: arguments.stats.then(Mutex::default),
+    };
     let answer = |first, sentences: &[&Sentence]| match arguments.count {
         true => sentences.iter().map(|sentence| job.count(sentence)).collect(),
         false => (first..)
@@ -67,7 +93,20 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             .map(|((number, sentence), outcome)| job.write(number, sentence, &outcome))
             .collect(),
     };
-    Input::read(arguments.input.as_deref(), reader)?.answer(&parser, reader, out, answer)
+    let longest = std::sync::LazyLock::new(|| parser.grammar.lexicon.longest());
+    let split = |line: &str| match arguments.units {
+        Units::Words => Ok(parser.split(line)),
+        Units::Characters => {
+            Ok(Sentence::from_characters(line, *longest, |word| parser.grammar.lexicon.contains(word)))
+        }
+        Units::Lattice => lattice::read(line),
+    };
+    let (input, start) = (Input::read(arguments.input.as_deref(), reader)?, std::time::Instant::now());
+    input.answer(split, reader, out, answer)?;
+    if let Some(total) = job.total.and_then(|total| total.into_inner().ok()) {
+        super::tell(format!("total: {} seconds={:.6}", figures(&total), start.elapsed().as_secs_f64()));
+    }
+    Ok(())
 }
 
 struct Job<'a> {
@@ -75,6 +114,8 @@ struct Job<'a> {
     options: ParseOptions,
     format: Format,
     columns: usize,
+    /// With `--stats`, the sums so far.
+    total: Option<Mutex<Stats>>,
 }
 
 fn warning(sentence: &Sentence, unknown: &[String], limited: bool, consequence: &str) -> Option<String> {
@@ -87,11 +128,29 @@ fn warning(sentence: &Sentence, unknown: &[String], limited: bool, consequence: 
     }
 }
 
+fn figures(stats: &Stats) -> String {
+    let Stats { steps, edges, nodes, unifications, successes, filtered, .. } = *stats;
+    let rate = crate::score::percent(successes as usize, unifications as usize);
+    format!(
+        "steps={steps} edges={edges} nodes={nodes} unifications={unifications} success={rate:.1}% filtered={filtered}"
+    )
+}
+
 impl Job<'_> {
+    fn notes(&self, stats: &Stats) -> Vec<String> {
+        let mut notes = stats.trace.clone();
+        if let Some(mut total) = self.total.as_ref().and_then(|total| total.lock().ok()) {
+            total.add(Stats { trace: Vec::new(), ..*stats });
+            notes.push(format!("stats: {}", figures(stats)));
+        }
+        notes
+    }
+
     fn count(&self, sentence: &Sentence) -> Answer {
         let count = self.parser.count(sentence, &self.options);
         Answer {
             text: format!("{}\n", count.analyses),
+            notes: self.notes(&count.stats),
             warning: warning(sentence, &count.unknown, count.limited, "the count may be too low"),
         }
     }
@@ -114,6 +173,6 @@ impl Job<'_> {
                 text
             }
         };
-        Answer { text, warning }
+        Answer { text, notes: self.notes(&outcome.stats), warning }
     }
 }

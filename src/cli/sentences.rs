@@ -10,7 +10,6 @@ use super::{tell, warn_about};
 use crate::error::{Place, Result};
 use crate::formats::conllu;
 use crate::formats::input::{Reader, ending};
-use crate::parse::Parser;
 use crate::progress::Progress;
 use crate::treebank::{MAX_WORDS, Sentence};
 
@@ -21,6 +20,8 @@ const HANDFUL: usize = 16;
 
 pub struct Answer {
     pub text: String,
+    /// Lines for standard error that are no warnings.
+    pub notes: Vec<String>,
     pub warning: Option<String>,
 }
 
@@ -32,7 +33,7 @@ pub enum Input {
 }
 
 pub fn too_long(sentence: &Sentence) -> Option<String> {
-    (sentence.tokens.len() > MAX_WORDS)
+    (sentence.positions() > MAX_WORDS)
         .then(|| format!("it has more than {MAX_WORDS} words, and is not parsed; split it"))
 }
 
@@ -70,20 +71,25 @@ impl Input {
     /// Calls `answer` with a few sentences at a time, and the number of the first, from 1.
     pub fn answer(
         self,
-        parser: &Parser,
+        split: impl Fn(&str) -> std::result::Result<Sentence, String> + Sync,
         reader: &mut Reader,
         out: &mut impl Write,
         answer: impl Fn(usize, &[&Sentence]) -> Vec<Answer> + Sync,
     ) -> anyhow::Result<()> {
+        let read = |place: Place, line: &str| {
+            split(line).map(|sentence| (place, sentence)).map_err(|cause| place.error(cause))
+        };
         match self {
             Self::Conllu(sentences) => answer_all(&sentences, out, answer),
             Self::Text(file, text) => {
                 let lines: Vec<_> =
                     (1..).zip(text.split('\n')).filter(|line| !line.1.trim().is_empty()).collect();
-                let sentences: Vec<_> = lines
-                    .into_par_iter()
-                    .map(|(number, line)| (file.at(number), parser.split(line)))
-                    .collect();
+                let sentences: Vec<_> =
+                    lines.into_par_iter().map(|(number, line)| read(file.at(number), line)).collect();
+                let sentences: Vec<_> = sentences
+                    .into_iter()
+                    .filter_map(|sentence| reader.sift(sentence).transpose())
+                    .collect::<Result<_>>()?;
                 answer_all(&sentences, out, answer)
             }
             Self::Terminal(file) => {
@@ -91,7 +97,7 @@ impl Input {
                 for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
                     let line = reader.decoder.stream(&line?[..], file)?;
                     if !line.trim().is_empty() {
-                        answer(number, &[&parser.split(&line)])
+                        answer(number, &[&read(file.at(number), &line)?.1])
                             .into_iter()
                             .try_for_each(|answer| emit(file.at(number), answer, out))?;
                         out.flush()?;
@@ -130,6 +136,7 @@ pub fn answer_all(
 }
 
 fn emit(place: Place, answer: Answer, out: &mut impl Write) -> io::Result<()> {
+    answer.notes.into_iter().for_each(tell);
     answer.warning.into_iter().for_each(|warning| tell(format!("warning: {place}: {warning}")));
     out.write_all(answer.text.as_bytes())
 }

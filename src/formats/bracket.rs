@@ -79,6 +79,9 @@ pub fn read(text: &str) -> Result<Tree, String> {
 
 pub fn write(tree: &Tree) -> String {
     fn node(tree: &Tree, id: usize, out: &mut String) {
+        if tree[id].is_terminal() {
+            return escape(&tree.words()[tree[id].span.start], "()", out);
+        }
         out.push('(');
         escape(tree[id].category.as_str(), "()", out);
         if let Some(word) = tree[id].word() {

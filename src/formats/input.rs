@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::text::Decoder;
-use super::{conllu, pairs, xle};
+use super::{conllu, nltk, pairs, xle};
 use crate::error::{Error, Place, Result};
 use crate::grammar::Compiled;
 use crate::treebank::Pair;
@@ -60,7 +60,12 @@ impl Reader {
     }
 
     pub fn grammar(&mut self, path: &Path) -> Result<Compiled> {
-        Compiled::new(xle::read(&self.decoder.file(path)?, Place::file(path))?)
+        let (text, file) = (self.decoder.file(path)?, Place::file(path));
+        Compiled::new(match ending(path).as_str() {
+            "cfg" | "pcfg" => nltk::read(&text, file, false)?,
+            "fcfg" => nltk::read(&text, file, true)?,
+            _ => xle::read(&text, file)?,
+        })
     }
 }
 

@@ -6,11 +6,22 @@
 
 use ahash::AHashMap;
 
-use super::{Fs, Node, Sym, Value};
+use super::{Fs, Hierarchy, Node, NodeId, Sym};
 
 impl Fs {
     /// The most specific structure that subsumes both. Set members have no address, and are left out.
     pub fn generalize(&self, other: &Self) -> Self {
+        self.generalize_typed(other, Hierarchy::flat()).0
+    }
+
+    /// What all of several alternatives have in common.
+    pub fn common_part<'a>(mut alternatives: impl Iterator<Item = &'a Self>) -> Self {
+        let first = alternatives.next().cloned().unwrap_or_default();
+        alternatives.fold(first, |common, next| common.generalize(next))
+    }
+
+    /// The join, and the pair of nodes that each of its nodes is the copy of.
+    pub fn generalize_typed(&self, other: &Self, types: &Hierarchy) -> (Self, Vec<(NodeId, NodeId)>) {
         let mut join = Self { nodes: Vec::new(), arcs: Vec::new() };
         let mut pairs = vec![(Self::ROOT, Self::ROOT)];
         let mut copies = AHashMap::from([(pairs[0], Self::ROOT)]);
@@ -23,13 +34,9 @@ impl Fs {
                 });
                 join.arcs.push((attribute, copy));
             }
-            let value = match (self.value(mine), other.value(theirs)) {
-                (Value::Sort(a), Value::Sort(b)) => Value::Sort(a | b),
-                (a, b) if a == b => a,
-                _ => Value::Any,
-            };
+            let value = types.join_values(self.value(mine), other.value(theirs));
             join.nodes.push(Node { value, end: join.arcs.len() as u32 });
         }
-        join
+        (join, pairs)
     }
 }

@@ -54,6 +54,15 @@ impl Sym {
         Self(id)
     }
 
+    /// The symbol's number, which differs between runs: nothing that is output may depend on it.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
+    pub(super) fn from_number(number: u32) -> Self {
+        Self(number)
+    }
+
     pub fn as_str(self) -> &'static str {
         TABLE.entries[self.0 as usize].text
     }

@@ -5,8 +5,9 @@
 //! 3. Extract a compact result, only after success.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::{Fs, Node, NodeId, Pred, Sym, Value};
+use super::{Fs, Hierarchy, Node, NodeId, Pred, Sym, Value};
 
 const END: u32 = u32::MAX;
 
@@ -44,9 +45,18 @@ pub struct Workspace {
     /// For each node, its number in the structure last extracted.
     copies: Vec<NodeId>,
     order: Vec<NodeId>,
+    types: Option<Arc<Hierarchy>>,
 }
 
 impl Workspace {
+    pub fn with_types(types: Option<Arc<Hierarchy>>) -> Self {
+        Self { types, ..Self::default() }
+    }
+
+    pub fn types(&self) -> &Hierarchy {
+        self.types.as_deref().unwrap_or(Hierarchy::flat())
+    }
+
     pub fn clear(&mut self) {
         self.cells.clear();
         self.links.clear();
@@ -181,7 +191,10 @@ impl Workspace {
             let (kept, gone) = (first.min(second), first.max(second));
             let cells = [self.cells[kept as usize], self.cells[gone as usize]];
             let clash = Clash { attribute, values: cells.map(|cell| cell.value) };
-            self.cells[kept as usize].value = meet(cells[0], cells[1]).ok_or(clash)?;
+            self.cells[kept as usize].value = self
+                .types()
+                .meet_values(cells[0].value, cells[1].value, cells.iter().all(|cell| cell.first == END))
+                .ok_or(clash)?;
             self.cells[gone as usize].forward = kept;
             self.move_arcs(cells[1].first, kept);
         }
@@ -262,23 +275,10 @@ impl Workspace {
     }
 }
 
-fn meet(first: Cell, second: Cell) -> Option<Value> {
-    let bare = first.first == END && second.first == END;
-    match (first.value, second.value) {
-        (Value::Any, Value::Atom(atom)) | (Value::Atom(atom), Value::Any) => {
-            bare.then_some(Value::Atom(atom))
-        }
-        (Value::Any, value) | (value, Value::Any) => Some(value),
-        (Value::Form { .. }, _) => None,
-        (Value::Sort(a), Value::Sort(b)) => (a & b != 0).then_some(Value::Sort(a & b)),
-        (a, b) => (a == b).then_some(a),
-    }
-}
-
 impl fmt::Display for Clash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [first, second] = self.values.map(|value| match value {
-            Value::Atom(atom) => atom.as_str(),
+            Value::Atom(name) | Value::Type(name) => name.as_str(),
             Value::Set => "a set",
             Value::Form { .. } => "a semantic form",
             Value::Any | Value::Sort(_) => "a structure",

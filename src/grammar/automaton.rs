@@ -1,7 +1,7 @@
 //! Right-hand sides as one automaton without empty moves (Glushkov's construction), and the tables
 //! that find the rules for a daughter or a pair of daughters.
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 
 use super::Body;
 use crate::fs::Sym;
@@ -19,6 +19,11 @@ pub struct Slot {
     pub lemma: Option<Sym>,
     /// The first slot of the same daughter. Active edges that have reached it are interchangeable.
     pub state: SlotId,
+    /// The local names that it has in common with other daughters, and those that later ones need.
+    pub shared: Vec<Sym>,
+    pub carried: Vec<Sym>,
+    /// The first slot that does just the same to a signature.
+    pub twin: SlotId,
     /// The slots that may come next.
     pub follow: Vec<SlotId>,
     /// Whether the rule may start here.
@@ -27,16 +32,47 @@ pub struct Slot {
     pub last: bool,
 }
 
-/// A daughter as the tables know it: its category, and a predicate if the rule asks for one.
-type Key = (Sym, Option<Sym>);
+/// A daughter's category and its predicate. Where that is not known, any predicate will do.
+type Key = (Sym, Option<Option<Sym>>);
+
+/// The rules for some categories: those that name no predicate, and those that do.
+#[derive(Default)]
+struct Entries<T, const N: usize> {
+    general: Vec<T>,
+    named: Vec<T>,
+    by_name: AHashMap<[Option<Sym>; N], Vec<T>>,
+}
+
+impl<T: Copy, const N: usize> Entries<T, N> {
+    fn add(&mut self, lemmas: [Option<Sym>; N], item: T) {
+        if lemmas == [None; N] {
+            return self.general.push(item);
+        }
+        self.named.push(item);
+        self.by_name.entry(lemmas).or_default().push(item);
+    }
+
+    fn get(&self, lemmas: [Option<Option<Sym>>; N]) -> impl Iterator<Item = T> + '_ {
+        let unknown = lemmas.contains(&None);
+        // Each subset of the predicates that are there.
+        let subsets = (1..1_usize << N).filter(move |subset| {
+            !unknown
+                && !self.named.is_empty()
+                && (0..N).all(|n| subset >> n & 1 == 0 || lemmas[n] != Some(None))
+        });
+        let named = subsets.filter_map(move |subset| {
+            self.by_name.get(&std::array::from_fn(|n| lemmas[n].flatten().filter(|_| subset >> n & 1 == 1)))
+        });
+        [&self.general].into_iter().chain(unknown.then_some(&self.named)).chain(named).flatten().copied()
+    }
+}
 
 #[derive(Default)]
 pub struct Automaton {
     pub slots: Vec<Slot>,
-    unary: AHashMap<Key, Vec<SlotId>>,
-    binary: AHashMap<[Key; 2], Vec<[SlotId; 2]>>,
-    /// The categories, alone or in pairs, for which some rule names a predicate.
-    lexicalized: AHashSet<(Sym, Option<Sym>)>,
+    /// The rules for a daughter or for two. Those that name a predicate are also filed under it.
+    first: AHashMap<Sym, Entries<SlotId, 1>>,
+    binary: AHashMap<[Sym; 2], Entries<[SlotId; 2], 2>>,
 }
 
 /// The slots at the two ends of a part of a right-hand side.
@@ -61,7 +97,19 @@ impl Automaton {
                 let state = self.slots.len() as SlotId;
                 for annotation in annotations.next().unwrap_or_default() {
                     let (first, last, lemma, follow) = (false, false, None, Vec::new());
-                    self.slots.push(Slot { rule, category, annotation, lemma, state, follow, first, last });
+                    self.slots.push(Slot {
+                        rule,
+                        category,
+                        annotation,
+                        lemma,
+                        state,
+                        follow,
+                        first,
+                        last,
+                        shared: Vec::new(),
+                        carried: Vec::new(),
+                        twin: 0,
+                    });
                 }
                 whole.first = (state..self.slots.len() as SlotId).collect();
                 whole.last = whole.first.clone();
@@ -107,41 +155,66 @@ impl Automaton {
         }
     }
 
-    /// Builds the tables, once every rule is in and the slots have their lemmas.
-    pub fn index(&mut self) {
-        for (id, slot) in (0..).zip(&self.slots).filter(|(_, slot)| slot.first) {
-            if slot.last {
-                self.unary.entry((slot.category, slot.lemma)).or_default().push(id);
-                self.lexicalized.extend(slot.lemma.map(|_| (slot.category, None)));
+    /// Works out which local names each slot shares and carries. `names` has those of an annotation.
+    pub fn scope(&mut self, names: impl Fn(u32) -> Vec<Sym>) {
+        for rule in self.slots.chunk_by_mut(|a, b| a.rule == b.rule) {
+            let uses: Vec<_> = rule
+                .iter()
+                .flat_map(|slot| names(slot.annotation).into_iter().map(|name| (slot.state, name)))
+                .collect();
+            for slot in rule {
+                let elsewhere = |name: &Sym, later: bool| {
+                    uses.iter()
+                        .any(|own| own.1 == *name && own.0 != slot.state && (own.0 > slot.state) == later)
+                };
+                slot.shared = names(slot.annotation)
+                    .into_iter()
+                    .filter(|name| elsewhere(name, false) || elsewhere(name, true))
+                    .collect();
+                slot.carried = uses
+                    .iter()
+                    .filter(|own| own.0 <= slot.state && elsewhere(&own.1, true))
+                    .map(|own| own.1)
+                    .collect();
+                slot.carried.sort_unstable();
+                slot.carried.dedup();
             }
-            for &second in &slot.follow {
+        }
+        let mut twins = AHashMap::new();
+        for (id, slot) in (0..).zip(&mut self.slots) {
+            slot.twin =
+                *twins.entry((slot.annotation, slot.shared.clone(), slot.carried.clone())).or_insert(id);
+        }
+    }
+
+    /// Builds the tables, once every rule is in and the slots have their lemmas. With `in_pairs`, a
+    /// rule of several daughters is found by its first two, and else by its first.
+    pub fn index(&mut self, in_pairs: bool) {
+        for (id, slot) in (0..).zip(&self.slots).filter(|(_, slot)| slot.first) {
+            if slot.last || !in_pairs {
+                self.first.entry(slot.category).or_default().add([slot.lemma], id);
+            }
+            for &second in slot.follow.iter().filter(|_| in_pairs) {
                 let next = &self.slots[second as usize];
-                let key = [(slot.category, slot.lemma), (next.category, next.lemma)];
-                self.binary.entry(key).or_default().push([id, second]);
-                self.lexicalized
-                    .extend(slot.lemma.or(next.lemma).map(|_| (slot.category, Some(next.category))));
+                self.binary
+                    .entry([slot.category, next.category])
+                    .or_default()
+                    .add([slot.lemma, next.lemma], [id, second]);
             }
         }
     }
 
-    /// The slots that make a whole rule of one daughter with this category and predicate.
-    pub fn unary(&self, (category, lemma): Key) -> impl Iterator<Item = SlotId> + '_ {
-        let named = lemma.filter(|_| self.lexicalized.contains(&(category, None))).map(Some);
-        let lemmas = std::iter::once(None).chain(named);
-        lemmas.filter_map(move |lemma| self.unary.get(&(category, lemma))).flatten().copied()
+    /// The slots that start a rule with this daughter.
+    pub fn first(&self, (category, lemma): Key) -> impl Iterator<Item = SlotId> + '_ {
+        self.first.get(&category).into_iter().flat_map(move |entries| entries.get([lemma]))
     }
 
     /// The pairs of slots that start a rule with these two daughters.
     pub fn binary(&self, left: Key, right: Key) -> impl Iterator<Item = [SlotId; 2]> + '_ {
-        let named = self.lexicalized.contains(&(left.0, Some(right.0)));
-        let keys = [
-            Some([None, None]),
-            left.1.map(|_| [left.1, None]),
-            right.1.map(|_| [None, right.1]),
-            left.1.and(right.1).map(|_| [left.1, right.1]),
-        ];
-        let keys = keys.into_iter().take(if named { 4 } else { 1 }).flatten();
-        keys.filter_map(move |[a, b]| self.binary.get(&[(left.0, a), (right.0, b)])).flatten().copied()
+        self.binary
+            .get(&[left.0, right.0])
+            .into_iter()
+            .flat_map(move |entries| entries.get([left.1, right.1]))
     }
 
     /// The rules, by number, that have a way from start to end through slots that pass.

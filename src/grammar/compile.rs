@@ -1,11 +1,13 @@
 //! From a written grammar to the tables that the parser and the validator share.
 
+use std::sync::OnceLock;
+
 use ahash::{AHashMap, AHashSet};
-use rayon::prelude::*;
 
 use super::expand::{Expander, alternatives};
 use super::{
-    Automaton, Base, Body, Description, Grammar, Pattern, Schema, Slot, Step, Term, TestId, Visibility,
+    Automaton, Base, Body, Description, Filters, Formalism, Grammar, Lexeme, Lexicon, Pattern, Schema, Slot,
+    Step, Tables, Term, TestId, Visibility,
 };
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
@@ -22,13 +24,6 @@ pub struct Annotation {
     pub key: u64,
 }
 
-/// One alternative of a lexical entry.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Lexeme {
-    pub category: Sym,
-    pub description: Description,
-}
-
 /// A grammar that is ready to parse with. It is immutable, so threads share it.
 pub struct Compiled {
     pub source: Grammar,
@@ -43,13 +38,18 @@ pub struct Compiled {
     pub has_empty: bool,
     /// The frames of the lexicon, in order of first use.
     pub frames: Vec<Frame>,
-    /// A bit for each category that can dominate itself over the same words.
-    pub cyclic: AHashMap<Sym, u64>,
+    /// The categories that can dominate themselves over the same words, and those that can be empty.
+    pub cyclic: AHashSet<Sym>,
+    pub nullable: AHashSet<Sym>,
+    /// What the root's structure must unify with.
+    pub start: Description,
+    /// Whether any rule has a cost.
+    pub weighted: bool,
+    pub lexicon: Lexicon,
     governable: Vec<Pattern>,
     calls: AHashMap<Schema, Schema>,
-    /// For each predicate, the [`function_set`] of each of its frames.
-    frames_of: AHashMap<Sym, Vec<u64>>,
-    lexicon: AHashMap<&'static str, Vec<Lexeme>>,
+    tables: OnceLock<Tables>,
+    filters: OnceLock<Filters>,
 }
 
 #[derive(Default)]
@@ -73,20 +73,19 @@ impl Tests {
 }
 
 /// Solves each alternative of `schemata`. One that contradicts itself can never apply, and goes.
+/// `heads` is absent for an entry, and says of a daughter whether it is a head by default.
 fn solve(
     expander: &Expander,
     schemata: &[Schema],
-    category: Option<Sym>,
+    heads: Option<bool>,
     space: &mut Workspace,
 ) -> std::result::Result<Vec<(Description, Vec<Schema>)>, String> {
     let mut schemata = expander.schemata(schemata)?;
-    if category.is_some_and(|category| category != Sym::EMPTY)
-        && !schemata.iter().any(|s| s.mentions(Base::Down))
-    {
+    if heads == Some(true) && !schemata.iter().any(|s| s.mentions(Base::Down)) {
         schemata.push(Schema::Define(Term::up(&[]), Term::down(&[])));
     }
     let options = alternatives(schemata)?.into_iter();
-    Ok(options.filter_map(|option| Description::solve(option, category.is_none(), space).ok()).collect())
+    Ok(options.filter_map(|option| Description::solve(option, heads.is_none(), space).ok()).collect())
 }
 
 impl Compiled {
@@ -94,29 +93,27 @@ impl Compiled {
         let expander = Expander::new(&source);
         let mut tests = Tests::default();
         let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
-        let solved: Vec<_> = (source.entries.par_iter())
-            .map_init(Workspace::default, |space, entry| solve(&expander, &entry.schemata, None, space))
-            .collect();
-        let mut frames_of: AHashMap<_, Vec<_>> = AHashMap::new();
-        let mut lexicon: AHashMap<_, Vec<Lexeme>> = AHashMap::new();
-        let (mut frames, mut seen) = (Vec::new(), AHashSet::new());
-        for (entry, options) in source.entries.iter().zip(solved) {
-            for option in options.map_err(|cause| entry.place.error(cause))? {
-                let description = tests.attach(option);
-                frames.extend(frames_in(&description.fs).filter(|&frame| seen.insert(frame)));
-                if let Some(pred) = description.fs.pred(Fs::ROOT) {
-                    frames_of
-                        .entry(pred.name)
-                        .or_default()
-                        .push(function_set(pred.frame.functions().iter().copied()));
-                }
-                let lexeme = Lexeme { category: entry.category, description };
-                lexicon.entry(entry.word.as_str()).or_default().push(lexeme);
-            }
-        }
-        frames.extend(
-            annotations.iter().flat_map(|a| frames_in(&a.description.fs)).filter(|&f| seen.insert(f)),
+        let mut space = Workspace::default();
+        let lexicon = Lexicon::new(&source.entries, |entry, schemata| {
+            let options =
+                solve(&expander, schemata, None, &mut space).map_err(|cause| entry.place.error(cause))?;
+            Ok(options.into_iter().map(|option| tests.attach(option)).collect())
+        })?;
+        let start = solve(&expander, &source.start, None, &mut space)
+            .map_err(Error::new)?
+            .pop()
+            .unwrap_or_default()
+            .0;
+        let (mut frames, mut seen): (Vec<_>, _) = (
+            lexicon
+                .shapes()
+                .map(|shape| &shape.0.description)
+                .chain(annotations.iter().map(|own| &own.description))
+                .flat_map(|own| frames_in(&own.fs))
+                .collect(),
+            AHashSet::new(),
         );
+        frames.retain(|&frame| seen.insert(frame));
         let governable = source.governable.clone().unwrap_or_else(|| {
             let functions: std::collections::BTreeSet<_> =
                 frames.iter().flat_map(|f| f.functions()).collect();
@@ -137,13 +134,17 @@ impl Compiled {
             tests: tests.list,
             calls: tests.calls,
             visibility: Visibility::default(),
-            cyclic: AHashMap::new(),
+            cyclic: AHashSet::new(),
+            nullable: AHashSet::new(),
+            start,
+            weighted: source.rules.iter().any(|rule| rule.cost != 0.0),
+            tables: OnceLock::new(),
+            filters: OnceLock::new(),
             source,
             automaton,
             annotations,
             frames,
             governable,
-            frames_of,
             lexicon,
         };
         compiled.analyze()?;
@@ -152,16 +153,22 @@ impl Compiled {
 
     fn analyze(&mut self) -> Result<()> {
         let predless = self.predless();
-        self.visibility = Visibility::new(self, &predless);
         let lemmas: Vec<_> = self.annotations.iter().map(|a| self.required_lemma(a)).collect();
         for slot in self.automaton.slots.iter_mut().filter(|slot| !predless.contains(&slot.category)) {
             slot.lemma = lemmas[slot.annotation as usize];
         }
-        self.automaton.index();
+        self.automaton.scope(|own| {
+            self.annotations[own as usize].description.names.iter().map(|name| name.0).collect()
+        });
+        self.automaton.index(self.source.formalism == Formalism::Lfg);
         let nullable =
             self.closure([Sym::EMPTY].into_iter().collect(), |slot, known| known.contains(&slot.category));
         self.refuse_empty_loops(&nullable)?;
         self.cyclic = self.cyclic_categories(&nullable);
+        self.nullable = nullable;
+        if self.source.formalism == Formalism::Lfg {
+            self.visibility = Visibility::new(self, &predless);
+        }
         Ok(())
     }
 
@@ -183,8 +190,12 @@ impl Compiled {
 
     /// The categories whose f-structure can lack a PRED.
     fn predless(&self) -> AHashSet<Sym> {
-        let words =
-            self.lexemes().filter(|lexeme| !lexeme.description.has_pred()).map(|lexeme| lexeme.category);
+        let words = self
+            .lexicon
+            .shapes()
+            .map(|shape| shape.0)
+            .filter(|lexeme| !lexeme.description.has_pred())
+            .map(|lexeme| lexeme.category);
         self.closure(words.chain([Sym::EMPTY]).collect(), |slot, known| {
             let description = &self.annotation(slot).description;
             !description.has_pred() && (description.down != Fs::ROOT || known.contains(&slot.category))
@@ -214,7 +225,7 @@ impl Compiled {
         Ok(())
     }
 
-    fn cyclic_categories(&self, nullable: &AHashSet<Sym>) -> AHashMap<Sym, u64> {
+    fn cyclic_categories(&self, nullable: &AHashSet<Sym>) -> AHashSet<Sym> {
         // The rules that can have a daughter as wide as their mother. Overestimating costs only time.
         let mut solid = vec![0; self.source.rules.len()];
         let mut below: std::collections::BTreeMap<Sym, AHashSet<Sym>> = Default::default();
@@ -225,8 +236,7 @@ impl Compiled {
             below.entry(self.mother(slot)).or_default().insert(slot.category);
         }
         let next = |category: Sym| below.get(&category).into_iter().flatten().copied().collect();
-        let cyclic = below.keys().copied().filter(|&category| returns(category, next));
-        cyclic.zip((0..64).cycle().map(|bit| 1 << bit)).collect()
+        below.keys().copied().filter(|&category| returns(category, next)).collect()
     }
 
     pub fn annotation(&self, slot: &Slot) -> &Annotation {
@@ -241,23 +251,16 @@ impl Compiled {
         self.governable.iter().any(|pattern| pattern.matches(attribute))
     }
 
-    /// Whether the lexicon has `predicate` with just these functions, or does not have it at all.
-    pub fn lists_frame(&self, predicate: Sym, functions: impl Iterator<Item = Sym>) -> bool {
-        self.frames_of.get(&predicate).is_none_or(|sets| sets.contains(&function_set(functions)))
-    }
-
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
-        self.lexicon.get(word).map_or(&[], Vec::as_slice)
+        self.lexicon.lookup(word)
     }
 
-    /// The words of the lexicon with their entries, in no order.
-    pub fn words(&self) -> impl Iterator<Item = (&'static str, &[Lexeme])> {
-        self.lexicon.iter().map(|(word, lexemes)| (*word, lexemes.as_slice()))
+    pub fn tables(&self) -> &Tables {
+        self.tables.get_or_init(|| Tables::new(self))
     }
 
-    /// Every entry, in no order.
-    pub fn lexemes(&self) -> impl Iterator<Item = &Lexeme> {
-        self.lexicon.values().flatten()
+    pub fn filters(&self) -> &Filters {
+        self.filters.get_or_init(|| Filters::new(self))
     }
 
     /// A name for each rule that survives edits to its constraints, to keep its weight under.
@@ -289,11 +292,6 @@ fn returns<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>)
     seen.contains(&start)
 }
 
-/// A hash of some functions in any order.
-fn function_set(functions: impl Iterator<Item = Sym>) -> u64 {
-    functions.fold(0, |sum, function| sum.wrapping_add(function.stable_hash()))
-}
-
 fn frames_in(fs: &Fs) -> impl Iterator<Item = Frame> + '_ {
     fs.nodes()
         .filter_map(|node| if let Value::Form { frame, .. } = fs.value(node) { Some(frame) } else { None })
@@ -311,10 +309,10 @@ fn compile_rules(
         let body = expander.body(&rule.body).map_err(|cause| rule.place.error(cause))?;
         let mut ids = Vec::new();
         for (category, schemata) in body.daughters() {
-            let key = (category == Sym::EMPTY, schemata.to_vec());
+            let key = (category != Sym::EMPTY && source.formalism == Formalism::Lfg, schemata.to_vec());
             if !known.contains_key(&key) {
                 let options =
-                    solve(expander, schemata, Some(category), &mut space).map_err(|c| rule.place.error(c))?;
+                    solve(expander, schemata, Some(key.0), &mut space).map_err(|c| rule.place.error(c))?;
                 for call in schemata.iter().filter(|schema| matches!(schema, Schema::Call(..))) {
                     let expanded = expander.schemata(std::slice::from_ref(call)).and_then(alternatives);
                     if let [test] = &expanded.unwrap_or_default().concat()[..] {

@@ -6,7 +6,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::{Compiled, Description, Path, Step};
+use super::{Base, Compiled, Description, Path, Step};
 use crate::fs::{Fs, NodeId, Sym, Value};
 
 /// What holds for the values of some attributes. Attributes whose values are equated share a class.
@@ -45,13 +45,27 @@ impl Visibility {
         let mut this = Self::default();
         let mut seen = AHashSet::new();
         for slot in &grammar.automaton.slots {
+            // The chart does not follow a name from one daughter to another, so what is said of one may
+            // turn out to be said of any structure.
+            let description = &grammar.annotation(slot).description;
+            for name in slot.shared.iter().map(|&name| description.node(Base::Name(name))) {
+                let arcs = description.fs.nodes().flat_map(|node| description.fs.arcs(node));
+                this.anywhere.extend(
+                    description
+                        .fs
+                        .arcs(name)
+                        .iter()
+                        .map(|arc| arc.0)
+                        .chain(arcs.filter(|arc| arc.1 == name).map(|_| Sym::PRED)),
+                );
+            }
             let merges = predless.contains(&slot.category);
             if seen.insert((slot.annotation, merges)) {
                 let description = &grammar.annotation(slot).description;
                 this.note(description, grammar, false, merges);
             }
         }
-        for lexeme in grammar.lexemes() {
+        for (lexeme, _) in grammar.lexicon.shapes() {
             this.note(&lexeme.description, grammar, lexeme.description.has_pred(), false);
         }
         let attributes = this.inert.iter().chain(&this.observed).chain(&this.late);

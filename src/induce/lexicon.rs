@@ -196,6 +196,7 @@ pub fn collect<'a>(
         word: Sym::new(form),
         category,
         schemata: abbreviate(equations(fs), &by_category[&category]),
+        cost: 0.0,
         note: count.to_string(),
         place: Place::default(),
     };

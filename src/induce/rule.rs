@@ -107,7 +107,7 @@ impl LearnedRule {
             }
             None => "count 0, by analogy".to_owned(),
         };
-        Rule { mother: self.skeleton.mother, body: self.body(), note, place: Place::default() }
+        Rule { note, ..Rule::new(self.skeleton.mother, self.body(), Place::default()) }
     }
 }
 

@@ -1,23 +1,26 @@
-//! The active chart, searched best first.
+//! The active chart.
 //!
-//! 1. The agenda holds ways to build an edge, priced before any unification is done.
-//! 2. The cheapest is taken, and its signature is worked out. An edge with the same span, label,
-//!    signature and head packs it.
+//! 1. The agenda holds ways to build an edge, priced and filtered before any unification is done.
+//! 2. One is taken, and its signature is worked out. An edge with the same span, label, signature
+//!    and head packs it.
 //! 3. A new edge puts on the agenda what it can build with its neighbours.
 //!
-//! A passive edge stands for every rule that starts with its category, so an active edge is made
-//! only once two daughters have met.
+//! In an LFG a passive edge stands for every rule that starts with its category, so an active edge
+//! is made only once two daughters have met.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod moves;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
-use super::forest::{Build, EdgeId, Forest, Ordered};
-use super::lookup::Choice;
-use super::signature::{Outcome, SignatureId, Signatures};
-use crate::fs::Sym;
-use crate::grammar::{Compiled, Description, SlotId};
+use super::agenda::Tasks;
+use super::forest::{Build, EdgeId, Forest};
+use super::restrict::{Restrictor, Verdict};
+use super::settings::{Agenda, Settings};
+use super::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
+use super::unpack::Unpacker;
+use crate::fs::{Fs, Sym};
+use crate::grammar::notation::Category;
+use crate::grammar::{Compiled, Description, Formalism, Lookaround, SlotId};
 use crate::rank::{Costs, Heads};
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
@@ -43,8 +46,10 @@ pub struct Edge {
     pub label: Label,
     signature: SignatureId,
     heads: Heads,
-    /// The cyclic categories that it has over the same words, none of which may come again.
-    chain: u64,
+    /// The number of the set of constituents that it has over the same words, none of which may come again.
+    chain: u32,
+    /// Where edges are not shared, the number of its sequence of daughters.
+    history: u32,
 }
 
 /// An edge that lacks only its signature.
@@ -66,99 +71,260 @@ pub enum Stop {
     Limit,
 }
 
+/// The spans and labels that are part of some tree.
+pub type Useful = AHashSet<(u16, u16, Label)>;
+
+/// What one chart is to do.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub settings: Settings,
+    pub depth: Depth,
+    /// Whether tests may be violated at a cost.
+    pub relaxed: bool,
+    pub budget: i64,
+    /// What an earlier, shallower chart found. Nothing else is built.
+    pub useful: Option<&'a Useful>,
+}
+
 pub struct Chart<'a> {
     grammar: &'a Compiled,
-    choices: &'a [Choice<'a>],
+    input: &'a Unpacker<'a>,
+    plan: Plan<'a>,
     costs: Option<Costs<'a>>,
+    lookaround: Option<Lookaround<'a>>,
     length: usize,
     /// The most edges over one span.
     beam: u32,
     /// The steps that may still be taken.
     pub budget: i64,
     pub signatures: Signatures<'a>,
+    /// Whether edges carry their chains. Without features, a cycle is told by its categories, but with
+    /// them only by its signatures. That is dear, so it waits until a cycle has been met.
+    guarded: bool,
+    pub contents: Contents,
+}
+
+pub struct Contents {
     pub forest: Forest,
     /// Each edge with the cost at which it was first built.
     pub edges: Vec<(Edge, f32)>,
+    /// The last slot of the rule that first built each edge.
+    origins: Vec<Option<SlotId>>,
     known: AHashMap<Edge, EdgeId>,
+    /// The passive edges that start at each position, and the edges that can go on from it.
     starting: Vec<Vec<EdgeId>>,
     ending: Vec<Vec<EdgeId>>,
+    /// The same by the category that they have or need, where rules do not start with two daughters.
+    offered: AHashMap<(u16, Sym), [Vec<EdgeId>; 2]>,
     sizes: Vec<u32>,
-    tasks: Vec<Task>,
-    /// Among equal priorities the newest task goes first, which heads straight for a parse.
-    agenda: BinaryHeap<(Reverse<Ordered>, u32)>,
+    tasks: Tasks<Task>,
+    chains: Vec<Vec<(Sym, SignatureId)>>,
+    histories: AHashMap<(u32, EdgeId), u32>,
+}
+
+impl Edge {
+    fn new(start: u16, end: u16, label: Label, heads: Heads) -> Self {
+        Self { start, end, label, signature: BLANK, heads, chain: 0, history: 0 }
+    }
+}
+
+impl Contents {
+    fn new(length: usize, agenda: Agenda) -> Self {
+        let mut forest = Forest::default();
+        forest.add_edge();
+        Self {
+            forest,
+            edges: vec![(Edge::new(0, length as u16, Label::Goal, Heads::NONE), 0.0)],
+            origins: vec![None],
+            known: AHashMap::new(),
+            starting: vec![Vec::new(); length + 1],
+            ending: vec![Vec::new(); length + 1],
+            offered: AHashMap::new(),
+            sizes: vec![0; (length + 1) * (length + 1)],
+            tasks: Tasks::new(agenda),
+            chains: vec![Vec::new()],
+            histories: AHashMap::new(),
+        }
+    }
+
+    fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[id as usize].0
+    }
+
+    /// The parts of a build that are as wide as `edge`.
+    fn as_wide<'b>(&'b self, edge: &'b Edge, build: &'b Build) -> impl Iterator<Item = EdgeId> + 'b {
+        build
+            .parts()
+            .iter()
+            .copied()
+            .filter(|&part| (self.edge(part).start, self.edge(part).end) == (edge.start, edge.end))
+    }
+
+    /// Whether the edge `id` would be a part of itself if it had `build`.
+    fn would_loop(&self, id: EdgeId, build: &Build) -> bool {
+        let (edge, mut next) = (self.edge(id), 0);
+        let mut below: Vec<_> = self.as_wide(edge, build).collect();
+        while let Some(&part) = below.get(next).filter(|&&part| part != id) {
+            for build in self.forest.builds_of(part) {
+                below.extend(
+                    self.as_wide(edge, build).filter(|part| !below.contains(part)).collect::<Vec<_>>(),
+                );
+            }
+            next += 1;
+        }
+        next < below.len()
+    }
+
+    pub fn useful(&self) -> Useful {
+        let (mut seen, mut stack) = (vec![false; self.edges.len()], vec![Chart::GOAL]);
+        while let Some(id) = stack.pop() {
+            let parts = self.forest.builds_of(id).flat_map(Build::parts);
+            stack.extend(parts.filter(|&&part| !std::mem::replace(&mut seen[part as usize], true)));
+        }
+        self.edges
+            .iter()
+            .zip(seen)
+            .filter(|edge| edge.1)
+            .map(|((edge, _), _)| (edge.start, edge.end, edge.label))
+            .collect()
+    }
 }
 
 impl<'a> Chart<'a> {
     pub const GOAL: EdgeId = 0;
 
-    pub fn new(
-        grammar: &'a Compiled,
-        choices: &'a [Choice<'a>],
-        length: usize,
-        costs: Option<Costs<'a>>,
-        relaxed: bool,
-        budget: i64,
-    ) -> Self {
+    pub fn new(input: &'a Unpacker<'a>, costs: Option<Costs<'a>>, plan: Plan<'a>) -> Self {
+        let (grammar, length, settings) = (input.grammar, input.sentence.positions(), plan.settings);
         let beam = costs.as_ref().map_or(u32::MAX, Costs::beam);
+        // A pruned search has ruled out far more than the filters could.
+        let filtered = !settings.no_filters && beam == u32::MAX;
+        let words =
+            input.choices.iter().map(|choice| (input.sentence.span(choice.word), choice.lexeme.category));
+        let restrictor = Restrictor::new(grammar, plan.relaxed, beam < u32::MAX);
         let mut chart = Self {
             grammar,
-            choices,
-            beam,
-            costs,
+            input,
+            plan,
+            lookaround: filtered.then(|| {
+                grammar
+                    .tables()
+                    .around(length, words.map(|(span, category)| (span.start, span.end, category)))
+            }),
             length,
-            budget,
-            signatures: Signatures::new(grammar, relaxed, beam < u32::MAX),
-            forest: Forest::default(),
-            edges: Vec::new(),
-            known: AHashMap::new(),
-            starting: vec![Vec::new(); length + 1],
-            ending: vec![Vec::new(); length + 1],
-            sizes: vec![0; (length + 1) * (length + 1)],
-            tasks: Vec::new(),
-            agenda: BinaryHeap::new(),
+            beam,
+            budget: plan.budget,
+            signatures: Signatures::new(grammar, restrictor, settings.unifier, plan.depth, filtered),
+            guarded: plan.depth == Depth::Full
+                && (grammar.source.formalism == Formalism::Lfg || settings.no_edge_sharing),
+            contents: Contents::new(0, Agenda::Stack),
+            costs,
         };
-        let blank =
-            |start, end, label| Edge { start, end, label, signature: 0, heads: Heads::NONE, chain: 0 };
-        chart.edges.push((blank(0, length as u16, Label::Goal), 0.0));
-        chart.forest.add_edge();
-        for position in (0..=length as u16).filter(|_| grammar.has_empty) {
-            chart.push(blank(position, position, Label::Passive(Sym::EMPTY)), Build::Empty, 0.0);
-        }
-        for (number, choice) in (0..).zip(choices) {
-            let (word, category) = (choice.word as u16, choice.lexeme.category);
-            let heads =
-                chart.costs.as_ref().map_or(Heads::NONE, |costs| costs.word(choice.word, &choice.lexeme));
-            let chain = grammar.cyclic.get(&category).copied().unwrap_or(0);
-            let edge = Edge { heads, chain, ..blank(word, word + 1, Label::Passive(category)) };
-            chart.push(edge, Build::Word(number), choice.cost);
-        }
+        chart.seed();
         chart
+    }
+
+    fn is_weighted(&self) -> bool {
+        self.costs.is_some()
+            || self.grammar.weighted
+            || self.input.choices.iter().any(|choice| choice.cost != 0.0)
+    }
+
+    fn agenda(&self) -> Agenda {
+        self.plan.settings.agenda.unwrap_or(if self.is_weighted() {
+            Agenda::Probabilistic
+        } else {
+            Agenda::Stack
+        })
+    }
+
+    /// Whether the first parse that is found is as good as any.
+    pub fn finds_best_first(&self) -> bool {
+        !self.is_weighted() || self.agenda() == Agenda::Probabilistic
+    }
+
+    /// Empties the chart, and puts the words on the agenda.
+    fn seed(&mut self) {
+        self.contents = Contents::new(self.length, self.agenda());
+        for position in (0..=self.length as u16).filter(|_| self.grammar.has_empty) {
+            self.push(
+                Edge::new(position, position, Label::Passive(Sym::EMPTY), Heads::NONE),
+                Build::Empty,
+                0.0,
+            );
+        }
+        for (number, choice) in (0..).zip(self.input.choices) {
+            let (span, label) =
+                (self.input.sentence.span(choice.word), Label::Passive(choice.lexeme.category));
+            let heads =
+                self.costs.as_ref().map_or(Heads::NONE, |costs| costs.word(choice.word, &choice.lexeme));
+            self.push(
+                Edge::new(span.start as u16, span.end as u16, label, heads),
+                Build::Word(number),
+                choice.cost,
+            );
+        }
     }
 
     /// Works through the agenda, up to the next parse if `pause` is set.
     pub fn run(&mut self, pause: bool) -> Stop {
-        while let Some((_, task)) = self.agenda.pop() {
-            if self.budget < 0 {
-                return Stop::Limit;
+        while self.budget >= 0 {
+            let Some(task) = self.contents.tasks.pop() else { return Stop::Exhausted };
+            self.signatures.stats.steps += 1;
+            let result = self.perform(task);
+            if self.plan.settings.trace {
+                self.trace(&task, result);
             }
-            let task = self.tasks[task as usize];
-            if self.perform(task) && pause {
+            if pause && result == "parse" {
                 return Stop::Parse;
             }
         }
-        if self.budget < 0 { Stop::Limit } else { Stop::Exhausted }
+        Stop::Limit
     }
 
-    fn cell(&self, edge: &Edge) -> usize {
-        usize::from(edge.start) * (self.length + 1) + usize::from(edge.end)
+    fn trace(&mut self, task: &Task, result: &str) {
+        let label = |edge: &Edge| match edge.label {
+            Label::Passive(category) => Category(category).to_string(),
+            Label::Active(state) => {
+                format!("{}…", Category(self.grammar.mother(&self.grammar.automaton[state])))
+            }
+            Label::Goal => "goal".to_owned(),
+        };
+        let from = match task.build {
+            Build::Word(choice) => {
+                format!("\"{}\"", self.input.sentence.tokens[self.input.choices[choice as usize].word].form)
+            }
+            build => build
+                .parts()
+                .iter()
+                .map(|&part| label(self.contents.edge(part)))
+                .collect::<Vec<_>>()
+                .join(" "),
+        };
+        let line = task.build.slot().map_or(String::new(), |slot| {
+            format!(" (line {})", self.grammar.place(&self.grammar.automaton[slot]).line)
+        });
+        let (Edge { start, end, .. }, stats) = (task.edge, &mut self.signatures.stats);
+        stats.trace.push(format!(
+            "{:>5}  {start}-{end}  {} <- {from}{line}: {result}",
+            stats.steps,
+            label(&task.edge)
+        ));
+    }
+
+    fn cell(&self, start: u16, end: u16) -> usize {
+        usize::from(start) * (self.length + 1) + usize::from(end)
     }
 
     fn inside(&self, build: &Build, cost: f32) -> f32 {
-        build.parts().iter().fold(cost, |sum, &part| sum + self.edges[part as usize].1)
+        build.parts().iter().fold(cost, |sum, &part| sum + self.contents.edges[part as usize].1)
     }
 
     fn push(&mut self, edge: Edge, build: Build, cost: f32) {
-        self.schedule(Task { edge, build, cost, charged: false });
+        if edge.label == Label::Goal
+            || self.plan.useful.is_none_or(|useful| useful.contains(&(edge.start, edge.end, edge.label)))
+        {
+            self.schedule(Task { edge, build, cost, charged: false });
+        }
     }
 
     fn schedule(&mut self, task: Task) {
@@ -172,156 +338,133 @@ impl<'a> Chart<'a> {
         let priority = self.inside(&task.build, task.cost) + outside;
         if priority.is_finite() {
             self.budget -= 4;
-            self.agenda.push((Reverse(Ordered::new(priority)), self.tasks.len() as u32));
-            self.tasks.push(task);
+            self.contents.tasks.push(task, &edge, priority);
         }
     }
 
-    fn unify(&mut self, build: Build) -> Option<Outcome> {
-        let signature = |edge: EdgeId| self.edges[edge as usize].0.signature;
-        let daughter = |slot, edge| Some((self.grammar.automaton[slot].annotation, signature(edge)));
-        match build {
-            Build::Word(choice) => self.signatures.word(&self.choices[choice as usize].lexeme.description),
-            Build::Empty => self.signatures.word(&Description::default()),
-            Build::Unary(slot, edge) => self.signatures.combine((None, [daughter(slot, edge), None])),
-            Build::Binary([a, b], [left, right]) => {
-                self.signatures.combine((None, [daughter(a, left), daughter(b, right)]))
-            }
-            Build::Extend(slot, [left, right]) => {
-                self.signatures.combine((Some(signature(left)), [daughter(slot, right), None]))
-            }
-            Build::Root(edge) => self.signatures.finish(signature(edge)),
+    /// In a shallow chart, all the entries of a word in one category enter as what they have in
+    /// common (Kogure, section 4.2). Their differences wait for the full chart.
+    fn word(&mut self, number: u32) -> Option<Outcome> {
+        let own = &self.input.choices[number as usize];
+        if self.plan.depth != Depth::Shallow {
+            return self.signatures.word(&own.lexeme.description);
         }
+        let alike = self
+            .input
+            .choices
+            .iter()
+            .filter(|other| other.word == own.word && other.lexeme.category == own.lexeme.category);
+        self.signatures
+            .word(&Description::of_fs(Fs::common_part(alike.map(|other| &other.lexeme.description.fs))))
     }
 
-    /// Returns whether the task gave a parse.
-    fn perform(&mut self, task: Task) -> bool {
-        let cell = self.cell(&task.edge);
+    fn unify(&mut self, task: &Task) -> Option<Outcome> {
+        let signature = |edge| self.contents.edge(edge).signature;
+        let daughter = |slot, edge| Some((slot, signature(edge)));
+        let (mother, daughters) = match task.build {
+            Build::Word(choice) => return self.word(choice),
+            Build::Empty => return Some((BLANK, Verdict::default())),
+            Build::Root(edge) => return self.signatures.finish(signature(edge)),
+            Build::Unary(slot, edge) => (None, [None, daughter(slot, edge)]),
+            Build::Binary([a, b], [left, right]) => (None, [daughter(a, left), daughter(b, right)]),
+            Build::Extend(slot, [left, right]) => (Some(signature(left)), [None, daughter(slot, right)]),
+        };
+        self.signatures.combine((mother, daughters, matches!(task.edge.label, Label::Passive(_))))
+    }
+
+    /// The chain of a new edge, unless it would repeat a constituent that is in it.
+    fn chain(&mut self, edge: &Edge, build: &Build) -> Option<u32> {
+        let own = match edge.label {
+            Label::Passive(category) if self.grammar.cyclic.contains(&category) => Some((
+                category,
+                if self.grammar.source.formalism == Formalism::Lfg { BLANK } else { edge.signature },
+            )),
+            _ => None,
+        };
+        let contents = &self.contents;
+        let mut chain: Vec<_> = contents
+            .as_wide(edge, build)
+            .flat_map(|part| &contents.chains[contents.edge(part).chain as usize])
+            .copied()
+            .collect();
+        if own.is_some_and(|own| chain.contains(&own)) {
+            return None;
+        }
+        chain.extend(own);
+        chain.sort_unstable();
+        chain.dedup();
+        let chains = &mut self.contents.chains;
+        let known = chains.iter().position(|known| *known == chain).unwrap_or(chains.len());
+        self.budget -= known as i64 / 16;
+        chains.extend((known == chains.len()).then_some(chain));
+        Some(known as u32)
+    }
+
+    /// Without sharing, edges are equal only if they are the same analysis: for NLTK, the same tree.
+    fn history(&mut self, build: &Build) -> u32 {
+        let fresh = self.contents.histories.len() as u32 + 1;
+        let key = match *build {
+            _ if self.grammar.source.formalism == Formalism::Lfg => (fresh, Self::GOAL),
+            Build::Unary(_, only) => (0, only),
+            Build::Extend(_, [left, right]) => (self.contents.edge(left).history, right),
+            _ => (0, Self::GOAL),
+        };
+        *self.contents.histories.entry(key).or_insert(fresh)
+    }
+
+    /// Says what became of the task.
+    fn perform(&mut self, task: Task) -> &'static str {
+        let (cell, branches) = (self.cell(task.edge.start, task.edge.end), task.build.parts().len() == 2);
         // A unary step may still cap an edge that is in the beam, or a full beam would strand it.
-        if self.sizes[cell] >= self.beam && task.build.parts().len() == 2 {
-            return false;
+        if self.contents.sizes[cell] >= self.beam && branches {
+            return "pruned";
         }
-        let made = self.signatures.work;
-        let outcome = self.unify(task.build);
-        self.budget -= (self.signatures.work - made) as i64;
-        let Some(Outcome { signature, broken, lacking, novel }) = outcome else { return false };
+        let made = self.signatures.stats.nodes;
+        let outcome = self.unify(&task);
+        self.budget -= (self.signatures.stats.nodes - made) as i64;
+        let Some((signature, Verdict { broken, lacking, novel })) = outcome else { return "fails" };
         let penalty = f32::from(broken) * VIOLATION + f32::from(lacking) * LACKING + f32::from(novel) * NOVEL;
         if penalty > 0.0 && !task.charged {
             self.schedule(Task { cost: task.cost + penalty, charged: true, ..task });
-            return false;
+            return "put off";
         }
         if task.edge.label == Label::Goal {
-            self.forest.add_build(Self::GOAL, task.build, task.cost);
-            return true;
+            self.contents.forest.add_build(Self::GOAL, task.build, task.cost);
+            return "parse";
         }
-        let edge = Edge { signature, ..task.edge };
-        let new = self.edges.len() as EdgeId;
-        let id = *self.known.entry(edge).or_insert_with(|| self.forest.add_edge());
-        self.forest.add_build(id, task.build, task.cost);
-        if id == new {
-            self.edges.push((edge, self.inside(&task.build, task.cost)));
-            self.sizes[cell] += u32::from(task.build.parts().len() == 2);
-            self.spread(id, edge);
+        let mut edge = Edge { signature, ..task.edge };
+        if self.guarded && !self.grammar.cyclic.is_empty() {
+            let Some(chain) = self.chain(&edge, &task.build) else { return "is a cycle" };
+            edge.chain = chain;
         }
-        false
+        if self.plan.settings.no_edge_sharing && self.plan.depth == Depth::Full {
+            edge.history = self.history(&task.build);
+        }
+        self.add(edge, &task, cell)
     }
 
-    /// The fundamental rule, applied to a new edge and each of its neighbours.
-    fn spread(&mut self, id: EdgeId, edge: Edge) {
-        let (start, end) = (usize::from(edge.start), usize::from(edge.end));
-        self.ending[end].push(id);
-        for index in 0..self.starting[end].len() {
-            self.meet(id, self.starting[end][index]);
+    fn add(&mut self, edge: Edge, task: &Task, cell: usize) -> &'static str {
+        let (inside, contents) = (self.inside(&task.build, task.cost), &mut self.contents);
+        let new = contents.edges.len() as EdgeId;
+        let id = *contents.known.entry(edge).or_insert_with(|| contents.forest.add_edge());
+        if id != new
+            && !self.guarded
+            && self.plan.depth == Depth::Full
+            && contents.would_loop(id, &task.build)
+        {
+            self.guarded = true;
+            self.seed();
+            return "is a cycle, so the chart starts again and watches for them";
         }
-        let Label::Passive(category) = edge.label else { return };
-        self.starting[start].push(id);
-        for index in 0..self.ending[start].len() {
-            self.meet(self.ending[start][index], id);
+        contents.forest.add_build(id, task.build, task.cost);
+        if id != new {
+            return "packed";
         }
-        for slot in self.grammar.automaton.unary((category, self.signatures.lemma(edge.signature))) {
-            self.advance(Build::Unary(slot, id));
-        }
-        if end - start == self.length && self.grammar.roots.contains(&category) {
-            let cost = self.costs.as_mut().map_or(0.0, |costs| costs.root(edge.heads));
-            self.push(Edge { label: Label::Goal, ..edge }, Build::Root(id), cost);
-        }
-    }
-
-    fn meet(&mut self, left: EdgeId, right: EdgeId) {
-        self.budget -= 1;
-        let (first, second) = (&self.edges[left as usize].0, &self.edges[right as usize].0);
-        let Label::Passive(next) = second.label else { return };
-        let (automaton, heads) = (&self.grammar.automaton, [first.heads, second.heads]);
-        let lemma = self.signatures.lemma(second.signature);
-        match first.label {
-            Label::Passive(category) => {
-                let full = self.sizes[usize::from(first.start) * (self.length + 1) + usize::from(second.end)]
-                    >= self.beam;
-                if full
-                    || self.costs.as_ref().is_some_and(|costs| {
-                        !costs.may_meet(first.start.into()..second.end.into(), first.heads, second.heads)
-                    })
-                {
-                    return;
-                }
-                for slots in
-                    automaton.binary((category, self.signatures.lemma(first.signature)), (next, lemma))
-                {
-                    if self
-                        .costs
-                        .as_ref()
-                        .is_none_or(|costs| costs.may_join([(slots[0], heads[0]), (slots[1], heads[1])]))
-                    {
-                        self.advance(Build::Binary(slots, [left, right]));
-                    }
-                }
-            }
-            Label::Active(state) => {
-                for &slot in &automaton[state].follow {
-                    if automaton[slot].category == next
-                        && automaton[slot].lemma.is_none_or(|name| lemma == Some(name))
-                    {
-                        self.advance(Build::Extend(slot, [left, right]));
-                    }
-                }
-            }
-            Label::Goal => {}
-        }
-    }
-
-    /// Schedules the passive edge and the active edge that a move in a rule can make.
-    fn advance(&mut self, build: Build) {
-        let grammar = self.grammar;
-        let edge = |id: EdgeId| &self.edges[id as usize].0;
-        let (parts, heads) = (build.parts(), |id| edge(id).heads);
-        let (before, daughters) = match build {
-            Build::Unary(slot, only) => (None, [None, Some((slot, heads(only)))]),
-            Build::Binary([a, b], [left, right]) => (None, [Some((a, heads(left))), Some((b, heads(right)))]),
-            Build::Extend(slot, [left, right]) => (Some(heads(left)), [None, Some((slot, heads(right)))]),
-            Build::Word(_) | Build::Empty | Build::Root(_) => return,
-        };
-        let Some(slot) = daughters[1].map(|(slot, _)| &grammar.automaton[slot]) else { return };
-        let (start, end) = (edge(parts[0]).start, edge(parts[parts.len() - 1]).end);
-        let as_wide =
-            parts.iter().map(|&part| edge(part)).filter(|part| (part.start, part.end) == (start, end));
-        let below = as_wide.fold(0, |chain, part| chain | part.chain);
-        for complete in [true, false] {
-            if if complete { !slot.last } else { parts.len() == 1 || slot.follow.is_empty() } {
-                continue;
-            }
-            let priced = self
-                .costs
-                .as_mut()
-                .map_or(Some((Heads::NONE, 0.0)), |costs| costs.advance(before, daughters, complete));
-            let Some((heads, cost)) = priced else { continue };
-            let mother = grammar.mother(slot);
-            let (label, own) = match complete {
-                true => (Label::Passive(mother), grammar.cyclic.get(&mother).copied().unwrap_or(0)),
-                false => (Label::Active(slot.state), 0),
-            };
-            if below & own == 0 {
-                self.push(Edge { start, end, label, signature: 0, heads, chain: below | own }, build, cost);
-            }
-        }
+        contents.edges.push((edge, inside));
+        contents.origins.push(task.build.slot());
+        contents.sizes[cell] += u32::from(task.build.parts().len() == 2);
+        self.signatures.stats.edges += 1;
+        self.spread(id, edge);
+        "new"
     }
 }

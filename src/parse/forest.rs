@@ -18,7 +18,7 @@ pub enum Build {
     Word(u32),
     /// The empty daughter.
     Empty,
-    /// A rule's only daughter.
+    /// A rule's first daughter.
     Unary(SlotId, EdgeId),
     /// A rule's first two daughters.
     Binary([SlotId; 2], [EdgeId; 2]),
@@ -29,6 +29,14 @@ pub enum Build {
 }
 
 impl Build {
+    /// The slot that it fills last.
+    pub fn slot(&self) -> Option<SlotId> {
+        match *self {
+            Self::Unary(slot, _) | Self::Binary([_, slot], _) | Self::Extend(slot, _) => Some(slot),
+            Self::Word(_) | Self::Empty | Self::Root(_) => None,
+        }
+    }
+
     pub fn parts(&self) -> &[EdgeId] {
         match self {
             Self::Word(_) | Self::Empty => &[],
@@ -76,6 +84,36 @@ impl Forest {
 
     fn builds(&self, edge: EdgeId) -> impl Iterator<Item = u32> + '_ {
         std::iter::successors(self.latest[edge as usize], |&build| self.builds[build as usize].2)
+    }
+
+    pub fn builds_of(&self, edge: EdgeId) -> impl Iterator<Item = &Build> {
+        self.builds(edge).map(|build| &self.builds[build as usize].0)
+    }
+
+    /// The number of distinct trees of `edge`: rules that put the same daughters under the same mother
+    /// count once. No build may be [`Build::Binary`].
+    pub fn count_trees(&self, edge: EdgeId) -> BigUint {
+        // The number of sequences of trees that at least one of `edges` has as its daughters.
+        fn count(forest: &Forest, edges: &[EdgeId], known: &mut AHashMap<Vec<EdgeId>, BigUint>) -> BigUint {
+            if let Some(total) = known.get(edges) {
+                return total.clone();
+            }
+            // Each last daughter, with an active edge for the daughters before it.
+            let ends =
+                |build: &Build| (build.parts().last().copied(), build.parts().iter().rev().nth(1).copied());
+            let mut ways: Vec<_> = edges.iter().flat_map(|&edge| forest.builds_of(edge)).map(ends).collect();
+            ways.sort_unstable();
+            ways.dedup();
+            let mut total = BigUint::ZERO;
+            for same in ways.chunk_by(|a, b| a.0 == b.0) {
+                let before: Vec<_> = same.iter().filter_map(|way| way.1).collect();
+                let starts = count(forest, &before, known) + u32::from(same[0].1.is_none());
+                total += same[0].0.map_or(1_u32.into(), |last| count(forest, &[last], known)) * starts;
+            }
+            known.insert(edges.to_vec(), total.clone());
+            total
+        }
+        count(self, &[edge], &mut AHashMap::new())
     }
 
     /// The number of derivations of `edge`.

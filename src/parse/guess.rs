@@ -42,14 +42,12 @@ fn count<T: PartialEq>(counts: &mut Vec<(T, u32)>, item: T) {
 fn renamed(lexeme: &Lexeme, name: Sym) -> Lexeme {
     let fs = &lexeme.description.fs;
     let place = fs.get(Fs::ROOT, Sym::PRED).and_then(|form| fs.get(form, Sym::FN));
-    let mut copy = lexeme.clone();
-    copy.description.fs = fs.map(|node, value| if Some(node) == place { Value::Atom(name) } else { value });
-    copy
+    lexeme.map(|node, value| if Some(node) == place { Value::Atom(name) } else { value })
 }
 
 impl Guesser {
     pub fn new(grammar: &Compiled) -> Self {
-        let mut words: Vec<_> = grammar.words().collect();
+        let mut words: Vec<_> = grammar.lexicon.words().collect();
         words.sort_unstable_by_key(|word| word.0);
         let mut this = Self { shapes: Vec::new(), endings: AHashMap::new(), edits: AHashMap::new() };
         let mut numbers = AHashMap::new();

@@ -56,22 +56,20 @@ fn reading_of(form: &str, lexeme: &Lexeme) -> Reading {
 fn opened(lexeme: &Lexeme) -> Lexeme {
     let fs = &lexeme.description.fs;
     let own = fs.get(Fs::ROOT, Sym::PRED);
-    let mut copy = lexeme.clone();
-    copy.description.fs = fs.map(|node, value| match value {
+    lexeme.map(|node, value| match value {
         Value::Form { frame, word } if Some(node) == own && frame.athematic().is_empty() => {
             Value::Form { frame: Frame::OPEN, word }
         }
         other => other,
-    });
-    copy
+    })
 }
 
 impl Lookup {
     pub fn new(grammar: &Compiled) -> Self {
         let (mut roles, mut nested) = (AHashMap::<Sym, (bool, Vec<Sym>)>::new(), 0);
-        for Lexeme { category, description } in grammar.lexemes() {
+        for (Lexeme { category, description, .. }, count) in grammar.lexicon.shapes() {
             let fs = &description.fs;
-            nested += usize::from(fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)));
+            nested += count * usize::from(fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)));
             match reading::marker(*category, fs) {
                 Some((tag, marker)) => roles.entry(tag).or_default().1.push(marker),
                 None => roles.entry(*category).or_default().0 |= description.has_pred(),
@@ -81,7 +79,7 @@ impl Lookup {
             markers.sort_unstable();
             markers.dedup();
         }
-        Self { roles, flat: nested * 50 <= grammar.lexemes().count(), guesser: OnceLock::new() }
+        Self { roles, flat: nested * 50 <= grammar.source.entries.len(), guesser: OnceLock::new() }
     }
 
     fn guesser(&self, grammar: &Compiled) -> &Guesser {
@@ -141,7 +139,10 @@ impl Lookup {
                 let repeats =
                     |other: &Choice| matches!(other.lexeme, Cow::Owned(_)) && other.lexeme == choice.lexeme;
                 if !choices[start..].iter().any(repeats) {
-                    choices.push(Choice { cost: choice.cost - cheapest, ..choice });
+                    choices.push(Choice {
+                        cost: choice.cost - cheapest + choice.lexeme.cost() + sentence.cost(word),
+                        ..choice
+                    });
                 }
             }
             readings.push(reading);
@@ -226,7 +227,7 @@ impl Lookup {
     fn entries<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = Lexeme> + 'a {
         let (heads, markers) =
             self.roles.get(&reading.tag).map_or((false, &[][..]), |roles| (roles.0, &roles.1));
-        let lexeme = |category, fs| Lexeme { category, description: Description::of_fs(fs) };
+        let lexeme = |category, fs| Lexeme::new(category, Description::of_fs(fs));
         let coheads = markers
             .iter()
             .map(move |&marker| lexeme(names::function_word(reading.tag), reading.as_cohead(marker)));

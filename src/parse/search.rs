@@ -8,123 +8,198 @@ use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
 
-use super::chart::{Chart, Stop};
+use super::chart::{Chart, Plan, Stop, Useful};
 use super::forest::Ranking;
+use super::settings::{Evaluation, Settings, Stats};
+use super::signature::Depth;
 use super::solve::Rigor;
 use super::unpack::Unpacker;
 use super::{Parse, ParseOptions, Status};
+use crate::grammar::Formalism;
 use crate::rank::{Costs, Pass, Prices};
 
 /// How many derivations of the first parse found are tried before the chart is finished.
 const FIRST_TRIES: u32 = 4;
 
-fn budget(options: &ParseOptions) -> i64 {
-    i64::try_from(options.limit).unwrap_or(i64::MAX)
+pub struct Search<'a> {
+    input: &'a Unpacker<'a>,
+    options: &'a ParseOptions,
+    /// The steps that may still be taken. It is negative once the limit has been reached.
+    budget: i64,
+    pub stats: Stats,
 }
 
-pub fn best(unpacker: &Unpacker, prices: Option<&Prices>, options: &ParseOptions) -> (Status, Vec<Parse>) {
-    let ranker = prices.zip(unpacker.evidence);
-    let pruned = ranker.is_some() && options.best < usize::MAX;
-    let passes =
-        Pass::PRUNED.into_iter().filter(|_| pruned).chain((!pruned || options.strict).then_some(Pass::EXACT));
-    let (mut parses, mut last, mut budget) = (Vec::new(), None, budget(options));
-    for (number, pass) in passes.enumerate() {
-        // The first pass is too narrow to show that a violation cannot be avoided.
-        let rigor = if number == 0 || options.strict { Rigor::Strict } else { Rigor::Relaxed };
-        let costs = ranker.map(|(prices, evidence)| Costs::new(unpacker.grammar, prices, evidence, pass));
-        let length = unpacker.sentence.tokens.len();
-        let chart = last.insert(Chart::new(
-            unpacker.grammar,
-            unpacker.choices,
-            length,
-            costs,
-            rigor == Rigor::Relaxed,
-            budget,
-        ));
-        let found = run(unpacker, chart, rigor, options.best);
-        budget = chart.budget;
-        if found.len() >= parses.len() {
-            parses = found;
-        }
-        if parses.len() >= options.best || budget < 0 {
-            break;
+impl<'a> Search<'a> {
+    pub fn new(input: &'a Unpacker<'a>, options: &'a ParseOptions) -> Self {
+        Self {
+            input,
+            options,
+            budget: i64::try_from(options.limit).unwrap_or(i64::MAX),
+            stats: Stats::default(),
         }
     }
-    if parses.is_empty() && !options.strict {
-        parses.extend(last.and_then(|chart| unpacker.fragments(&chart)));
-    }
-    let status = parses.first().map_or(Status::None, |parse| parse.status);
-    let cut_short =
-        budget < 0 && (options.best == usize::MAX || matches!(status, Status::None | Status::Fragments));
-    (if cut_short { Status::Limit } else { status }, parses)
-}
 
-/// Up to `wanted` parses from one chart. Its budget is negative if the limit was reached.
-fn run(unpacker: &Unpacker, chart: &mut Chart, rigor: Rigor, wanted: usize) -> Vec<Parse> {
-    // A quarter of the budget is kept for solving what the chart finds.
-    let kept = chart.budget / 4;
-    chart.budget -= kept;
-    let mut found = Vec::new();
-    if wanted == 1 && chart.run(true) == Stop::Parse {
-        found = list(unpacker, chart, rigor, 1, FIRST_TRIES);
+    fn plan<'u>(&self, useful: Option<&'u Useful>) -> Plan<'u> {
+        Plan {
+            settings: self.options.settings,
+            depth: Depth::Full,
+            relaxed: false,
+            budget: self.budget,
+            useful,
+        }
     }
-    let limited = found.is_empty() && chart.run(false) == Stop::Limit;
-    chart.budget = chart.budget.max(0) + kept;
-    if found.is_empty() {
-        found = list(unpacker, chart, rigor, wanted, u32::MAX);
-    }
-    if limited {
-        chart.budget = -1;
-    }
-    found
-}
 
-/// Up to `wanted` parses from the first `tries` derivations in the chart.
-fn list(unpacker: &Unpacker, chart: &mut Chart, rigor: Rigor, wanted: usize, tries: u32) -> Vec<Parse> {
-    let (mut parses, mut ranking, mut seen) =
-        (Vec::new(), Ranking::new(&chart.forest), ahash::AHashSet::new());
-    // Learned rules may overlap, and a list of the best should not repeat itself.
-    let distinct = unpacker.evidence.is_some() && (2..usize::MAX).contains(&wanted);
-    for unpacked in (0..tries).map_while(|rank| unpacker.derivation(&mut ranking, Chart::GOAL, rank)) {
-        let mut work = 0;
-        unpacker.solve(&unpacked, rigor, &mut |solution| {
-            // Each way in which the disjunctive tests are true is an analysis of its own.
-            let ways =
-                if distinct { 1 } else { solution.ways.min((chart.budget / unpacked.work()).max(1) as u64) };
-            let parse = unpacker.parse(&unpacked, solution);
-            if !distinct || seen.insert((parse.pair.tree.clone(), parse.pair.fs.clone())) {
-                parses.extend(std::iter::repeat_n(parse, (wanted - parses.len()).min(ways as usize)));
+    fn settle(&mut self, chart: &mut Chart) {
+        self.budget = chart.budget;
+        self.stats.add(std::mem::take(&mut chart.signatures.stats));
+    }
+
+    /// With late or selective evaluation, the edges that a cheaper chart finds in some tree.
+    fn survey(&mut self) -> Option<Useful> {
+        let depth = match self.options.settings.evaluation {
+            Evaluation::Early => return None,
+            Evaluation::Late => Depth::Nothing,
+            Evaluation::Selective => Depth::Shallow,
+        };
+        let mut chart = Chart::new(self.input, None, Plan { depth, ..self.plan(None) });
+        chart.run(false);
+        self.settle(&mut chart);
+        Some(chart.contents.useful())
+    }
+
+    pub fn best(&mut self, prices: Option<&Prices>) -> (Status, Vec<Parse>) {
+        let (input, options, useful) = (self.input, self.options, self.survey());
+        let ranker = prices.zip(input.evidence);
+        let pruned = ranker.is_some() && options.best < usize::MAX;
+        let passes = Pass::PRUNED
+            .into_iter()
+            .filter(|_| pruned)
+            .chain((!pruned || options.strict).then_some(Pass::EXACT));
+        let (mut parses, mut last) = (Vec::new(), None);
+        for (number, pass) in passes.enumerate() {
+            // The first pass is too narrow to show that a violation cannot be avoided.
+            let rigor = if number == 0 || options.strict { Rigor::Strict } else { Rigor::Relaxed };
+            let costs = ranker.map(|(prices, evidence)| Costs::new(input.grammar, prices, evidence, pass));
+            let chart = last.insert(Chart::new(
+                input,
+                costs,
+                Plan { relaxed: rigor == Rigor::Relaxed, ..self.plan(useful.as_ref()) },
+            ));
+            let found = self.run(chart, rigor);
+            self.settle(chart);
+            if found.len() >= parses.len() {
+                parses = found;
             }
-            work += ways as i64;
-            if parses.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        chart.budget -= unpacked.work() * work.max(1);
-        if parses.len() == wanted || chart.budget < 0 {
-            break;
+            if parses.len() >= options.best || self.budget < 0 {
+                break;
+            }
         }
+        let limited = self.budget < 0 && (options.best == usize::MAX || parses.is_empty());
+        if parses.is_empty() && !options.strict {
+            parses.extend(match last.filter(|_| pruned && useful.is_none()) {
+                Some(chart) => input.fragments(&chart),
+                None => self.fragments(),
+            });
+        }
+        (
+            if limited { Status::Limit } else { parses.first().map_or(Status::None, |parse| parse.status) },
+            parses,
+        )
     }
-    parses
-}
 
-/// The number of solutions, and whether the limit cut it short. Where the signatures were exact, none
-/// of them is listed.
-pub fn count(unpacker: &Unpacker, options: &ParseOptions) -> (BigUint, bool) {
-    let length = unpacker.sentence.tokens.len();
-    let mut chart = Chart::new(unpacker.grammar, unpacker.choices, length, None, false, budget(options));
-    let limited = chart.run(false) == Stop::Limit;
-    if chart.signatures.exact {
-        return (chart.forest.count(Chart::GOAL), limited);
+    /// Fragments need the edges that the filters keep out for being in no whole tree.
+    fn fragments(&mut self) -> Option<Parse> {
+        let settings = Settings {
+            no_filters: true,
+            no_edge_sharing: false,
+            agenda: Some(super::settings::Agenda::Queue),
+            ..self.options.settings
+        };
+        let budget = self.budget.max(64 * self.input.choices.len() as i64 + 10_000);
+        let mut chart = Chart::new(self.input, None, Plan { settings, budget, ..self.plan(None) });
+        chart.run(false);
+        self.settle(&mut chart);
+        self.input.fragments(&chart)
     }
-    let (mut analyses, mut ranking) = (BigUint::ZERO, Ranking::new(&chart.forest));
-    for unpacked in (0..).map_while(|rank| unpacker.derivation(&mut ranking, Chart::GOAL, rank)) {
-        chart.budget -= unpacked.work();
-        if chart.budget < 0 {
-            return (analyses, true);
+
+    /// The parses that are wanted from one chart.
+    fn run(&self, chart: &mut Chart, rigor: Rigor) -> Vec<Parse> {
+        // A quarter of the budget is kept for solving what the chart finds.
+        let kept = chart.budget / 4;
+        chart.budget -= kept;
+        let mut found = Vec::new();
+        if self.options.best == 1 && chart.finds_best_first() && chart.run(true) == Stop::Parse {
+            found = self.list(chart, rigor, FIRST_TRIES);
         }
-        unpacker.solve(&unpacked, Rigor::Strict, &mut |solution| {
-            analyses += solution.ways;
-            ControlFlow::Continue(())
-        });
+        let limited = found.is_empty() && chart.run(false) == Stop::Limit;
+        chart.budget = chart.budget.max(0) + kept;
+        if found.is_empty() {
+            found = self.list(chart, rigor, u32::MAX);
+        }
+        if limited {
+            chart.budget = -1;
+        }
+        found
     }
-    (analyses, limited)
+
+    /// The parses among the first `tries` derivations in the chart.
+    fn list(&self, chart: &mut Chart, rigor: Rigor, tries: u32) -> Vec<Parse> {
+        let (input, wanted) = (self.input, self.options.best);
+        let (mut parses, mut ranking) = (Vec::new(), Ranking::new(&chart.contents.forest));
+        let (mut trees, mut results) = (ahash::AHashSet::new(), ahash::AHashSet::new());
+        // Learned rules may overlap, and a list of the best should not repeat itself.
+        let distinct = input.evidence.is_some() && (2..usize::MAX).contains(&wanted);
+        for unpacked in (0..tries).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
+            let mut work = 0;
+            if input.grammar.source.formalism == Formalism::Lfg || trees.insert(unpacked.edges.clone()) {
+                input.solve(&unpacked, rigor, &mut |solution| {
+                    // Each way in which the disjunctive tests are true is an analysis of its own.
+                    let ways = if distinct {
+                        1
+                    } else {
+                        solution.ways.min((chart.budget / unpacked.work()).max(1) as u64)
+                    };
+                    let parse = input.parse(&unpacked, solution);
+                    if !distinct || results.insert((parse.pair.tree.clone(), parse.pair.fs.clone())) {
+                        parses.extend(std::iter::repeat_n(parse, (wanted - parses.len()).min(ways as usize)));
+                    }
+                    work += ways as i64;
+                    if parses.len() < wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                });
+            }
+            chart.budget -= unpacked.work() * work.max(1);
+            if parses.len() == wanted || chart.budget < 0 {
+                break;
+            }
+        }
+        parses
+    }
+
+    /// The number of analyses, and whether the limit cut it short. Where the signatures were exact,
+    /// none of them is listed.
+    pub fn count(&mut self) -> (BigUint, bool) {
+        let (input, useful) = (self.input, self.survey());
+        let mut chart = Chart::new(input, None, self.plan(useful.as_ref()));
+        chart.run(false);
+        self.settle(&mut chart);
+        let forest = &chart.contents.forest;
+        if input.grammar.source.formalism == Formalism::Features {
+            return (forest.count_trees(Chart::GOAL), self.budget < 0);
+        }
+        if chart.signatures.restrictor.exact {
+            return (forest.count(Chart::GOAL), self.budget < 0);
+        }
+        let (mut analyses, mut ranking) = (BigUint::ZERO, Ranking::new(forest));
+        for unpacked in (0..).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
+            self.budget -= unpacked.work();
+            if self.budget < 0 {
+                break;
+            }
+            input.solve(&unpacked, Rigor::Strict, &mut |solution| {
+                analyses += solution.ways;
+                ControlFlow::Continue(())
+            });
+        }
+        (analyses, self.budget < 0)
+    }
 }

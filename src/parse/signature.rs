@@ -1,342 +1,294 @@
-//! Signatures: the part of an edge's f-structure that the rest of the sentence can still see.
+//! Signatures: what the chart keeps of an edge's feature structure. Equal ones are stored once, and
+//! each step between them is unified once.
 //!
-//! 1. Unify the daughters' signatures with their annotations.
-//! 2. Walk the result, and mark how open each node still is.
-//! 3. Judge the tests and frames. What is false fails now, and what is undecided stays pending.
-//! 4. Cut away what is closed, and intern the rest.
-//!
-//! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
-//! the signatures are no longer `exact`, and the forest may hold derivations that fail.
+//! For an LFG that is the part that the rest of the sentence can still see (`restrict`). For a grammar
+//! without tests it is the whole structure, and for an active edge the local names that are still needed.
 
 use ahash::AHashMap;
 
-use super::judge::{Judge, Standing, Ways};
-use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
-use crate::grammar::{Base, Class, Compiled, Description, TestId};
+use super::restrict::{Pending, Restrictor, Verdict};
+use super::settings::Stats;
+use crate::fs::{Fs, Input, NodeId, Store, Sym, Target, Unifier, Value};
+use crate::grammar::{Base, Compiled, Description, Formalism, SlotId, TestId};
 
 pub type SignatureId = u32;
 
-/// A test with the nodes that are its `^` and `!`.
-type Pending = (TestId, [NodeId; 2]);
+/// The signature that says nothing.
+pub const BLANK: SignatureId = 0;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// How much of the schemata is evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Nothing,
+    /// The equations on the atoms that the quick check looks at.
+    Shallow,
+    Full,
+}
+
+/// The mother so far, one or two daughters with their slots, and whether that completes the rule.
+pub type Move = (Option<SignatureId>, [Option<(SlotId, SignatureId)>; 2], bool);
+
+pub type Outcome = (SignatureId, Verdict);
+
 struct Signature {
-    fs: Fs,
-    pending: Vec<Pending>,
-}
-
-/// The result of a step that did not fail.
-#[derive(Clone, Copy)]
-pub struct Outcome {
-    pub signature: SignatureId,
-    /// The tests that were violated, where that is allowed.
-    pub broken: u8,
-    /// The structures that were closed without a function that only a distant word can give them.
-    pub lacking: u8,
-    /// The open frames that were closed in a way that the lexicon does not have for their predicate.
-    pub novel: u8,
-}
-
-/// The mother so far, and one or two daughters with their annotations.
-pub type Move = (Option<SignatureId>, [Option<(u32, SignatureId)>; 2]);
-
-#[derive(Clone, Copy)]
-enum Openness<'g> {
-    Unseen,
-    /// Out of reach, except to an uncertain path.
-    Closed(Option<&'g Class>),
-    /// Has a PRED, and is reached only through attributes of this class.
-    Held(&'g Class),
-    /// May merge with a constituent's f-structure.
-    Open,
+    root: Target,
+    /// The values of the rule's local names.
+    names: Vec<(Sym, Target)>,
+    pending: Vec<(TestId, [Target; 2])>,
+    lemma: Option<Sym>,
+    /// For the quick check.
+    mask: u128,
 }
 
 pub struct Signatures<'g> {
     grammar: &'g Compiled,
-    relaxed: bool,
-    /// Whether tests are judged as if uncertain paths added nothing, which is nearly always so.
-    hasty: bool,
-    pub exact: bool,
-    /// The nodes that have been unified so far.
-    pub work: usize,
-    list: Vec<(Signature, Option<Sym>)>,
-    ids: AHashMap<Signature, SignatureId>,
+    depth: Depth,
+    filtered: bool,
+    pub restrictor: Restrictor<'g>,
+    pub stats: Stats,
+    store: Store,
+    list: Vec<Signature>,
+    restricted: AHashMap<(Fs, Vec<Pending>), SignatureId>,
+    whole: AHashMap<Vec<u32>, SignatureId>,
     moves: AHashMap<Move, Option<Outcome>>,
-    space: Workspace,
-    pending: Vec<Pending>,
-    openness: Vec<Openness<'g>>,
-    /// Arcs that a pending test has yet to read.
-    pinned: Vec<(NodeId, Sym)>,
+    /// Where the nodes of each annotation that has been used are in the store.
+    annotations: AHashMap<u32, Vec<Target>>,
+    /// The step at hand: its equations, its structures, its tests and its local names.
+    pairs: Vec<[Input; 2]>,
+    places: Vec<Input>,
+    tests: Vec<TestId>,
+    names: Vec<(Sym, Input)>,
+    nodes: Vec<NodeId>,
+    code: Vec<u32>,
 }
 
 impl<'g> Signatures<'g> {
-    pub fn new(grammar: &'g Compiled, relaxed: bool, hasty: bool) -> Self {
+    pub fn new(
+        grammar: &'g Compiled,
+        restrictor: Restrictor<'g>,
+        unifier: Unifier,
+        depth: Depth,
+        filtered: bool,
+    ) -> Self {
+        let mut store = Store::new(unifier, None);
+        let blank = Signature {
+            root: store.make(Value::Any, []),
+            names: Vec::new(),
+            pending: Vec::new(),
+            lemma: None,
+            mask: 0,
+        };
         Self {
             grammar,
-            relaxed,
-            hasty,
-            exact: true,
-            work: 0,
-            list: Vec::new(),
-            ids: AHashMap::new(),
+            depth,
+            filtered,
+            restrictor,
+            stats: Stats::default(),
+            store,
+            list: vec![blank],
+            restricted: AHashMap::new(),
+            whole: AHashMap::new(),
             moves: AHashMap::new(),
-            space: Workspace::default(),
-            pending: Vec::new(),
-            openness: Vec::new(),
-            pinned: Vec::new(),
+            annotations: AHashMap::new(),
+            pairs: Vec::new(),
+            places: Vec::new(),
+            tests: Vec::new(),
+            names: Vec::new(),
+            nodes: Vec::new(),
+            code: Vec::new(),
         }
     }
 
     /// The name of the signature's PRED.
     pub fn lemma(&self, signature: SignatureId) -> Option<Sym> {
-        self.list[signature as usize].1
+        self.list[signature as usize].lemma
+    }
+
+    pub fn mask(&self, signature: SignatureId) -> u128 {
+        self.list[signature as usize].mask
+    }
+
+    fn restricts(&self) -> bool {
+        self.depth == Depth::Full && self.grammar.source.formalism == Formalism::Lfg
     }
 
     pub fn word(&mut self, description: &Description) -> Option<Outcome> {
-        self.reset();
-        let root = self.describe(description);
-        self.settle(root, Openness::Open)
+        if self.depth == Depth::Nothing {
+            return Some((BLANK, Verdict::default()));
+        }
+        self.start();
+        let targets = self.store.add(&description.fs);
+        self.describe(0, description, &targets, &[]);
+        self.conclude((0, targets[0]), &[], false)
     }
 
-    pub fn combine(&mut self, step: Move) -> Option<Outcome> {
-        // A bare `^=!` on an only daughter changes nothing, and is the commonest step of all.
-        if let (None, [Some((annotation, signature)), None]) = step
-            && self.grammar.annotations[annotation as usize].description.is_empty()
-        {
-            return Some(Outcome { signature, broken: 0, lacking: 0, novel: 0 });
+    pub fn combine(&mut self, (mother, daughters, complete): Move) -> Option<Outcome> {
+        let grammar = self.grammar;
+        let description = |slot: SlotId| &grammar.annotation(&grammar.automaton[slot]).description;
+        match daughters {
+            _ if self.depth == Depth::Nothing => return Some((BLANK, Verdict::default())),
+            // A bare `^=!` on an only daughter changes nothing, and is the commonest step of all.
+            [None, Some((slot, own))] if mother.is_none() && description(slot).is_empty() => {
+                return Some((own, Verdict::default()));
+            }
+            _ => {}
         }
-        if let Some(&known) = self.moves.get(&step) {
+        // Slots that share an annotation and carry no names make the same step.
+        let key = |(slot, own): (SlotId, SignatureId)| (grammar.automaton[slot].twin, own);
+        let key = (mother, daughters.map(|daughter| daughter.map(key)), complete);
+        if let Some(&known) = self.moves.get(&key) {
             return known;
         }
-        let outcome = self.unify(step).and_then(|root| self.settle(root, Openness::Open));
-        self.moves.insert(step, outcome);
+        self.start();
+        let (mut root, mut carried) = (mother.map(|own| self.enter(0, own)), &[][..]);
+        for ((slot, own), input) in daughters.into_iter().flatten().zip([1, 3]) {
+            let (description, slot) = (description(slot), &grammar.automaton[slot]);
+            let targets =
+                self.annotations.remove(&slot.annotation).unwrap_or_else(|| self.store.add(&description.fs));
+            let daughter = self.enter(input + 1, own);
+            self.pairs.push([daughter, (input, targets[description.down as usize])]);
+            self.pairs.extend(root.map(|root| [root, (input, targets[0])]));
+            root = root.or(Some((input, targets[0])));
+            self.describe(input, description, &targets, &slot.shared);
+            self.annotations.insert(slot.annotation, targets);
+            carried = if complete { &[] } else { &slot.carried };
+        }
+        let outcome = root.and_then(|root| self.conclude(root, carried, false));
+        self.moves.insert(key, outcome);
         outcome
     }
 
     /// Judges a signature as the whole sentence's, to which nothing more will come.
     pub fn finish(&mut self, signature: SignatureId) -> Option<Outcome> {
-        self.reset();
-        let root = self.load(signature);
-        self.settle(root, Openness::Closed(None))
+        self.start();
+        let (root, start) = (self.enter(0, signature), self.store.add(&self.grammar.start.fs)[0]);
+        self.pairs.push([root, (1, start)]);
+        self.conclude(root, &[], true)
     }
 
-    fn reset(&mut self) {
-        self.work += self.space.nodes().len();
-        self.space.clear();
-        self.pending.clear();
+    fn start(&mut self) {
+        self.pairs.clear();
+        self.places.clear();
+        self.tests.clear();
+        self.names.clear();
     }
 
-    fn load(&mut self, signature: SignatureId) -> NodeId {
-        let signature = &self.list[signature as usize].0;
-        let root = self.space.load(&signature.fs);
-        self.pending
-            .extend(signature.pending.iter().map(|&(test, nodes)| (test, nodes.map(|node| root + node))));
-        root
+    /// Takes a signature as one input of the step, and returns its root.
+    fn enter(&mut self, input: u8, signature: SignatureId) -> Input {
+        let signature = &self.list[signature as usize];
+        self.names.extend(signature.names.iter().map(|&(name, target)| (name, (input, target))));
+        for &(test, targets) in &signature.pending {
+            self.tests.push(test);
+            self.places.extend(targets.map(|target| (input, target)));
+        }
+        (input, signature.root)
     }
 
-    fn describe(&mut self, description: &Description) -> NodeId {
-        let root = self.space.load(&description.fs);
-        self.exact &= description.searches.is_empty();
-        for &test in &description.tests {
-            let named =
-                |&(name, _): &(Sym, NodeId)| self.grammar.tests[test as usize].mentions(Base::Name(name));
-            if description.names.iter().any(named) {
-                self.exact = false;
-            } else {
-                self.pending.push((test, [root, root + description.down]));
+    /// Takes the tests of a description, and ties the names that it shares with its sisters.
+    fn describe(&mut self, input: u8, description: &Description, targets: &[Target], shared: &[Sym]) {
+        let place = |node: NodeId| (input, targets[node as usize]);
+        for &(name, node) in description.names.iter().filter(|name| shared.contains(&name.0)) {
+            match self.names.iter().find(|known| known.0 == name) {
+                Some(known) => self.pairs.push([known.1, place(node)]),
+                None => self.names.push((name, place(node))),
             }
         }
-        root
-    }
-
-    fn unify(&mut self, (mother, daughters): Move) -> Option<NodeId> {
-        self.reset();
-        let root = match mother {
-            Some(signature) => self.load(signature),
-            None => self.space.add(Value::Any),
-        };
-        for (annotation, signature) in daughters.into_iter().flatten() {
-            let description = &self.grammar.annotations[annotation as usize].description;
-            let (daughter, up) = (self.load(signature), self.describe(description));
-            self.space.unify(daughter, up + description.down).ok()?;
-            self.space.unify(root, up).ok()?;
+        if !self.restricts() {
+            return;
         }
-        Some(self.space.find(root))
-    }
-
-    fn has_pred(&self, node: NodeId) -> bool {
-        self.space.get(node, Sym::PRED).is_some_and(|form| self.space.value(form) != Value::Any)
-    }
-
-    /// Whether the signature holds the arc. `Held` semantic forms keep their name only if it is read.
-    fn keeps(&self, node: NodeId, attribute: Sym) -> bool {
-        let visible = match self.openness[node as usize] {
-            Openness::Unseen | Openness::Closed(_) => false,
-            Openness::Open => attribute != Sym::MEMBER && !self.grammar.visibility.inert.contains(&attribute),
-            Openness::Held(class) => {
-                attribute == Sym::PRED
-                    || attribute != Sym::MEMBER
-                        && (class.written.contains(&attribute) || class.read.contains(&attribute))
-                    || class.gains_functions && self.grammar.is_governable(attribute)
-            }
+        self.restrictor.exact &= description.searches.is_empty() && shared.is_empty();
+        let named = |test: TestId| {
+            description
+                .names
+                .iter()
+                .any(|name| self.grammar.tests[test as usize].mentions(Base::Name(name.0)))
         };
-        visible || self.pinned.contains(&(node, attribute))
-    }
-
-    fn mark(&mut self, node: NodeId, reached: Openness<'g>) {
-        use Openness::{Closed, Held, Open, Unseen};
-        self.openness[node as usize] = match (self.openness[node as usize], reached) {
-            (Open, _) | (Held(_) | Closed(_), Closed(_)) => return,
-            (Held(old), Held(new)) if std::ptr::eq(old, new) => return,
-            (Held(_), _) => Open,
-            (Unseen | Closed(_), _) => reached,
-        };
-        let visibility = &self.grammar.visibility;
-        let mut cursor = self.space.cursor(node);
-        while let Some((attribute, to)) = self.space.next_arc(&mut cursor) {
-            let class = visibility.class(attribute);
-            let next = match self.space.value(to) {
-                Value::Atom(_) => continue,
-                // The members of a set are in the set's class.
-                _ if attribute == Sym::MEMBER => Closed(self.class_of(node)),
-                _ if !self.keeps(node, attribute) => Closed(Some(class)),
-                Value::Form { .. } => match self.openness[node as usize] {
-                    Held(outer) if !outer.read.contains(&Sym::PRED) => Closed(None),
-                    _ => Open,
-                },
-                Value::Set if !class.wide && self.space.arcs(to).all(|arc| arc.0 == Sym::MEMBER) => {
-                    Held(class)
-                }
-                _ if class.wide || !self.has_pred(to) => Open,
-                _ => Held(class),
-            };
-            self.mark(to, next);
+        self.restrictor.exact &= !description.tests.iter().any(|&test| named(test));
+        // A daughter that is not linked to its mother must still have its frames checked.
+        for test in description
+            .tests
+            .iter()
+            .copied()
+            .filter(|&test| !named(test))
+            .chain((description.down != Fs::ROOT).then_some(TestId::MAX))
+        {
+            self.tests.push(test);
+            self.places.extend([Fs::ROOT, description.down].map(place));
         }
     }
 
-    fn class_of(&self, node: NodeId) -> Option<&'g Class> {
-        match self.openness[node as usize] {
-            Openness::Closed(class) => class,
-            Openness::Held(class) => Some(class),
-            Openness::Open | Openness::Unseen => None,
-        }
-    }
-
-    fn may_gain(&self, node: NodeId, attribute: Sym, searches: bool) -> bool {
-        let visibility = &self.grammar.visibility;
-        let tracked = match (self.space.value(node), self.openness[node as usize]) {
-            (Value::Atom(_) | Value::Form { .. }, _) => return false,
-            (_, Openness::Open) => visibility.late.contains(&attribute) || !self.has_pred(node),
-            (_, Openness::Held(class)) => class.written.contains(&attribute),
-            (_, Openness::Closed(_)) => false,
-            // Not linked to the mother yet: an uncertain path will put it somewhere.
-            (_, Openness::Unseen) => searches && visibility.is_searched_somewhere(attribute),
+    fn conclude(&mut self, root: Input, carried: &[Sym], last: bool) -> Option<Outcome> {
+        let (made, counted) = (self.store.made, u64::from(!self.pairs.is_empty()));
+        let unified = self.store.unify(&self.pairs);
+        let outcome = match unified {
+            true if self.restricts() => self.restrict(root, last),
+            true => Some((self.keep(root, carried), Verdict::default())),
+            false => None,
         };
-        tracked || searches && visibility.is_searched(self.class_of(node), attribute)
+        self.stats.unifications += counted;
+        self.stats.successes += counted * u64::from(unified);
+        self.stats.nodes += self.store.made - made;
+        outcome
     }
 
-    fn settle(&mut self, root: NodeId, openness: Openness<'g>) -> Option<Outcome> {
-        self.pinned.clear();
-        self.openness.clear();
-        self.openness.resize(self.space.nodes().len(), Openness::Unseen);
-        self.mark(root, openness);
-        let (broken, [lacking, novel]) = (self.judge_tests()?, self.judge_frames()?);
-        let mut space = std::mem::take(&mut self.space);
-        let fs = space.extract_part(&[root], |node, attribute| self.keeps(node, attribute));
-        self.space = space;
-        let copies =
-            |nodes: [NodeId; 2]| Some([self.space.copy_of(nodes[0])?, self.space.copy_of(nodes[1])?]);
-        let mut pending: Vec<_> =
-            self.pending.iter().filter_map(|&(test, nodes)| Some((test, copies(nodes)?))).collect();
-        self.exact &= pending.len() == self.pending.len();
-        pending.sort_unstable();
-        pending.dedup();
-        let lemma = self.space.pred_name(root);
-        let signature = *self.ids.entry(Signature { fs, pending }).or_insert_with_key(|signature| {
-            self.list.push((signature.clone(), lemma));
-            self.list.len() as SignatureId - 1
+    fn restrict(&mut self, root: Input, last: bool) -> Option<Outcome> {
+        self.places.push(root);
+        self.store.spill(&self.places, &mut self.restrictor.space, &mut self.nodes);
+        let tests = self.tests.iter().zip(self.nodes.as_chunks().0).filter(|test| *test.0 != TestId::MAX);
+        let root = self.nodes[self.nodes.len() - 1];
+        let (key, verdict) =
+            self.restrictor.settle(root, tests.map(|(&test, &nodes)| (test, nodes)), last)?;
+        if let Some(&known) = self.restricted.get(&key) {
+            return Some((known, verdict));
+        }
+        let targets = self.store.add(&key.0);
+        let pending =
+            key.1.iter().map(|&(test, nodes)| (test, nodes.map(|node| targets[node as usize]))).collect();
+        let id = self.push(Signature {
+            root: targets[0],
+            names: Vec::new(),
+            pending,
+            lemma: key.0.pred(Fs::ROOT).map(|pred| pred.name),
+            mask: 0,
         });
-        Some(Outcome { signature, broken, lacking, novel })
+        self.restricted.insert(key, id);
+        Some((id, verdict))
     }
 
-    /// Leaves the undecided tests pending, and counts the false ones if those are allowed.
-    fn judge_tests(&mut self) -> Option<u8> {
-        let mut pending = std::mem::take(&mut self.pending);
-        let (mut broken, mut exact, mut pinned) = (0_u8, true, std::mem::take(&mut self.pinned));
-        let judge = Judge {
-            space: &self.space,
-            outlook: Some(&|node, attribute| self.may_gain(node, attribute, !self.hasty)),
-        };
-        pending.retain_mut(|(test, nodes)| {
-            let (reads, test) = (&self.grammar.reads[*test as usize], &self.grammar.tests[*test as usize]);
-            let bases = |base| nodes[usize::from(base == Base::Down)];
-            let Ways { least, most } = judge.test(test, &bases);
-            broken = broken.saturating_add(u8::from(most == 0));
-            if least > 0 || most == 0 {
-                exact &= most <= 1;
-                return false;
-            }
-            let Some(reads) = reads else {
-                exact = false;
-                return false;
-            };
-            for (base, attributes) in reads {
-                let mut node = Some(self.space.find(bases(*base)));
-                for &attribute in attributes {
-                    pinned.extend(node.map(|node| (node, attribute)));
-                    node = node.and_then(|node| self.space.get(node, attribute));
-                }
-            }
-            // A node that the test does not use must not keep it from being packed.
-            let uses = |base| reads.iter().any(|path| path.0 == base);
-            *nodes = [nodes[usize::from(!uses(Base::Up))], nodes[usize::from(uses(Base::Down))]];
-            true
-        });
-        (self.pending, self.pinned) = (pending, pinned);
-        self.exact &= exact;
-        (self.relaxed || broken == 0).then_some(broken)
-    }
-
-    /// Checks each frame, and forgets those that no later function can reach. Counts those that are
-    /// lacking and those that are novel.
-    fn judge_frames(&mut self) -> Option<[u8; 2]> {
-        let (mut lacking, mut novel) = (0_u8, 0_u8);
-        for node in self.space.nodes() {
-            if self.space.find(node) != node || !matches!(self.space.value(node), Value::Any) {
-                continue;
-            }
-            let judge = Judge {
-                space: &self.space,
-                outlook: Some(&|node, attribute| self.may_gain(node, attribute, true)),
-            };
-            let standing = judge.frame(self.grammar, node).ok()?;
-            let tracked = match self.openness[node as usize] {
-                Openness::Open => true,
-                Openness::Held(class) => class.gains_functions,
-                Openness::Closed(_) | Openness::Unseen => false,
-            };
-            if !tracked {
-                self.exact &= standing == Standing::Satisfied;
-                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking));
-                let form = self.space.get(node, Sym::PRED);
-                if let Some(form) = form.filter(|&form| self.space.value(form) != Value::Any) {
-                    let open = matches!(self.space.value(form), Value::Form { frame: Frame::OPEN, .. });
-                    let functions = || {
-                        self.space
-                            .arcs(node)
-                            .map(|arc| arc.0)
-                            .filter(|&function| self.grammar.is_governable(function))
-                    };
-                    let listed = !open
-                        || self
-                            .space
-                            .pred_name(node)
-                            .is_none_or(|name| self.grammar.lists_frame(name, functions()));
-                    novel = novel.saturating_add(u8::from(!listed));
-                    self.space.set_value(form, Value::Form { frame: Frame::CHECKED, word: 0 });
-                }
-            }
+    /// Stores the mother and the names that are carried on, whole or just their atoms.
+    fn keep(&mut self, root: Input, carried: &[Sym]) -> SignatureId {
+        let mut root = self.store.result(root);
+        let mut names: Vec<_> = self
+            .names
+            .iter()
+            .filter(|name| carried.contains(&name.0))
+            .map(|&(name, input)| (name, self.store.result(input)))
+            .collect();
+        if self.depth == Depth::Shallow {
+            let checked =
+                |arc: &&(Sym, Target)| arc.1.atom().is_some() && self.grammar.filters().checks(arc.0);
+            let atoms: Vec<_> = self.store.arcs(root).iter().filter(checked).copied().collect();
+            root = self.store.make(Value::Any, atoms);
+            names.retain(|name| name.1.atom().is_some());
         }
-        Some([lacking, novel])
+        names.sort_unstable_by_key(|name| name.0.number());
+        let all = if names.is_empty() {
+            root
+        } else {
+            self.store.make(Value::Set, names.iter().copied().chain([(Sym::EMPTY, root)]))
+        };
+        self.store.encode(all, &mut self.code);
+        if let Some(&known) = self.whole.get(&self.code) {
+            return known;
+        }
+        let id = self.push(Signature { root, names, pending: Vec::new(), lemma: None, mask: 0 });
+        self.whole.insert(self.code.clone(), id);
+        id
+    }
+
+    fn push(&mut self, signature: Signature) -> SignatureId {
+        let mask = if self.filtered { self.grammar.filters().mask(&self.store, signature.root) } else { 0 };
+        self.list.push(Signature { mask, ..signature });
+        self.list.len() as SignatureId - 1
     }
 }

@@ -6,10 +6,12 @@
 
 use std::ops::ControlFlow;
 
+use ahash::AHashMap;
+
 use super::judge::{Judge, ends};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::notation::Category;
-use crate::grammar::{Compiled, Description, Path, Schema, SlotId, Step, define};
+use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, Step, define};
 use crate::treebank::Tree;
 
 /// The most ways of resolving uncertain paths that are tried for one derivation.
@@ -92,7 +94,7 @@ impl Solver<'_> {
         for _ in tree.nodes() {
             space.add(Value::Any);
         }
-        let mut instances = Vec::new();
+        let (mut instances, mut names) = (Vec::new(), AHashMap::new());
         let words = (1..)
             .zip(&derivation.words)
             .map(|(word, &(node, description))| (description, node, None, None, word));
@@ -114,7 +116,13 @@ impl Solver<'_> {
             }
             let down =
                 daughter.map_or(Ok(()), |daughter| space.unify(daughter as NodeId, root + description.down));
-            if let Err(clash) = down.and_then(|()| space.unify(node as NodeId, root)) {
+            let mut shared =
+                slot.iter().flat_map(|&slot| &self.grammar.automaton[slot].shared).map(|&name| {
+                    let own = root + description.node(Base::Name(name));
+                    (*names.entry((node, name)).or_insert(own), own)
+                });
+            let tied = down.and_then(|()| shared.try_for_each(|(known, own)| space.unify(known, own)));
+            if let Err(clash) = tied.and_then(|()| space.unify(node as NodeId, root)) {
                 return Some(format!("in \"{}\", {clash}", tree.excerpt(node)));
             }
             instances.push(Instance { description, root, node, slot });

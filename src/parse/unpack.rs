@@ -25,6 +25,8 @@ pub struct Unpacker<'a> {
 pub struct Unpacked<'a> {
     derivation: Derivation<'a>,
     choices: Vec<&'a Choice<'a>>,
+    /// The passive edges, each before its daughters and after them.
+    pub edges: Vec<EdgeId>,
 }
 
 impl Unpacked<'_> {
@@ -45,6 +47,7 @@ impl<'a> Unpacker<'a> {
 
     /// Adds the tree of a passive edge. The empty daughter has no node.
     fn node(&self, ranking: &mut Ranking, edge: EdgeId, rank: u32, out: &mut Unpacked<'a>) -> Option<usize> {
+        out.edges.push(edge);
         match ranking.get(edge, rank)? {
             (_, Build::Empty, _) => None,
             (_, Build::Root(edge), [rank, _]) => self.node(ranking, edge, rank, out),
@@ -59,6 +62,7 @@ impl<'a> Unpacker<'a> {
             _ => {
                 let mut slots = Vec::new();
                 self.daughters(ranking, edge, rank, out, &mut slots);
+                out.edges.push(edge);
                 let mother = self.grammar.mother(&self.grammar.automaton[slots.first()?.0]);
                 let node =
                     out.derivation.tree.phrase(mother, slots.iter().filter_map(|slot| slot.1).collect());
@@ -139,15 +143,22 @@ impl<'a> Unpacker<'a> {
         let pair = Pair { id: String::new(), tree, fs, words, source: None };
         let guessed = choices.iter().filter(|choice| choice.guessed).map(|choice| choice.word).collect();
         let status = if violations.is_empty() { Status::Full } else { Status::Relaxed };
-        Parse { dependencies: pair.dependencies(), pair, status, violations, guessed }
+        Parse {
+            path: choices.iter().map(|choice| choice.word).collect(),
+            dependencies: pair.dependencies(),
+            pair,
+            status,
+            violations,
+            guessed,
+        }
     }
 
     /// The fewest constituents that cover the sentence, side by side.
     pub fn fragments(&self, chart: &Chart) -> Option<Parse> {
-        let length = self.sentence.tokens.len();
-        let mut ranking = Ranking::new(&chart.forest);
+        let length = self.sentence.positions();
+        let mut ranking = Ranking::new(&chart.contents.forest);
         let mut edges: Vec<_> = (0..)
-            .zip(&chart.edges)
+            .zip(&chart.contents.edges)
             .filter(|(_, (e, _))| matches!(e.label, Label::Passive(_)) && e.start < e.end)
             .collect();
         edges.sort_by_key(|(_, (edge, _))| edge.end);

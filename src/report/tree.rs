@@ -43,6 +43,7 @@ impl Block {
 fn block(tree: &Tree, node: usize) -> Block {
     let parts: Vec<_> = tree[node].daughters.iter().map(|&daughter| block(tree, daughter)).collect();
     let below = match tree[node].word() {
+        Some(word) if tree[node].is_terminal() => return Block::default().under(&tree.words()[word]),
         Some(word) => Block::default().under(&tree.words()[word]),
         None if parts.is_empty() => Block::default(),
         None => branches(&parts),

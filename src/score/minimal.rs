@@ -88,7 +88,7 @@ fn swapped(pair: &Pair, (_, word, node, value): Swap) -> Option<Pair> {
 /// `pairs` must be licensed and anchored.
 pub fn minimal_pairs(grammar: &Compiled, pairs: &[&Pair], progress: &dyn Progress) -> Refusals {
     let mut paradigms: AHashMap<(Sym, Fs), Vec<Sym>> = AHashMap::new();
-    for lexeme in grammar.lexemes() {
+    for (lexeme, _) in grammar.lexicon.shapes() {
         for (_, node, atom) in features(&lexeme.description.fs) {
             paradigms.entry(blanked(lexeme.category, &lexeme.description.fs, node)).or_default().push(atom);
         }

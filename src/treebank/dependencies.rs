@@ -125,8 +125,8 @@ impl Sentence {
     /// The sentence with these heads and relations, and with `readings` where it has no tags.
     pub(crate) fn with_analysis(&self, readings: &[Reading], dependencies: &[Dependency]) -> Self {
         let mut sentence = self.unparsed();
-        for ((token, reading), dependency) in sentence.tokens.iter_mut().zip(readings).zip(dependencies) {
-            reading.complete(token);
+        sentence.tokens.iter_mut().zip(readings).for_each(|(token, reading)| reading.complete(token));
+        for (token, dependency) in sentence.tokens.iter_mut().zip(dependencies) {
             token.head = Some(dependency.head.map_or(0, |head| head + 1));
             token.relation = dependency.role.relation();
         }

@@ -22,13 +22,15 @@ pub struct Token {
 }
 
 /// The words of a sentence, and the lines around them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sentence {
     /// Whole lines, `#` included.
     pub(crate) comments: Vec<String>,
     pub(crate) tokens: Vec<Token>,
     /// The columns of multiword tokens and empty nodes, each with the number of words before it.
     pub(crate) extras: Vec<(usize, Vec<String>)>,
+    /// In a lattice, the positions and the cost of each token.
+    pub(crate) lattice: Option<Vec<(std::ops::Range<usize>, f32)>>,
 }
 
 /// Why the heads of a sentence are no tree.
@@ -73,7 +75,14 @@ impl Sentence {
 
     /// The text as it was given, else the words with spaces between them.
     pub fn text(&self) -> String {
-        let joined = || self.tokens.iter().map(|t| t.form.as_str()).collect::<Vec<_>>().join(" ");
+        let joined = || {
+            self.best_path(|_| true)
+                .iter()
+                .flatten()
+                .map(|&token| self.tokens[token].form.as_str())
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         self.comment("text").map_or_else(joined, str::to_owned)
     }
 

@@ -21,6 +21,14 @@ pub struct Tree {
 }
 
 impl TreeNode {
+    /// Whether it is a word that a rule names itself, and so has no category to show.
+    pub fn is_terminal(&self) -> bool {
+        self.word().is_some()
+            && self.category.as_str().len() > 2
+            && self.category.as_str().starts_with('"')
+            && self.category.as_str().ends_with('"')
+    }
+
     /// The word under a preterminal.
     pub fn word(&self) -> Option<usize> {
         (self.daughters.is_empty() && !self.span.is_empty()).then_some(self.span.start)

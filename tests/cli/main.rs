@@ -3,6 +3,7 @@
 mod baseline;
 mod convert;
 mod corpora;
+mod engine;
 mod errors;
 mod eval;
 mod generalize;

@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const GRAMMAR: &str = r#"
+pub const GRAMMAR: &str = r#"
 S --> NP: (^ SUBJ)=! (! CASE) ~= acc; VP: (! TENSE) ^=!; (STOP).
 VP --> (AUX) V (NP: (^ OBJ)=!) PP*: ! $ (^ ADJUNCT).
 NP --> (D) N PP*: ! $ (^ ADJUNCT).

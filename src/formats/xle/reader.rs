@@ -130,7 +130,7 @@ impl Reader<'_> {
     fn rule(&mut self) -> Result<()> {
         let place = self.cursor.place();
         let mother = self.cursor.name(ENDS_CATEGORY, "the mother of a rule")?;
-        let rule = |body, place| Rule { mother, body, note: String::new(), place };
+        let rule = |body, place| Rule::new(mother, body, place);
         if self.cursor.eat("=") {
             self.grammar.metacategories.push(rule(self.cursor.body(self.empty)?, place));
             return self.cursor.expect(".", "to end the metacategory");
@@ -175,7 +175,7 @@ impl Reader<'_> {
                 self.cursor.expect("*", "after the category of a word")?;
             }
             let schemata = self.cursor.schemata()?;
-            self.grammar.entries.push(Entry { word, category, schemata, note: String::new(), place });
+            self.grammar.entries.push(Entry::new(word, category, schemata, place));
             if !self.cursor.eat(";") || self.cursor.sees(".") {
                 return self.cursor.expect(".", "to end the entry");
             }

@@ -180,7 +180,7 @@ impl Classes {
                         members.iter().map(|&member| Body::Daughter(member, Vec::new())).collect(),
                     );
                     let note = "Categories that have the same functions.".to_owned();
-                    metacategories.push(Rule { mother: name, body, note, place: Default::default() });
+                    metacategories.push(Rule { note, ..Rule::new(name, body, Default::default()) });
                 }
             }
         }

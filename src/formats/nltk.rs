@@ -1,0 +1,5 @@
+//! NLTK's grammars: `.cfg`, `.pcfg` and `.fcfg`.
+
+mod reader;
+
+pub use reader::read;
