@@ -68,6 +68,8 @@ pub struct Rule {
     pub body: Body,
     /// The negative logarithm of its probability, in a grammar that has them.
     pub cost: f32,
+    /// In a grammar of NLTK, rules of one form that put the same daughters under the same mother are one analysis.
+    pub form: u32,
     /// A comment for the reader.
     pub note: String,
     pub place: Place,
@@ -91,7 +93,6 @@ pub struct Template {
     pub parameters: Vec<Sym>,
     pub schemata: Vec<Schema>,
     pub note: String,
-    pub place: Place,
 }
 
 /// A word in one category.
@@ -122,7 +123,7 @@ impl Grammar {
 
 impl Rule {
     pub fn new(mother: Sym, body: Body, place: Place) -> Self {
-        Self { mother, body, cost: 0.0, note: String::new(), place }
+        Self { mother, body, cost: 0.0, form: 0, note: String::new(), place }
     }
 }
 

@@ -18,6 +18,8 @@ use crate::progress::Progress;
 use crate::rank::{Algorithm, Baseline};
 use crate::treebank::{Dependency, Pair, Sentence};
 
+type FilledSlot = (usize, SlotId, Option<usize>);
+
 /// Which pairs a grammar licenses.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -30,7 +32,7 @@ pub struct Validation {
     pub unlicensed: Vec<Unlicensed>,
     /// For each pair that is licensed, each slot of its derivation with its mother and daughter.
     #[serde(skip)]
-    pub(crate) derivations: Vec<Option<Vec<(usize, SlotId, Option<usize>)>>>,
+    pub(crate) derivations: Vec<Option<Vec<FilledSlot>>>,
 }
 
 /// A pair that a grammar does not license.

@@ -1,5 +1,6 @@
 //! NLTK's grammars: `.cfg`, `.pcfg` and `.fcfg`.
 
+mod forms;
 mod reader;
 
 pub use reader::read;

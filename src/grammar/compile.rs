@@ -12,6 +12,8 @@ use super::{
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
 
+type PlainPath = (Base, Vec<Sym>);
+
 /// One alternative of a daughter's schemata.
 #[derive(Clone, Debug)]
 pub struct Annotation {
@@ -32,7 +34,7 @@ pub struct Compiled {
     pub annotations: Vec<Annotation>,
     pub tests: Vec<Schema>,
     /// The paths that each test reads, if all are plain.
-    pub reads: Vec<Option<Vec<(Base, Vec<Sym>)>>>,
+    pub reads: Vec<Option<Vec<PlainPath>>>,
     pub visibility: Visibility,
     /// Whether any rule has the empty daughter.
     pub has_empty: bool,
@@ -241,6 +243,10 @@ impl Compiled {
 
     pub fn annotation(&self, slot: &Slot) -> &Annotation {
         &self.annotations[slot.annotation as usize]
+    }
+
+    pub fn form(&self, slot: super::SlotId) -> u32 {
+        self.source.rules[self.automaton[slot].rule as usize].form
     }
 
     pub fn mother(&self, slot: &Slot) -> Sym {

@@ -164,7 +164,8 @@ pub fn collect<'a>(
             entries[number].3 += 1;
         }
     }
-    let mut shapes: BTreeMap<Sym, (Vec<(Fs, usize)>, AHashMap<Fs, usize>)> = BTreeMap::new();
+    type Shapes = (Vec<(Fs, usize)>, AHashMap<Fs, usize>);
+ let mut shapes: BTreeMap<Sym, Shapes> = BTreeMap::new();
     let mut totals: AHashMap<_, usize> = AHashMap::new();
     for &(form, category, fs, count) in &entries {
         let (list, numbers) = shapes.entry(category).or_default();
@@ -183,9 +184,7 @@ pub fn collect<'a>(
                 name,
                 parameters: Vec::new(),
                 schemata: body,
-                note: String::new(),
-                place: Place::default(),
-            });
+                note: String::new(), });
             known.push((name, schemata));
         }
     }

@@ -405,7 +405,7 @@ impl<'a> Chart<'a> {
         let fresh = self.contents.histories.len() as u32 + 1;
         let key = match *build {
             _ if self.grammar.source.formalism == Formalism::Lfg => (fresh, Self::GOAL),
-            Build::Unary(_, only) => (0, only),
+            Build::Unary(slot, only) => (u32::MAX - self.grammar.form(slot), only),
             Build::Extend(_, [left, right]) => (self.contents.edge(left).history, right),
             _ => (0, Self::GOAL),
         };

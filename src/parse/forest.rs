@@ -90,30 +90,32 @@ impl Forest {
         self.builds(edge).map(|build| &self.builds[build as usize].0)
     }
 
-    /// The number of distinct trees of `edge`: rules that put the same daughters under the same mother
-    /// count once. No build may be [`Build::Binary`].
-    pub fn count_trees(&self, edge: EdgeId) -> BigUint {
-        // The number of sequences of trees that at least one of `edges` has as its daughters.
-        fn count(forest: &Forest, edges: &[EdgeId], known: &mut AHashMap<Vec<EdgeId>, BigUint>) -> BigUint {
-            if let Some(total) = known.get(edges) {
-                return total.clone();
-            }
-            // Each last daughter, with an active edge for the daughters before it.
-            let ends =
-                |build: &Build| (build.parts().last().copied(), build.parts().iter().rev().nth(1).copied());
-            let mut ways: Vec<_> = edges.iter().flat_map(|&edge| forest.builds_of(edge)).map(ends).collect();
-            ways.sort_unstable();
-            ways.dedup();
-            let mut total = BigUint::ZERO;
-            for same in ways.chunk_by(|a, b| a.0 == b.0) {
-                let before: Vec<_> = same.iter().filter_map(|way| way.1).collect();
-                let starts = count(forest, &before, known) + u32::from(same[0].1.is_none());
-                total += same[0].0.map_or(1_u32.into(), |last| count(forest, &[last], known)) * starts;
-            }
-            known.insert(edges.to_vec(), total.clone());
-            total
+    /// The number of distinct trees of `edge`: rules of one `form` that put the same daughters under the
+    /// same mother count once. No build may be [`Build::Binary`].
+    pub fn count_trees(&self, edge: EdgeId, form: &dyn Fn(SlotId) -> u32) -> BigUint {
+        self.count_sequences(&[edge], form, &mut AHashMap::new())
+    }
+
+    /// The number of sequences of trees that at least one of `edges` has as its daughters.
+    fn count_sequences(&self, edges: &[EdgeId], form: &dyn Fn(SlotId) -> u32, known: &mut AHashMap<Vec<EdgeId>, BigUint>) -> BigUint {
+        if let Some(total) = known.get(edges) {
+            return total.clone();
         }
-        count(self, &[edge], &mut AHashMap::new())
+        // Each last daughter, with an active edge for the daughters before it.
+        let ends = |build: &Build| {
+            (build.slot().map(form), build.parts().last().copied(), build.parts().iter().rev().nth(1).copied())
+        };
+        let mut ways: Vec<_> = edges.iter().flat_map(|&edge| self.builds_of(edge)).map(ends).collect();
+        ways.sort_unstable();
+        ways.dedup();
+        let mut total = BigUint::ZERO;
+        for same in ways.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let before: Vec<_> = same.iter().filter_map(|way| way.2).collect();
+            let starts = self.count_sequences(&before, form, known) + u32::from(same[0].2.is_none());
+            total += same[0].1.map_or(1_u32.into(), |last| self.count_sequences(&[last], form, known)) * starts;
+        }
+        known.insert(edges.to_vec(), total.clone());
+        total
     }
 
     /// The number of derivations of `edge`.

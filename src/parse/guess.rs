@@ -6,6 +6,9 @@ use crate::fs::{Fs, Sym, Value};
 use crate::grammar::{Compiled, Lexeme};
 use crate::treebank::Reading;
 
+/// A category, its features and an ending.
+type Inflection = (Sym, Vec<(Sym, Sym)>, Ending);
+
 const LONGEST_SUFFIX: usize = 4;
 /// The most entries that are guessed for a word.
 const MAX_GUESSES: usize = 12;
@@ -21,7 +24,7 @@ pub struct Guesser {
     /// Entries with their predicate's name blanked, in order of first use in the alphabet.
     shapes: Vec<Lexeme>,
     endings: AHashMap<Ending, Vec<(usize, u32)>>,
-    edits: AHashMap<(Sym, Vec<(Sym, Sym)>, Ending), Vec<(Edit, u32)>>,
+    edits: AHashMap<Inflection, Vec<(Edit, u32)>>,
 }
 
 /// From the shortest, which is empty, to the longest.

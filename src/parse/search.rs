@@ -184,7 +184,7 @@ impl<'a> Search<'a> {
         self.settle(&mut chart);
         let forest = &chart.contents.forest;
         if input.grammar.source.formalism == Formalism::Features {
-            return (forest.count_trees(Chart::GOAL), self.budget < 0);
+            return (forest.count_trees(Chart::GOAL, &|slot| input.grammar.form(slot)), self.budget < 0);
         }
         if chart.signatures.restrictor.exact {
             return (forest.count(Chart::GOAL), self.budget < 0);

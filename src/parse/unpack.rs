@@ -25,7 +25,7 @@ pub struct Unpacker<'a> {
 pub struct Unpacked<'a> {
     derivation: Derivation<'a>,
     choices: Vec<&'a Choice<'a>>,
-    /// The passive edges, each before its daughters and after them.
+    /// The passive edges, each before its daughters and, with its rule's form inverted, after them.
     pub edges: Vec<EdgeId>,
 }
 
@@ -62,7 +62,7 @@ impl<'a> Unpacker<'a> {
             _ => {
                 let mut slots = Vec::new();
                 self.daughters(ranking, edge, rank, out, &mut slots);
-                out.edges.push(edge);
+                out.edges.extend([edge, !self.grammar.form(slots.first()?.0)]);
                 let mother = self.grammar.mother(&self.grammar.automaton[slots.first()?.0]);
                 let node =
                     out.derivation.tree.phrase(mother, slots.iter().filter_map(|slot| slot.1).collect());

@@ -40,11 +40,19 @@ fn a_feature_grammar_has_nltks_meaning() {
 }
 
 #[test]
+fn productions_are_one_analysis_only_if_they_become_equal() {
+    let count = |rules: &str| Desk::new().write("g.fcfg", format!("{rules}\nA -> 'a'\nB[F=x] -> 'b'")).counts("g.fcfg", "a b");
+    assert_eq!(count("S -> A B[F=?f] | A B[F=x]"), [1]);
+    assert_eq!(count("S -> A[F=x] B | A[F=y] B"), [2]);
+    assert_eq!(count("S -> A B | A B[F=x]"), [2]);
+}
+
+#[test]
 fn every_combination_of_settings_gives_the_same_parses() {
     let desk = Desk::new();
     desk.write("g.fcfg", FEATURES)
         .write("g.lfg", crate::parse::GRAMMAR)
-        .run("learn @corpora/english.jsonl --out model --generalize paper");
+        .run("learn @corpora/english.jsonl --out model --epochs 0");
     let cases = [
         ("g.fcfg", "dog sees dogs with dogs with who\nwho do dogs see\ndog see dogs"),
         ("g.lfg", "dogs saw him with a dog with dogs.\ndogs has eaten\ndogs will eaten"),
@@ -65,7 +73,7 @@ fn every_combination_of_settings_gives_the_same_parses() {
         };
         let expected = results("");
         assert_eq!(expected.0.iter().map(|parses| parses.len() as u64).collect::<Vec<_>>(), expected.1);
-        assert!(expected.1[0] > 0 && expected.1[2] == 0);
+        assert!(expected.1[0] > 0 && expected.1[2] == 0, "{grammar}: {:?}", expected.1);
         let choices: [&[&str]; 5] = [
             &["--unifier non-destructive", "--unifier quasi-destructive", "--unifier sharing"],
             &[
@@ -186,7 +194,7 @@ fn stats_and_traces_show_the_work() {
             .split(&format!("{name}="))
             .nth(1)
             .unwrap()
-            .split(' ')
+            .split(char::is_whitespace)
             .next()
             .unwrap()
             .parse()
@@ -195,7 +203,7 @@ fn stats_and_traces_show_the_work() {
     assert!(figure("--unifier sharing", "nodes") < figure("--unifier quasi-destructive", "nodes"));
     assert!(figure("--unifier quasi-destructive", "nodes") < figure("--unifier non-destructive", "nodes"));
     assert!(figure("--agenda stack", "steps") < figure("--no-filters", "steps"));
-    assert_eq!(shown("--trace").lines().count() as u64, figure("--trace", "steps"));
+    assert_eq!(shown("--trace").lines().count() as u64, figure("--agenda stack", "steps"));
     assert_has(&shown("--trace"), "0-1  N <- \"dog\": new");
 }
 

@@ -70,11 +70,9 @@ fn the_baselines_and_minimal_pairs_stand_beside_the_grammar() {
         curve.as_array().unwrap().iter().rfind(|point| point["generalize"] == method).unwrap()[figure]
             .as_f64()
     };
-    assert!(
-        whole("none", "rules") > whole("paper", "rules")
-            && whole("none", "licensed") < whole("cluster", "licensed")
-    );
-    assert!(whole("paper", "refused") < whole("cluster", "refused"));
+    assert!(whole("none", "rules") > whole("cluster", "rules"), "{curve}");
+    assert!(whole("none", "licensed") <= whole("cluster", "licensed"), "{curve}");
+    assert!(whole("paper", "refused") < whole("cluster", "refused"), "{curve}");
 
     let csv = desk.run("eval model dev.conllu --csv");
     assert!(

@@ -4,6 +4,7 @@
 //! become equations on `^` that stand on the last daughter. As in NLTK, a category without a slash
 //! does not unify with one that has a slash.
 
+use super::forms::Forms;
 use crate::error::{Error, Place, Result};
 use crate::fs::Sym;
 use crate::grammar::{Base, Body, Entry, Formalism, Grammar, Rule, Schema, Term, terminal};
@@ -15,12 +16,12 @@ const SLASH: &str = "*slash*";
 /// A place in a nonterminal's features, and its value. Without a value it is a structure.
 type Feature = (Vec<Sym>, Option<Term>);
 
-struct Nonterminal {
-    category: Sym,
-    features: Vec<Feature>,
+pub struct Nonterminal {
+    pub category: Sym,
+    pub features: Vec<Feature>,
 }
 
-enum Symbol {
+pub enum Symbol {
     Word(Sym),
     Category(Nonterminal),
 }
@@ -75,9 +76,10 @@ pub fn read(text: &str, file: Place, has_features: bool) -> Result<Grammar> {
         start: root.schemata(Base::Up, slashed),
         ..Grammar::default()
     };
+    let mut forms = Forms::default();
     for (mother, options, place) in &productions {
         for (symbols, cost) in options {
-            add(&mut grammar, mother, symbols, (*place, *cost), slashed);
+            add(&mut grammar, &mut forms, mother, symbols, (*place, *cost), slashed);
         }
     }
     Ok(grammar)
@@ -85,6 +87,7 @@ pub fn read(text: &str, file: Place, has_features: bool) -> Result<Grammar> {
 
 fn add(
     grammar: &mut Grammar,
+    forms: &mut Forms,
     mother: &Nonterminal,
     symbols: &[Symbol],
     (place, cost): (Place, f32),
@@ -109,7 +112,8 @@ fn add(
         .into_iter()
         .chain([(category, schemata)])
         .map(|(category, schemata)| Body::Daughter(category, schemata));
-    grammar.rules.push(Rule { cost, ..Rule::new(mother.category, Body::Sequence(body.collect()), place) });
+    let form = forms.of(mother, symbols);
+    grammar.rules.push(Rule { cost, form, ..Rule::new(mother.category, Body::Sequence(body.collect()), place) });
 }
 
 impl Nonterminal {

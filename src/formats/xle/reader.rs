@@ -152,7 +152,6 @@ impl Reader<'_> {
     }
 
     fn template(&mut self) -> Result<()> {
-        let place = self.cursor.place();
         let name = self.cursor.name(ENDS_ATOM, "a template's name")?;
         let mut parameters = Vec::new();
         if self.cursor.eat("(") {
@@ -162,7 +161,7 @@ impl Reader<'_> {
         }
         self.cursor.expect("=", "after a template's name")?;
         let schemata = self.cursor.schemata()?;
-        self.grammar.templates.push(Template { name, parameters, schemata, note: String::new(), place });
+        self.grammar.templates.push(Template { name, parameters, schemata, note: String::new() });
         self.cursor.expect(".", "to end the template")
     }
 

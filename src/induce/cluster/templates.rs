@@ -51,8 +51,7 @@ impl AgreementNames {
             parameters,
             schemata: vec![schema],
             note: note.to_owned(),
-            place: Default::default(),
-        };
+            };
         vec![
             template(
                 self.same,
