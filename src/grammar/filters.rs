@@ -39,7 +39,7 @@ fn atoms(fs: &Fs, node: NodeId) -> impl Iterator<Item = (Vec<Sym>, Sym)> + '_ {
 impl Filters {
     pub fn new(grammar: &Compiled) -> Self {
         type Atoms = BTreeMap<Sym, [u64; 2]>;
-// For each path and category, how often each atom is wanted and how often it is offered.
+        // For each path and category, how often each atom is wanted and how often it is offered.
         let mut counts: BTreeMap<Vec<Sym>, BTreeMap<Sym, Atoms>> = BTreeMap::new();
         let mut count = |side: usize, category, fs, node| {
             atoms(fs, node).for_each(|(path, atom)| {

@@ -165,7 +165,7 @@ pub fn collect<'a>(
         }
     }
     type Shapes = (Vec<(Fs, usize)>, AHashMap<Fs, usize>);
- let mut shapes: BTreeMap<Sym, Shapes> = BTreeMap::new();
+    let mut shapes: BTreeMap<Sym, Shapes> = BTreeMap::new();
     let mut totals: AHashMap<_, usize> = AHashMap::new();
     for &(form, category, fs, count) in &entries {
         let (list, numbers) = shapes.entry(category).or_default();
@@ -180,11 +180,7 @@ pub fn collect<'a>(
         for schemata in choose_templates(&shapes) {
             let name = name(category, &schemata, &mut taken);
             let body = abbreviate(schemata.clone(), known);
-            templates.push(Template {
-                name,
-                parameters: Vec::new(),
-                schemata: body,
-                note: String::new(), });
+            templates.push(Template { name, parameters: Vec::new(), schemata: body, note: String::new() });
             known.push((name, schemata));
         }
     }

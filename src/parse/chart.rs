@@ -9,6 +9,7 @@
 //! is made only once two daughters have met.
 
 mod moves;
+mod trace;
 
 use ahash::{AHashMap, AHashSet};
 
@@ -19,7 +20,6 @@ use super::settings::{Agenda, Settings};
 use super::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use super::unpack::Unpacker;
 use crate::fs::{Fs, Sym};
-use crate::grammar::notation::Category;
 use crate::grammar::{Compiled, Description, Formalism, Lookaround, SlotId};
 use crate::rank::{Costs, Heads};
 
@@ -270,45 +270,15 @@ impl<'a> Chart<'a> {
         while self.budget >= 0 {
             let Some(task) = self.contents.tasks.pop() else { return Stop::Exhausted };
             self.signatures.stats.steps += 1;
+            // The task may empty the chart, so it is described first.
+            let step = self.plan.settings.trace.then(|| self.describe(&task));
             let result = self.perform(task);
-            if self.plan.settings.trace {
-                self.trace(&task, result);
-            }
+            self.signatures.stats.trace.extend(step.map(|step| format!("{step}: {result}")));
             if pause && result == "parse" {
                 return Stop::Parse;
             }
         }
         Stop::Limit
-    }
-
-    fn trace(&mut self, task: &Task, result: &str) {
-        let label = |edge: &Edge| match edge.label {
-            Label::Passive(category) => Category(category).to_string(),
-            Label::Active(state) => {
-                format!("{}…", Category(self.grammar.mother(&self.grammar.automaton[state])))
-            }
-            Label::Goal => "goal".to_owned(),
-        };
-        let from = match task.build {
-            Build::Word(choice) => {
-                format!("\"{}\"", self.input.sentence.tokens[self.input.choices[choice as usize].word].form)
-            }
-            build => build
-                .parts()
-                .iter()
-                .map(|&part| label(self.contents.edge(part)))
-                .collect::<Vec<_>>()
-                .join(" "),
-        };
-        let line = task.build.slot().map_or(String::new(), |slot| {
-            format!(" (line {})", self.grammar.place(&self.grammar.automaton[slot]).line)
-        });
-        let (Edge { start, end, .. }, stats) = (task.edge, &mut self.signatures.stats);
-        stats.trace.push(format!(
-            "{:>5}  {start}-{end}  {} <- {from}{line}: {result}",
-            stats.steps,
-            label(&task.edge)
-        ));
     }
 
     fn cell(&self, start: u16, end: u16) -> usize {

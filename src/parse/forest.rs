@@ -97,13 +97,22 @@ impl Forest {
     }
 
     /// The number of sequences of trees that at least one of `edges` has as its daughters.
-    fn count_sequences(&self, edges: &[EdgeId], form: &dyn Fn(SlotId) -> u32, known: &mut AHashMap<Vec<EdgeId>, BigUint>) -> BigUint {
+    fn count_sequences(
+        &self,
+        edges: &[EdgeId],
+        form: &dyn Fn(SlotId) -> u32,
+        known: &mut AHashMap<Vec<EdgeId>, BigUint>,
+    ) -> BigUint {
         if let Some(total) = known.get(edges) {
             return total.clone();
         }
         // Each last daughter, with an active edge for the daughters before it.
         let ends = |build: &Build| {
-            (build.slot().map(form), build.parts().last().copied(), build.parts().iter().rev().nth(1).copied())
+            (
+                build.slot().map(form),
+                build.parts().last().copied(),
+                build.parts().iter().rev().nth(1).copied(),
+            )
         };
         let mut ways: Vec<_> = edges.iter().flat_map(|&edge| self.builds_of(edge)).map(ends).collect();
         ways.sort_unstable();
@@ -112,7 +121,8 @@ impl Forest {
         for same in ways.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let before: Vec<_> = same.iter().filter_map(|way| way.2).collect();
             let starts = self.count_sequences(&before, form, known) + u32::from(same[0].2.is_none());
-            total += same[0].1.map_or(1_u32.into(), |last| self.count_sequences(&[last], form, known)) * starts;
+            total +=
+                same[0].1.map_or(1_u32.into(), |last| self.count_sequences(&[last], form, known)) * starts;
         }
         known.insert(edges.to_vec(), total.clone());
         total

@@ -41,7 +41,9 @@ fn a_feature_grammar_has_nltks_meaning() {
 
 #[test]
 fn productions_are_one_analysis_only_if_they_become_equal() {
-    let count = |rules: &str| Desk::new().write("g.fcfg", format!("{rules}\nA -> 'a'\nB[F=x] -> 'b'")).counts("g.fcfg", "a b");
+    let count = |rules: &str| {
+        Desk::new().write("g.fcfg", format!("{rules}\nA -> 'a'\nB[F=x] -> 'b'")).counts("g.fcfg", "a b")
+    };
     assert_eq!(count("S -> A B[F=?f] | A B[F=x]"), [1]);
     assert_eq!(count("S -> A[F=x] B | A[F=y] B"), [2]);
     assert_eq!(count("S -> A B | A B[F=x]"), [2]);

@@ -66,13 +66,16 @@ fn the_baselines_and_minimal_pairs_stand_beside_the_grammar() {
     assert!(refused("obj", "NUM").as_f64() < Some(75.0));
 
     let curve = desk.json("eval model dev.conllu --curve in.conllu --json")["curve"].clone();
-    let whole = |method: &str, figure: &str| {
-        curve.as_array().unwrap().iter().rfind(|point| point["generalize"] == method).unwrap()[figure]
-            .as_f64()
+    let series = |method: &str, figure: &str| -> Vec<f64> {
+        let points = curve.as_array().unwrap().iter().filter(|point| point["generalize"] == method);
+        points.map(|point| point[figure].as_f64().unwrap()).collect()
     };
-    assert!(whole("none", "rules") > whole("cluster", "rules"), "{curve}");
-    assert!(whole("none", "licensed") <= whole("cluster", "licensed"), "{curve}");
-    assert!(whole("paper", "refused") < whole("cluster", "refused"), "{curve}");
+    assert_eq!(series("paper", "pairs"), [50.0, 100.0, 200.0, 400.0]);
+    assert!(series("none", "licensed").is_sorted_by(|a, b| a < b), "{curve}");
+    for (stricter, looser) in [("none", "paper"), ("paper", "cluster")] {
+        assert!(series(stricter, "rules")[0] > series(looser, "rules")[0], "{curve}");
+        assert!(series(stricter, "licensed")[0] < series(looser, "licensed")[0], "{curve}");
+    }
 
     let csv = desk.run("eval model dev.conllu --csv");
     assert!(

@@ -28,8 +28,11 @@ impl Forms {
             Symbol::Category(own) => (own.category, &own.features[..]),
         });
         let (mut shape, mut atoms) = (Shape::new(), Atoms::new());
-        for (position, (category, features)) in symbols.chain([(mother.category, &mother.features[..])]).enumerate() {
-            let mut names: Vec<_> = features.iter().filter_map(|feature| feature.0.first().copied()).collect();
+        for (position, (category, features)) in
+            symbols.chain([(mother.category, &mother.features[..])]).enumerate()
+        {
+            let mut names: Vec<_> =
+                features.iter().filter_map(|feature| feature.0.first().copied()).collect();
             names.sort_unstable();
             names.dedup();
             shape.push((category, names));
@@ -40,7 +43,8 @@ impl Forms {
             }
         }
         let alike = self.known.entry(shape).or_default();
-        let agrees = |known: &Atoms| atoms.iter().all(|(place, atom)| known.get(place).is_none_or(|own| own == atom));
+        let agrees =
+            |known: &Atoms| atoms.iter().all(|(place, atom)| known.get(place).is_none_or(|own| own == atom));
         if let Some((form, known)) = alike.iter_mut().find(|form| agrees(&form.1)) {
             known.extend(atoms);
             return *form;

@@ -113,7 +113,11 @@ fn add(
         .chain([(category, schemata)])
         .map(|(category, schemata)| Body::Daughter(category, schemata));
     let form = forms.of(mother, symbols);
-    grammar.rules.push(Rule { cost, form, ..Rule::new(mother.category, Body::Sequence(body.collect()), place) });
+    grammar.rules.push(Rule {
+        cost,
+        form,
+        ..Rule::new(mother.category, Body::Sequence(body.collect()), place)
+    });
 }
 
 impl Nonterminal {

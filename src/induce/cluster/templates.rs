@@ -51,7 +51,7 @@ impl AgreementNames {
             parameters,
             schemata: vec![schema],
             note: note.to_owned(),
-            };
+        };
         vec![
             template(
                 self.same,
