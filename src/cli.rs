@@ -41,6 +41,9 @@ struct Cli {
     /// Leave out faulty sentences instead of stopping at the first
     #[arg(long, global = true)]
     skip_invalid: bool,
+    /// The dependency trees that give bracketed trees their f-structures; repeat it for each such treebank
+    #[arg(long, global = true, value_name = "FILE.conllu")]
+    with: Vec<std::path::PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -94,7 +97,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
-    let mut reader = Reader { skip_invalid: cli.skip_invalid, ..Reader::default() };
+    let mut reader = Reader { skip_invalid: cli.skip_invalid, with: cli.with.into(), ..Reader::default() };
     reader.decoder.encoding = cli.encoding;
     let (reader, out) = (&mut reader, &mut io::BufWriter::new(io::stdout().lock()));
     let result = match cli.command {

@@ -18,6 +18,8 @@ pub struct Error {
     cause: String,
     place: Option<Place>,
     help: Option<String>,
+    /// Whether the input is sound, and only uses something that is not implemented.
+    unsupported: bool,
 }
 
 /// A result with this crate's [`Error`].
@@ -30,6 +32,10 @@ impl Place {
 
     pub fn at(self, line: usize) -> Self {
         Self { line, ..self }
+    }
+
+    pub fn unsupported(self, feature: &str) -> Error {
+        Error { unsupported: true, ..self.error(format!("{feature} is not supported")) }
     }
 
     pub fn error(self, cause: impl fmt::Display) -> Error {
@@ -45,11 +51,15 @@ impl Default for Place {
 
 impl Error {
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self { cause: cause.to_string(), place: None, help: None }
+        Self { cause: cause.to_string(), place: None, help: None, unsupported: false }
     }
 
     pub(crate) fn help(self, help: impl fmt::Display) -> Self {
         Self { help: Some(help.to_string()), ..self }
+    }
+
+    pub(crate) fn is_unsupported(&self) -> bool {
+        self.unsupported
     }
 
     /// The place and the cause on one line.

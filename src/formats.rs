@@ -10,6 +10,8 @@ pub mod lattice;
 pub mod nltk;
 pub mod pairs;
 pub mod parses;
+pub mod penn;
+pub mod prolog;
 pub mod text;
 pub mod weights;
 pub mod xle;

@@ -7,6 +7,9 @@ mod expand;
 mod filters;
 mod lexicon;
 pub mod notation;
+mod optimality;
+mod reach;
+mod rewrite;
 mod schema;
 mod tables;
 mod visibility;
@@ -14,8 +17,10 @@ mod visibility;
 pub use automaton::{Automaton, Slot, SlotId};
 pub use compile::{Annotation, Compiled};
 pub use description::{Description, TestId, define};
+pub use expand::Expander;
 pub use filters::Filters;
-pub use lexicon::{Lexeme, Lexicon};
+pub use lexicon::{Lexeme, Lexicon, stem, unknown_word};
+pub use optimality::Optimality;
 pub use schema::{Argument, Base, Path, Schema, Step, Term};
 pub use tables::{Lookaround, Tables};
 pub use visibility::{Class, Visibility};
@@ -33,6 +38,11 @@ pub struct Grammar {
     pub root: Option<Sym>,
     /// The governable functions; if absent, those that some frame names.
     pub governable: Option<Vec<Pattern>>,
+    /// The attributes that a set has itself, and does not pass on to its members.
+    pub nondistributive: Vec<Pattern>,
+    pub optimality: Optimality,
+    /// What the reader had to leave out.
+    pub warnings: Vec<String>,
     /// Each is one alternative under its mother.
     pub rules: Vec<Rule>,
     /// Abbreviations, which put no node in the tree.

@@ -164,6 +164,8 @@ fn add_lexicon(grammar: &mut Grammar, pairs: &[Pair], given: Option<&Compiled>) 
     let frames: AHashSet<_> = frames.collect();
     let functions: BTreeSet<_> =
         frames.iter().flat_map(|frame| frame.functions()).map(|&function| obliqueness(function)).collect();
+    // A learned rule says what it has seen of a set itself, so nothing is distributed.
+    grammar.nondistributive = vec![Pattern { stem: Sym::new(""), extended: true }];
     grammar.governable =
         Some(functions.into_iter().map(|(_, stem)| Pattern { stem, extended: false }).collect());
 }

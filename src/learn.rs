@@ -40,6 +40,9 @@ pub struct Metrics {
     pub pairs: usize,
     pub words: usize,
     pub annotated: usize,
+    /// The phrases of all the trees, and those of them that gave a rule.
+    pub phrases: usize,
+    pub annotated_phrases: usize,
     pub licensed: usize,
     pub generalize: &'static str,
     pub strict_rules: usize,
@@ -95,7 +98,8 @@ pub fn learn_grammar(
     progress.stage("Generalizing");
     let induced = induce(&pairs, &corpus, lexicon, options.generalize, options.strictness);
     let text = xle::write(&induced.grammar);
-    let grammar = Compiled::new(xle::read(&text, Place::file(Path::new(folder::GRAMMAR)))?)?;
+    let grammar =
+        Compiled::new(xle::read(&text, Place::file(Path::new(folder::GRAMMAR)), &mut Default::default())?)?;
     let validation = validate(&grammar, &pairs, progress);
     let failed = corpus.annotated.iter().zip(&validation.derivations).filter(|pair| pair.1.is_none());
     let suspected_errors =
@@ -105,6 +109,8 @@ pub fn learn_grammar(
         pairs: pairs.len(),
         words: pairs.iter().map(|pair| pair.tree.words().len()).sum(),
         annotated: pairs.len() - unannotated.len(),
+        phrases: pairs.iter().flat_map(|pair| pair.tree.nodes()).filter(|node| node.word().is_none()).count(),
+        annotated_phrases: corpus.observations.iter().map(|observation| observation.places.len()).sum(),
         licensed: validation.licensed,
         generalize: options.generalize.name(),
         strict_rules: induced.strict_rules,

@@ -6,10 +6,12 @@
 
 mod agenda;
 mod chart;
+mod distribute;
 mod forest;
 mod guess;
 mod judge;
 mod lookup;
+mod paths;
 mod restrict;
 mod search;
 mod settings;
@@ -70,6 +72,7 @@ pub struct Parse {
     pub(crate) status: Status,
     pub(crate) dependencies: Vec<Dependency>,
     pub(crate) violations: Vec<String>,
+    pub(crate) marks: Vec<crate::fs::Sym>,
     /// The tokens of the sentence that it uses, which in a lattice are not all.
     pub(crate) path: Vec<usize>,
     /// The tokens, from 0, whose entries are not in the lexicon.

@@ -3,6 +3,7 @@
 mod breakdown;
 mod matches;
 mod minimal;
+pub mod suite;
 
 use rayon::prelude::*;
 use serde::Serialize;

@@ -1,5 +1,6 @@
 //! Trees, pairs and dependency sentences, and the conversions between them.
 
+pub mod binarize;
 mod dependencies;
 mod lattice;
 pub mod names;

@@ -13,7 +13,7 @@ use crate::induce::anchor;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow convert train.conllu --to pairs > train.jsonl")]
 pub struct Arguments {
-    /// A CoNLL-U file, a pair file, or a folder of them
+    /// CoNLL-U, pairs, exports of XLE, bracketed trees, or a folder of them
     treebank: PathBuf,
     /// The format to write
     #[arg(long, value_enum)]

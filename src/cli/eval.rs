@@ -20,7 +20,7 @@ pub struct Arguments {
     /// A model's folder or a grammar file
     #[arg(value_name = "DIR")]
     grammar: PathBuf,
-    /// A CoNLL-U file, a pair file, or a folder of them
+    /// CoNLL-U, pairs, exports of XLE, bracketed trees, or a folder of them
     treebank: PathBuf,
     /// Write every figure as JSON
     #[arg(long, conflicts_with = "csv")]

@@ -15,7 +15,7 @@ use crate::score::percent;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow learn train.conllu --dev dev.conllu --out model")]
 pub struct Arguments {
-    /// CoNLL-U files, pair files, or folders of them
+    /// CoNLL-U, pairs, exports of XLE, bracketed trees, or folders of them
     #[arg(required = true, value_name = "TREEBANK")]
     treebanks: Vec<PathBuf>,
     /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json and report.html

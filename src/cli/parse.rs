@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use super::sentences::{Answer, Input, too_long};
 use crate::formats::input::Reader;
-use crate::formats::{conllu, folder, lattice, pairs, parses};
+use crate::formats::{conllu, folder, lattice, pairs, parses, penn};
 use crate::parse::{DEFAULT_LIMIT, Outcome, ParseOptions, Parser, Settings, Stats, Status};
 use crate::report::terminal;
 use crate::treebank::{Pair, Sentence};
@@ -64,6 +64,9 @@ enum Format {
     Text,
     /// A line of JSON for each sentence
     Json,
+    /// Each tree on a line, as in the Penn Treebank
+    #[value(alias = "ptb", alias = "penn")]
+    Brackets,
     /// The dependencies of the best parse
     Conllu,
     /// Each full parse as a pair, ready for `learn`
@@ -161,6 +164,10 @@ impl Job<'_> {
         let text = match self.format {
             Format::Text => terminal::parses(sentence, outcome, self.columns),
             Format::Json => parses::write(sentence, outcome) + "\n",
+            Format::Brackets if outcome.parses().is_empty() => "()\n".to_owned(),
+            Format::Brackets => {
+                outcome.parses().iter().map(|parse| penn::write(&parse.pair.tree) + "\n").collect()
+            }
             Format::Conllu => conllu::write(&outcome.annotate(sentence)),
             Format::Pairs => {
                 let id = sentence.comment("sent_id").map_or(number.to_string(), str::to_owned);

@@ -6,8 +6,11 @@ use std::path::PathBuf;
 use super::bars::Bars;
 use super::describe;
 use crate::formats::folder;
-use crate::formats::input::Reader;
+use crate::formats::input::{Reader, ending, is_treebank};
+use crate::formats::xle::suite;
 use crate::grammar::Compiled;
+use crate::parse::Parser;
+use crate::score::suite::run as run_suite;
 use crate::score::{percent, validate};
 
 #[derive(clap::Args)]
@@ -15,7 +18,7 @@ use crate::score::{percent, validate};
 pub struct Arguments {
     /// A model's folder or a grammar file
     grammar: PathBuf,
-    /// A CoNLL-U file, a pair file, or a folder of them
+    /// CoNLL-U, pairs, exports of XLE, bracketed trees, a folder of them, or a test file of XLE
     treebank: PathBuf,
     /// Write the result as JSON
     #[arg(long)]
@@ -30,12 +33,21 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     if let Some(path) = &arguments.lexicon {
         grammar = Compiled::new(grammar.source.with_lexicon(reader.grammar(path)?.source))?;
     }
-    let pairs = reader.treebank(&[arguments.treebank])?;
-    let validation = validate(&grammar, &pairs, &Bars::new());
+    let is_suite = suite::ENDINGS.contains(&ending(&arguments.treebank).as_str());
+    let text = is_suite.then(|| reader.decoder.file(&arguments.treebank)).transpose()?;
+    let (validation, verdict) = match text.filter(|text| !is_treebank(text)) {
+        Some(text) => (
+            run_suite(&Parser::new(grammar, None), &suite::read(&text))?,
+            "sentences have the expected result",
+        ),
+        None => {
+            (validate(&grammar, &reader.treebank(&[arguments.treebank])?, &Bars::new()), "pairs are licensed")
+        }
+    };
     if arguments.json {
         return Ok(writeln!(out, "{}", serde_json::to_string(&validation)?)?);
     }
     validation.unlicensed.iter().try_for_each(|pair| writeln!(out, "{}", describe(pair)))?;
     let (licensed, pairs) = (validation.licensed, validation.pairs);
-    Ok(writeln!(out, "{licensed} of {pairs} pairs are licensed ({:.1}%).", percent(licensed, pairs))?)
+    Ok(writeln!(out, "{licensed} of {pairs} {verdict} ({:.1}%).", percent(licensed, pairs))?)
 }

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::text::Decoder;
-use super::{conllu, nltk, pairs, xle};
+use super::{conllu, nltk, pairs, penn, prolog, xle};
 use crate::error::{Error, Place, Result};
 use crate::grammar::Compiled;
-use crate::treebank::Pair;
+use crate::treebank::{Pair, Tree};
 
 /// The endings of the files that are taken from a folder.
-const TREEBANK_ENDINGS: [&str; 4] = ["conllu", "conll", "conllx", "jsonl"];
+const TREEBANK_ENDINGS: [&str; 8] = ["conllu", "conll", "conllx", "jsonl", "pl", "ptb", "mrg", "tree"];
 
 /// Reads files, and keeps what there was to say about them.
 #[derive(Debug, Default)]
@@ -18,6 +20,8 @@ pub struct Reader {
     /// Whether a faulty sentence is left out rather than refused.
     pub skip_invalid: bool,
     pub skipped: Vec<Error>,
+    /// The dependency treebanks that go with the next treebanks of bracketed trees, in order.
+    pub with: std::collections::VecDeque<PathBuf>,
 }
 
 /// The file's ending in lower case, behind any `.gz`.
@@ -31,21 +35,69 @@ impl Reader {
     pub fn treebank(&mut self, paths: &[PathBuf]) -> Result<Vec<Pair>> {
         let (mut all, mut number) = (Vec::new(), 0);
         for path in paths {
-            for file in files(path)? {
-                let text = self.decoder.file(&file)?;
-                for pair in parse_treebank(&text, &file)? {
-                    number += 1;
-                    if let Some(pair) = self.sift(pair)? {
-                        all.push(if pair.id.is_empty() {
-                            Pair { id: number.to_string(), ..pair }
-                        } else {
-                            pair
-                        });
-                    }
+            for pair in self.pairs(path)? {
+                number += 1;
+                if let Some(pair) = self.sift(pair)? {
+                    all.push(if pair.id.is_empty() { Pair { id: number.to_string(), ..pair } } else { pair });
                 }
             }
         }
         Ok(all)
+    }
+
+    fn pairs(&mut self, path: &Path) -> Result<Vec<Result<Pair>>> {
+        let (mut pairs, mut trees) = (Vec::new(), Vec::new());
+        for file in files(path)? {
+            let (text, place) = (self.decoder.file(&file)?, Place::file(&file));
+            if penn::resembles(&text) {
+                trees.extend(penn::read(&text, place)?);
+            } else if prolog::resembles(&text) || ending(&file) == "pl" {
+                for export in prolog::read(&text, place)? {
+                    self.decoder.warnings.extend(export.warning);
+                    pairs.extend(export.pair.map(Ok));
+                }
+            } else {
+                pairs.extend(parse_treebank(&text, &file)?);
+            }
+        }
+        let Some(&(first, _)) = trees.first() else { return Ok(pairs) };
+        let Some(with) = self.with.pop_front() else {
+            let error = first.error("bracketed trees have no f-structures, and nothing gives them any");
+            if pairs.is_empty() {
+                return Err(error.help("name the same sentences' dependency trees with --with FILE.conllu, once for each treebank of trees"));
+            }
+            self.decoder.warnings.push(format!("{}; without --with they are left out", error.brief()));
+            return Ok(pairs);
+        };
+        let mut sentences = Vec::new();
+        for file in files(&with)?.iter().filter(|file| **file == with || ending(file).starts_with("conll")) {
+            sentences.extend(conllu::read(&self.decoder.file(file)?, Place::file(file), true));
+        }
+        if trees.len() != sentences.len() {
+            let cause = format!(
+                "there are {} trees, but {} has {} sentences",
+                trees.len(),
+                with.display(),
+                sentences.len()
+            );
+            let mismatch = |((place, tree), located): (&(Place, Result<Tree>), &Result<conllu::Located>)| {
+                penn::pair(*place, tree.as_ref().ok()?, located.as_ref().ok()?).err().map(|_| *place)
+            };
+            let place = trees
+                .iter()
+                .zip(&sentences)
+                .find_map(mismatch)
+                .or(trees.get(sentences.len()).map(|tree| tree.0));
+            return Err(place
+                .unwrap_or(Place::file(path))
+                .error(cause)
+                .help("give both treebanks the same sentences in the same order"));
+        }
+        Ok(trees
+            .into_par_iter()
+            .zip(sentences)
+            .map(|((place, tree), located)| penn::pair(place, &tree?, &located?))
+            .collect())
     }
 
     /// Passes on a sentence, or its fault unless such sentences are skipped.
@@ -61,11 +113,13 @@ impl Reader {
 
     pub fn grammar(&mut self, path: &Path) -> Result<Compiled> {
         let (text, file) = (self.decoder.file(path)?, Place::file(path));
-        Compiled::new(match ending(path).as_str() {
+        let mut grammar = match ending(path).as_str() {
             "cfg" | "pcfg" => nltk::read(&text, file, false)?,
             "fcfg" => nltk::read(&text, file, true)?,
-            _ => xle::read(&text, file)?,
-        })
+            _ => xle::read(&text, file, &mut self.decoder)?,
+        };
+        self.decoder.warnings.append(&mut grammar.warnings);
+        Compiled::new(grammar)
     }
 }
 
@@ -91,6 +145,13 @@ fn files(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+pub fn is_treebank(text: &str) -> bool {
+    conllu::resembles(text)
+        || penn::resembles(text)
+        || prolog::resembles(text)
+        || text.trim_start().starts_with('{')
+}
+
 /// What the text starts with decides its format, and the file's ending only if that does not.
 pub fn parse_treebank(text: &str, path: &Path) -> Result<Vec<Result<Pair>>> {
     let (file, ending) = (Place::file(path), ending(path));
@@ -99,13 +160,12 @@ pub fn parse_treebank(text: &str, path: &Path) -> Result<Vec<Result<Pair>>> {
         return Ok(pairs::read(text, file));
     }
     if !is_conllu && !ending.starts_with("conll") && !text.trim().is_empty() {
-        return Err(file.at(1).error("the file is neither CoNLL-U nor pairs in JSON, one a line"));
+        return Err(file.at(1).error("the file is neither CoNLL-U nor pairs in JSON, one a line, nor an export of XLE or bracketed trees"));
     }
     let convert = |located: Result<conllu::Located>| {
         let located = located?;
         let id = located.sentence.comment("sent_id").unwrap_or_default().to_owned();
         located.sentence.to_pair(id).map_err(|fault| located.error(fault))
     };
-    use rayon::prelude::*;
     Ok(conllu::read(text, file, true).collect::<Vec<_>>().into_par_iter().map(convert).collect())
 }

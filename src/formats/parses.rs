@@ -9,7 +9,7 @@ use crate::treebank::Sentence;
 impl Parse {
     /// The tree in brackets: `(S (NP (N Mary)) (V sleeps))`.
     pub fn tree(&self) -> String {
-        bracket::write(&self.pair.tree)
+        bracket::write(&self.pair.tree.flattened())
     }
 
     /// The f-structure in the JSON of the pair format, without the `$word` anchors.
@@ -28,6 +28,9 @@ pub fn write(sentence: &Sentence, outcome: &Outcome) -> String {
         json["fs"] = parse.plain_fs();
         if !parse.violations.is_empty() {
             json["violations"] = json!(parse.violations);
+        }
+        if !parse.marks.is_empty() {
+            json["marks"] = parse.marks.iter().map(|mark| mark.as_str()).collect();
         }
         if !parse.guessed.is_empty() {
             json["guessed"] = parse.guessed.iter().map(|&word| sentence.tokens[word].form.as_str()).collect();

@@ -61,7 +61,7 @@ impl Decoder {
         let encoding = match marked.or(self.encoding).or_else(|| unmarked_utf16(&bytes)) {
             Some(encoding) => encoding,
             None if std::str::from_utf8(&bytes).is_ok() || mostly_utf8(&bytes) => encoding_rs::UTF_8,
-            None => {
+            None => declared(&bytes).unwrap_or_else(|| {
                 let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
                 detector.feed(&bytes, true);
                 let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
@@ -70,7 +70,7 @@ impl Decoder {
                     "{place} is not UTF-8 and is read as {name}; if that is wrong, pass --encoding"
                 ));
                 guess
-            }
+            }),
         };
         let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
         if malformed {
@@ -104,6 +104,19 @@ fn read_all(source: impl Read, place: Place) -> Result<Vec<u8>> {
             .help("split it"));
     }
     Ok(bytes)
+}
+
+/// The encoding that an export's first line or a grammar's configuration names, unless that is UTF-8.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(8192)]);
+    let (_, rest) = start.split_once("-*- coding:").or_else(|| start.split_once("CHARACTERENCODING"))?;
+    let name = rest
+        .split_whitespace()
+        .next()?
+        .trim_end_matches(['.', ';'])
+        .replace("iso-latin-", "latin")
+        .replace("latin-", "latin");
+    Encoding::for_label(name.as_bytes()).filter(|&encoding| encoding != encoding_rs::UTF_8)
 }
 
 /// UTF-16 without a mark shows in the zero bytes of its spaces, digits and line ends.

@@ -156,6 +156,13 @@ impl Workspace {
         self.cells[node].first = self.links.len() as u32 - 1;
     }
 
+    pub fn remove(&mut self, node: NodeId, attribute: Sym) {
+        let (node, kept): (_, Vec<_>) =
+            (self.find(node), self.arcs(node).filter(|arc| arc.0 != attribute).collect());
+        self.cells[node as usize].first = END;
+        kept.into_iter().rev().for_each(|(attribute, to)| self.put(node, attribute, to));
+    }
+
     pub fn put_atom(&mut self, node: NodeId, attribute: Sym, atom: Sym) {
         let value = self.add(Value::Atom(atom));
         self.put(node, attribute, value);

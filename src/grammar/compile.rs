@@ -7,7 +7,7 @@ use ahash::{AHashMap, AHashSet};
 use super::expand::{Expander, alternatives};
 use super::{
     Automaton, Base, Body, Description, Filters, Formalism, Grammar, Lexeme, Lexicon, Pattern, Schema, Slot,
-    Step, Tables, Term, TestId, Visibility,
+    Step, Tables, Term, TestId, Visibility, reach,
 };
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
@@ -33,7 +33,7 @@ pub struct Compiled {
     pub automaton: Automaton,
     pub annotations: Vec<Annotation>,
     pub tests: Vec<Schema>,
-    /// The paths that each test reads, if all are plain.
+    /// The paths that each test reads, if the chart can follow them all.
     pub reads: Vec<Option<Vec<PlainPath>>>,
     pub visibility: Visibility,
     /// Whether any rule has the empty daughter.
@@ -47,6 +47,10 @@ pub struct Compiled {
     pub start: Description,
     /// Whether any rule has a cost.
     pub weighted: bool,
+    /// Whether some schema speaks of a set's members through the set.
+    pub distributes: bool,
+    /// Whether a structure can gain attributes in ways that the chart does not follow.
+    pub far_reaching: bool,
     pub lexicon: Lexicon,
     governable: Vec<Pattern>,
     calls: AHashMap<Schema, Schema>,
@@ -80,6 +84,7 @@ fn solve(
     expander: &Expander,
     schemata: &[Schema],
     heads: Option<bool>,
+    nogood: &[Sym],
     space: &mut Workspace,
 ) -> std::result::Result<Vec<(Description, Vec<Schema>)>, String> {
     let mut schemata = expander.schemata(schemata)?;
@@ -87,7 +92,8 @@ fn solve(
         schemata.push(Schema::Define(Term::up(&[]), Term::down(&[])));
     }
     let options = alternatives(schemata)?.into_iter();
-    Ok(options.filter_map(|option| Description::solve(option, heads.is_none(), space).ok()).collect())
+    let solved = options.filter_map(|option| Description::solve(option, heads.is_none(), space).ok());
+    Ok(solved.filter(|option| !option.0.marks.iter().any(|mark| nogood.contains(mark))).collect())
 }
 
 impl Compiled {
@@ -97,11 +103,11 @@ impl Compiled {
         let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
         let mut space = Workspace::default();
         let lexicon = Lexicon::new(&source.entries, |entry, schemata| {
-            let options =
-                solve(&expander, schemata, None, &mut space).map_err(|cause| entry.place.error(cause))?;
+            let options = solve(&expander, schemata, None, &source.optimality.nogood, &mut space)
+                .map_err(|cause| entry.place.error(cause))?;
             Ok(options.into_iter().map(|option| tests.attach(option)).collect())
         })?;
-        let start = solve(&expander, &source.start, None, &mut space)
+        let start = solve(&expander, &source.start, None, &[], &mut space)
             .map_err(Error::new)?
             .pop()
             .unwrap_or_default()
@@ -139,7 +145,9 @@ impl Compiled {
             cyclic: AHashSet::new(),
             nullable: AHashSet::new(),
             start,
-            weighted: source.rules.iter().any(|rule| rule.cost != 0.0),
+            weighted: source.rules.iter().any(|rule| rule.cost != 0.0) || !source.optimality.ranks.is_empty(),
+            distributes: false,
+            far_reaching: false,
             tables: OnceLock::new(),
             filters: OnceLock::new(),
             source,
@@ -170,6 +178,13 @@ impl Compiled {
         self.nullable = nullable;
         if self.source.formalism == Formalism::Lfg {
             self.visibility = Visibility::new(self, &predless);
+            self.distributes = reach::distributes(self);
+            self.far_reaching = self.distributes || reach::writes_outward(self);
+        }
+        for (reads, test) in self.reads.iter_mut().zip(&self.tests) {
+            reads.take_if(|_| {
+                self.far_reaching || test.contains(&|part| matches!(part, Schema::Category(..)))
+            });
         }
         Ok(())
     }
@@ -257,6 +272,19 @@ impl Compiled {
         self.governable.iter().any(|pattern| pattern.matches(attribute))
     }
 
+    pub fn is_distributive(&self, attribute: Sym) -> bool {
+        attribute != Sym::MEMBER
+            && !self.source.nondistributive.iter().any(|pattern| pattern.matches(attribute))
+    }
+
+    /// What the rules and the lexicon's shapes say.
+    pub fn descriptions(&self) -> impl Iterator<Item = &Description> {
+        self.annotations
+            .iter()
+            .map(|own| &own.description)
+            .chain(self.lexicon.shapes().map(|shape| &shape.0.description))
+    }
+
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
         self.lexicon.lookup(word)
     }
@@ -317,8 +345,8 @@ fn compile_rules(
         for (category, schemata) in body.daughters() {
             let key = (category != Sym::EMPTY && source.formalism == Formalism::Lfg, schemata.to_vec());
             if !known.contains_key(&key) {
-                let options =
-                    solve(expander, schemata, Some(key.0), &mut space).map_err(|c| rule.place.error(c))?;
+                let options = solve(expander, schemata, Some(key.0), &source.optimality.nogood, &mut space)
+                    .map_err(|c| rule.place.error(c))?;
                 for call in schemata.iter().filter(|schema| matches!(schema, Schema::Call(..))) {
                     let expanded = expander.schemata(std::slice::from_ref(call)).and_then(alternatives);
                     if let [test] = &expanded.unwrap_or_default().concat()[..] {

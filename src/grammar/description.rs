@@ -1,6 +1,6 @@
 //! A conjunction of schemata with its defining equations solved in advance.
 
-use super::{Base, Path, Schema, Term};
+use super::{Base, Path, Schema, Step, Term};
 use crate::fs::{Clash, Fs, NodeId, Pred, Sym, Value, Workspace};
 
 /// An index into the compiled grammar's tests.
@@ -19,6 +19,7 @@ pub struct Description {
     pub tests: Vec<TestId>,
     /// Equations on uncertain paths, which are solved when the rest of the sentence has been.
     pub searches: Vec<Schema>,
+    pub marks: Vec<Sym>,
 }
 
 impl Description {
@@ -36,8 +37,25 @@ impl Description {
         let up = space.add(Value::Any);
         let down = if lexical { up } else { space.add(Value::Any) };
         let mut bases = vec![(Base::Up, up), (Base::Down, down)];
-        let (mut tests, mut searches) = (Vec::new(), Vec::new());
-        for schema in schemata {
+        let (mut tests, mut searches, mut marks) = (Vec::new(), Vec::new(), Vec::new());
+        for mut schema in schemata {
+            if let Schema::Mark(Term::Atom(mark) | Term::Form(mark, _)) = schema {
+                marks.push(mark);
+            }
+            // An equation is solved without its off-path tests, and must hold with them in the end.
+            if !schema.is_test() && !schema.paths().iter().all(|path| path.is_plain()) {
+                let bare = schema.map_terms(&|term| {
+                    Some(match term {
+                        Term::Path(path) => {
+                            Term::Path(Path { base: path.base, steps: Step::unguarded(&path.steps) })
+                        }
+                        other => other.clone(),
+                    })
+                });
+                tests.extend(
+                    bare.filter(|bare| *bare != schema).map(|bare| std::mem::replace(&mut schema, bare)),
+                );
+            }
             let paths = schema.paths();
             for path in &paths {
                 if !bases.iter().any(|known| known.0 == path.base) {
@@ -62,7 +80,7 @@ impl Description {
             if let Base::Name(name) = base { Some((name, copy(node))) } else { None }
         };
         let names = bases.iter().filter_map(named).collect();
-        Ok((Self { fs, down: copy(down), names, tests: Vec::new(), searches }, tests))
+        Ok((Self { fs, down: copy(down), names, tests: Vec::new(), searches, marks }, tests))
     }
 
     /// The node that a path from `base` starts at.

@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term};
+use super::{Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term, rewrite};
 use crate::fs::{Frame, Sym};
 
 /// The most alternatives that the schemata of one daughter or entry may have.
@@ -70,7 +70,22 @@ impl<'g> Expander<'g> {
 
     /// `schemata` without template calls.
     pub fn schemata(&self, schemata: &[Schema]) -> Outcome<Vec<Schema>> {
-        self.all(schemata, &Bindings::default(), &mut Trail::default())
+        self.bound(schemata, &[])
+    }
+
+    /// The same where some parameters have values.
+    pub fn bound(&self, schemata: &[Schema], values: &[(Sym, Argument)]) -> Outcome<Vec<Schema>> {
+        rewrite::apply(self.all(schemata, &Bindings(values.to_vec()), &mut Trail::default())?, true)
+    }
+
+    pub fn argument(&self, argument: &Argument, values: &[(Sym, Argument)]) -> Outcome<Argument> {
+        let bindings = Bindings(values.to_vec());
+        match argument {
+            Argument::Term(term) => bindings.argument(term),
+            Argument::Schema(schema) => {
+                self.schema(schema, &bindings, &mut Trail::default()).map(Argument::Schema)
+            }
+        }
     }
 
     fn all(&self, schemata: &[Schema], bindings: &Bindings, trail: &mut Trail) -> Outcome<Vec<Schema>> {
@@ -89,6 +104,11 @@ impl<'g> Expander<'g> {
                 Argument::Term(path @ Term::Path(_)) => Schema::Exists(path),
                 Argument::Term(other) => return Err(format!("{other} stands alone, but is no schema")),
             },
+            Schema::Mark(mark) => Schema::Mark(term(mark)?),
+            Schema::Category(a, categories) => Schema::Category(term(a)?, bindings.symbols(categories)?),
+            Schema::Rewrite(from, to) => {
+                Schema::Rewrite(bindings.path(from)?, to.as_ref().map(|to| bindings.path(to)).transpose()?)
+            }
             Schema::Not(inner) => self.schema(inner, bindings, trail)?.negated(),
             Schema::All(parts) => Schema::All(self.all(parts, bindings, trail)?),
             Schema::Any(options) => Schema::Any(
@@ -124,7 +144,8 @@ impl<'g> Expander<'g> {
             }
             inner.0.push((parameter, value));
         }
-        trail.within("template", name, |trail| self.all(&template.schemata, &inner, trail)).map(Schema::All)
+        let schemata = trail.within("template", name, |trail| self.all(&template.schemata, &inner, trail))?;
+        rewrite::apply(schemata, false).map(Schema::All)
     }
 }
 
@@ -169,21 +190,27 @@ impl Bindings {
                 let frame = Frame::new(&self.symbols(frame.thematic())?, &self.symbols(frame.athematic())?);
                 Ok(Term::Form(self.symbol(name)?, frame))
             }
-            Term::Path(ref path) => {
-                let mut whole = match path.base {
-                    Base::Name(name) if !name.as_str().starts_with('%') => match self.get(name) {
-                        Some(Argument::Term(Term::Path(start))) => start.clone(),
-                        _ => return Err(format!("the path {path} must start with ^, ! or a %name")),
-                    },
-                    base => Path { base, steps: Vec::new() },
-                };
-                whole.steps.extend(self.steps(&path.steps)?);
-                if whole.steps.len() > MAX_DEPTH {
-                    return Err(format!("a path has more than {MAX_DEPTH} steps"));
-                }
-                Ok(Term::Path(whole))
-            }
+            Term::Path(ref path) => self.path(path).map(Term::Path),
         }
+    }
+
+    fn path(&self, path: &Path) -> Outcome<Path> {
+        let mut whole = match path.base {
+            Base::Name(name)
+                if !name.as_str().starts_with('%') && !Base::OFF_PATH.contains(&name.as_str()) =>
+            {
+                match self.get(name) {
+                    Some(Argument::Term(Term::Path(start))) => start.clone(),
+                    _ => return Err(format!("the path {path} must start with ^, ! or a %name")),
+                }
+            }
+            base => Path { base, steps: Vec::new() },
+        };
+        whole.steps.extend(self.steps(&path.steps)?);
+        if whole.steps.len() > MAX_DEPTH {
+            return Err(format!("a path has more than {MAX_DEPTH} steps"));
+        }
+        Ok(whole)
     }
 
     fn steps(&self, steps: &[Step]) -> Outcome<Vec<Step>> {
@@ -197,6 +224,11 @@ impl Bindings {
                 Step::Choice(options.iter().map(|s| self.steps(s)).collect::<Outcome<_>>()?)
             }
             Step::Repeat(step) => Step::Repeat(Box::new(self.step(step)?)),
+            Step::Outward(steps) => Step::Outward(self.steps(steps)?),
+            Step::Guarded(name, tests) => {
+                let bound = tests.iter().filter_map(|test| test.map_terms(&|term| self.term(term).ok()));
+                Step::Guarded(self.symbol(*name)?, bound.collect())
+            }
         })
     }
 }

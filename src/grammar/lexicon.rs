@@ -23,6 +23,16 @@ fn blank() -> Sym {
     Sym::new("")
 }
 
+/// XLE's `-unknown`, whose entries serve every word that has none. No treebank can spell it.
+pub fn unknown_word() -> Sym {
+    Sym::new("\0-unknown")
+}
+
+/// XLE's `%stem`, which stands for the word of its entry.
+pub fn stem() -> Sym {
+    Sym::new("\0%stem")
+}
+
 #[derive(Default)]
 struct Word {
     /// Each entry's shape and its predicate's name.
@@ -51,6 +61,11 @@ impl Lexeme {
 
     pub fn cost(&self) -> f32 {
         f32::from_bits(self.cost)
+    }
+
+    pub fn with_stem(&self, word: &str) -> Self {
+        let stem = Value::Atom(stem());
+        self.map(|_, value| if value == stem { Value::Atom(Sym::new(word)) } else { value })
     }
 
     /// A copy in which `change` gives each node of the f-structure its value.
@@ -106,7 +121,7 @@ impl Lexicon {
         Ok(this)
     }
 
-    fn decode<'a>(&'a self, word: &'a Word) -> &'a [Lexeme] {
+    fn decode<'a>(&'a self, form: &str, word: &'a Word) -> &'a [Lexeme] {
         word.decoded.get_or_init(|| {
             let blank = Value::Atom(blank());
             let named = |&(shape, name): &(usize, Option<Sym>)| {
@@ -114,7 +129,12 @@ impl Lexicon {
                     lexeme.map(|_, value| name.filter(|_| value == blank).map_or(value, Value::Atom))
                 })
             };
-            word.entries.iter().flat_map(named).collect()
+            let lexemes = word.entries.iter().flat_map(named);
+            if form == unknown_word().as_str() {
+                lexemes.collect()
+            } else {
+                lexemes.map(|lexeme| lexeme.with_stem(form)).collect()
+            }
         })
     }
 
@@ -123,12 +143,16 @@ impl Lexicon {
     }
 
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
-        self.words.get(word).map_or(&[], |word| self.decode(word))
+        self.words.get(word).map_or(&[], |own| self.decode(word, own))
     }
 
     /// Every word with its entries, in no order. This decodes them all.
     pub fn words(&self) -> impl Iterator<Item = (&'static str, &[Lexeme])> {
-        self.words.iter().map(|(form, word)| (*form, self.decode(word)))
+        let unknown = unknown_word().as_str();
+        self.words
+            .iter()
+            .filter(move |word| *word.0 != unknown)
+            .map(|(form, word)| (*form, self.decode(form, word)))
     }
 
     /// The entries without their predicates' names, each with how many there are of it.

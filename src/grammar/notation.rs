@@ -15,11 +15,16 @@ pub struct Category(pub Sym);
 pub struct Joined<'a, T>(pub &'a [T], pub &'a str);
 
 fn quoted(f: &mut Formatter<'_>, text: &str, also_plain: char) -> fmt::Result {
+    // Only the reader makes a name that starts with NUL: `-unknown` or `%stem`.
+    if let Some(special) = text.strip_prefix('\0') {
+        return f.write_str(special);
+    }
     let mut previous = None;
-    for letter in text.chars() {
+    for (at, letter) in text.char_indices() {
         let plain = match letter {
             '-' => previous.is_some_and(|before| before != '-'),
-            '_' => previous.is_some(),
+            // At its end, an underscore would make an atom an instantiated symbol.
+            '_' => previous.is_some() && at + 1 < text.len(),
             _ if letter == also_plain => previous.is_some(),
             _ if letter.is_ascii() => letter.is_ascii_alphanumeric(),
             _ => !letter.is_whitespace(),
@@ -44,7 +49,16 @@ impl Display for Category {
         match self.0.as_str() {
             _ if self.0 == Sym::EMPTY => f.write_str("e"),
             "e" => f.write_str("`e"),
-            text => quoted(f, text, '\''),
+            text => {
+                let plain = |letter: char| letter.is_alphanumeric() || ",+".contains(letter);
+                let complex = text.strip_suffix(']').and_then(|text| text.split_once('['));
+                match complex.filter(|(name, values)| {
+                    !name.is_empty() && !values.is_empty() && values.chars().all(plain)
+                }) {
+                    Some((name, values)) => quoted(f, name, '\'').and_then(|()| write!(f, "[{values}]")),
+                    None => quoted(f, text, '\''),
+                }
+            }
         }
     }
 }
@@ -74,7 +88,10 @@ impl Display for Step {
         match self {
             Self::Attribute(Sym::MEMBER) => f.write_str("$"),
             Self::Attribute(name) => Name(*name).fmt(f),
+            Self::Repeat(step) if matches!(**step, Self::Guarded(..)) => write!(f, "{{{step}}}+"),
             Self::Repeat(step) => write!(f, "{step}+"),
+            Self::Guarded(name, tests) => write!(f, "{}: {};", Name(*name), Joined(tests, " ")),
+            Self::Outward(steps) => Joined(steps, " ").fmt(f),
             Self::Choice(options) => {
                 let present: Vec<_> = options.iter().filter(|steps| !steps.is_empty()).collect();
                 let texts: Vec<_> = present.iter().map(|steps| Joined(steps, " ").to_string()).collect();
@@ -93,10 +110,13 @@ impl Display for Step {
 
 impl Display for Path {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if self.steps.is_empty() {
-            self.base.fmt(f)
-        } else {
-            write!(f, "({} {})", self.base, Joined(&self.steps, " "))
+        let outward = self.steps.iter().rposition(|step| matches!(step, Step::Outward(_)));
+        let start = outward.map_or(self.base.to_string(), |at| {
+            format!("({} {})", self.steps[at], Self { base: self.base, steps: self.steps[..at].to_vec() })
+        });
+        match &self.steps[outward.map_or(0, |at| at + 1)..] {
+            [] => f.write_str(&start),
+            steps => write!(f, "({start} {})", Joined(steps, " ")),
         }
     }
 }
@@ -136,6 +156,16 @@ impl Display for Schema {
                 write!(f, "{term} $c {{{}}}", Joined(&atoms, " "))
             }
             Self::Exists(term) => term.fmt(f),
+            Self::Mark(mark) => write!(f, "{mark} $ o::*"),
+            Self::Category(term, categories) => {
+                write!(
+                    f,
+                    "@(CAT {term} {{{}}})",
+                    Joined(&categories.iter().copied().map(Category).collect::<Vec<_>>(), " ")
+                )
+            }
+            Self::Rewrite(from, Some(to)) => write!(f, "{from}-->{to}"),
+            Self::Rewrite(from, None) => write!(f, "{from}-->NULL"),
             Self::Not(inner) => match &**inner {
                 Self::Constrain(left, right) | Self::Define(left, right) => write!(f, "{left} ~= {right}"),
                 Self::Exists(_) | Self::All(_) | Self::Any(_) | Self::Call(..) => write!(f, "~{inner}"),

@@ -22,6 +22,10 @@ pub enum Step {
     Choice(Vec<Vec<Step>>),
     /// `XCOMP+`.
     Repeat(Box<Step>),
+    /// `COMP: (-> TENSE);`, an attribute with off-path tests on its value `->` and its holder `<-`.
+    Guarded(Sym, Vec<Schema>),
+    /// `(COMP* OBJ ^)`: out to the structures from which these steps lead here.
+    Outward(Vec<Step>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,12 +62,23 @@ pub enum Schema {
     Any(Vec<Vec<Schema>>),
     /// `@(NAME …)`
     Call(Sym, Vec<Argument>),
+    /// `mark $ o::*`
+    Mark(Term),
+    /// `@(CAT ^ {NP DP})`: a node of one of these categories has the structure.
+    Category(Term, Vec<Sym>),
+    /// `(^ OBJ)-->(^ SUBJ)`, or `(^ SUBJ)-->NULL`
+    Rewrite(Path, Option<Path>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Argument {
     Term(Term),
     Schema(Schema),
+}
+
+impl Base {
+    /// Off the path, `->` is the value of an attribute and `<-` its holder.
+    pub const OFF_PATH: [&str; 2] = ["->", "<-"];
 }
 
 impl Path {
@@ -85,17 +100,34 @@ impl Step {
     /// Every attribute named in `steps`.
     pub fn attributes(steps: &[Self]) -> Vec<Sym> {
         let of = |step: &Self| match step {
-            Self::Attribute(name) => vec![*name],
+            Self::Attribute(name) | Self::Guarded(name, _) => vec![*name],
+            Self::Outward(steps) => Self::attributes(steps),
             Self::Choice(options) => options.iter().flat_map(|steps| Self::attributes(steps)).collect(),
             Self::Repeat(step) => Self::attributes(std::slice::from_ref(step)),
         };
         steps.iter().flat_map(of).collect()
     }
 
+    /// The steps without their off-path tests.
+    pub fn unguarded(steps: &[Self]) -> Vec<Self> {
+        let bare = |step: &Self| match step {
+            Self::Attribute(name) | Self::Guarded(name, _) => Self::Attribute(*name),
+            Self::Choice(options) => {
+                Self::Choice(options.iter().map(|steps| Self::unguarded(steps)).collect())
+            }
+            Self::Repeat(step) => {
+                Self::Repeat(Box::new(Self::unguarded(std::slice::from_ref(step)).remove(0)))
+            }
+            Self::Outward(steps) => Self::Outward(Self::unguarded(steps)),
+        };
+        steps.iter().map(bare).collect()
+    }
+
     /// Whether `steps` can lead nowhere.
     pub fn can_be_empty(steps: &[Self]) -> bool {
         steps.iter().all(|step| match step {
-            Self::Attribute(_) => false,
+            Self::Attribute(_) | Self::Guarded(..) => false,
+            Self::Outward(_) => true,
             Self::Choice(options) => options.iter().any(|steps| Self::can_be_empty(steps)),
             Self::Repeat(step) => Self::can_be_empty(std::slice::from_ref(step)),
         })
@@ -133,8 +165,10 @@ impl Schema {
     /// Whether the schema only tests the f-structure and never adds to it.
     pub fn is_test(&self) -> bool {
         match self {
-            Self::Constrain(..) | Self::Among(..) | Self::Exists(_) | Self::Not(_) => true,
-            Self::Define(..) | Self::Member(..) | Self::Call(..) => false,
+            Self::Constrain(..) | Self::Among(..) | Self::Exists(_) | Self::Not(_) | Self::Category(..) => {
+                true
+            }
+            Self::Define(..) | Self::Member(..) | Self::Call(..) | Self::Mark(_) | Self::Rewrite(..) => false,
             Self::All(parts) => parts.iter().all(Self::is_test),
             Self::Any(options) => options.iter().flatten().all(Self::is_test),
         }
@@ -144,16 +178,47 @@ impl Schema {
     pub fn paths(&self) -> Vec<&Path> {
         let terms = match self {
             Self::Define(a, b) | Self::Member(a, b) | Self::Constrain(a, b) => vec![a, b],
-            Self::Among(term, _) | Self::Exists(term) => vec![term],
+            Self::Among(term, _) | Self::Exists(term) | Self::Category(term, _) => vec![term],
             Self::Not(inner) => return inner.paths(),
             Self::All(parts) => return parts.iter().flat_map(Self::paths).collect(),
             Self::Any(options) => return options.iter().flatten().flat_map(Self::paths).collect(),
-            Self::Call(..) => Vec::new(),
+            Self::Call(..) | Self::Mark(_) | Self::Rewrite(..) => Vec::new(),
         };
         terms
             .into_iter()
             .filter_map(|term| if let Term::Path(path) = term { Some(path) } else { None })
             .collect()
+    }
+
+    /// Whether the schema, or one inside it, is `wanted`.
+    pub fn contains(&self, wanted: &dyn Fn(&Self) -> bool) -> bool {
+        wanted(self)
+            || match self {
+                Self::Not(inner) => inner.contains(wanted),
+                Self::All(parts) => parts.iter().any(|part| part.contains(wanted)),
+                Self::Any(options) => options.iter().flatten().any(|part| part.contains(wanted)),
+                Self::Call(_, arguments) => {
+                    arguments.iter().any(|own| matches!(own, Argument::Schema(part) if part.contains(wanted)))
+                }
+                _ => false,
+            }
+    }
+
+    /// An expanded schema with its terms changed. A part goes if `change` gives nothing for a term of it.
+    pub fn map_terms(&self, change: &dyn Fn(&Term) -> Option<Term>) -> Option<Self> {
+        let all = |parts: &[Self]| parts.iter().filter_map(|part| part.map_terms(change)).collect();
+        Some(match self {
+            Self::Define(a, b) => Self::Define(change(a)?, change(b)?),
+            Self::Member(a, b) => Self::Member(change(a)?, change(b)?),
+            Self::Constrain(a, b) => Self::Constrain(change(a)?, change(b)?),
+            Self::Among(term, atoms) => Self::Among(change(term)?, atoms.clone()),
+            Self::Category(term, categories) => Self::Category(change(term)?, categories.clone()),
+            Self::Exists(term) => Self::Exists(change(term)?),
+            Self::Not(inner) => inner.map_terms(change)?.negated(),
+            Self::All(parts) => Self::All(all(parts)),
+            Self::Any(options) => Self::Any(options.iter().map(|parts| all(parts)).collect()),
+            Self::Call(..) | Self::Mark(_) | Self::Rewrite(..) => self.clone(),
+        })
     }
 
     pub fn mentions(&self, base: Base) -> bool {

@@ -239,7 +239,9 @@ impl<'a> Chart<'a> {
 
     /// Whether the first parse that is found is as good as any.
     pub fn finds_best_first(&self) -> bool {
-        !self.is_weighted() || self.agenda() == Agenda::Probabilistic
+        // A preference mark lowers the cost of what is built on a dearer edge.
+        self.grammar.source.optimality.ranks.is_empty()
+            && (!self.is_weighted() || self.agenda() == Agenda::Probabilistic)
     }
 
     /// Empties the chart, and puts the words on the agenda.

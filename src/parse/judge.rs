@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::paths::guarded_ends;
 use crate::fs::{Frame, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Compiled, Path, Schema, Step, Term};
 
@@ -16,13 +17,21 @@ const TRUE: Ways = Ways { least: 1, most: 1 };
 const FALSE: Ways = Ways { least: 0, most: 0 };
 const UNKNOWN: Ways = Ways { least: 0, most: 1 };
 
+/// How deep sets may nest. Only a cyclic structure goes deeper.
+const MAX_NESTING: usize = 32;
+
 /// Says whether a node may yet gain an attribute.
 pub type Outlook<'a> = &'a dyn Fn(NodeId, Sym) -> bool;
 
+#[derive(Clone, Copy)]
 pub struct Judge<'a> {
-    pub space: &'a Workspace,
+    space: &'a Workspace,
     /// Absent if the f-structure is final.
-    pub outlook: Option<Outlook<'a>>,
+    outlook: Option<Outlook<'a>>,
+    /// For a whole derivation, its grammar and each node's structure and category.
+    whole: Option<(&'a Compiled, &'a [(NodeId, Sym)])>,
+    /// Under a negation, a test that distributes must fail for each member rather than hold for each.
+    negated: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +61,15 @@ pub enum Standing {
     Lacking,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    pub fn new(space: &'a Workspace, outlook: Option<Outlook<'a>>) -> Self {
+        Self { space, outlook, whole: None, negated: false }
+    }
+
+    pub fn of_derivation(space: &'a Workspace, grammar: &'a Compiled, nodes: &'a [(NodeId, Sym)]) -> Self {
+        Self { whole: Some((grammar, nodes)), ..Self::new(space, None) }
+    }
+
     fn may_gain(&self, node: NodeId, attribute: Sym) -> bool {
         self.outlook.is_some_and(|outlook| outlook(self.space.find(node), attribute))
     }
@@ -87,8 +104,18 @@ impl Judge<'_> {
                 };
                 self.test(&Schema::Constrain(Term::Path(members), element.clone()), bases)
             }
-            Schema::Member(..) | Schema::Call(..) => FALSE,
-            Schema::Not(inner) => match self.test(inner, bases) {
+            Schema::Member(..) | Schema::Call(..) | Schema::Mark(_) | Schema::Rewrite(..) => FALSE,
+            Schema::Category(term, categories) => match self.whole {
+                None if self.outlook.is_some() => UNKNOWN,
+                // Without the tree, the test is given the benefit of the doubt.
+                None => truth(!self.negated),
+                Some((_, nodes)) => self.some(term, bases, &|found| {
+                    truth(nodes.iter().any(|&(node, own)| {
+                        categories.contains(&own) && found == Found::Structure(self.space.find(node))
+                    }))
+                }),
+            },
+            Schema::Not(inner) => match (Self { negated: !self.negated, ..*self }).test(inner, bases) {
                 FALSE => TRUE,
                 Ways { least: 0, .. } => UNKNOWN,
                 _ => FALSE,
@@ -111,12 +138,51 @@ impl Judge<'_> {
         match *term {
             Term::Atom(atom) => on(Found::Atom(atom)),
             Term::Form(name, _) => on(Found::Form(name)),
-            Term::Path(ref path) if path.is_plain() => on(self.follow(bases(path.base), &path.steps)),
+            Term::Path(ref path) if path.is_plain() => match self.whole.filter(|whole| whole.0.distributes) {
+                Some((grammar, _)) => truth(self.of_members(
+                    grammar,
+                    bases(path.base),
+                    &path.steps,
+                    &|found| on(found) == TRUE,
+                    0,
+                )),
+                None => on(self.follow(bases(path.base), &path.steps)),
+            },
             Term::Path(_) if self.outlook.is_some() => UNKNOWN,
             Term::Path(ref path) => {
-                let ends = ends(self.space, vec![bases(path.base)], &path.steps);
+                let guard = |tests: &[Schema], holder, value| {
+                    let bases = |base| match base {
+                        Base::Name(name) if name.as_str() == Base::OFF_PATH[0] => value,
+                        Base::Name(name) if name.as_str() == Base::OFF_PATH[1] => holder,
+                        other => bases(other),
+                    };
+                    tests.iter().all(|test| self.test(test, &bases).least > 0)
+                };
+                let ends = guarded_ends(self.space, vec![bases(path.base)], &path.steps, &guard);
                 truth(ends.into_iter().any(|node| on(self.found(node)) == TRUE))
             }
+        }
+    }
+
+    /// Whether `holds` is true at the end of a plain path, which goes on from each member of a set.
+    fn of_members(
+        &self,
+        grammar: &Compiled,
+        node: NodeId,
+        steps: &[Step],
+        holds: &dyn Fn(Found) -> bool,
+        depth: usize,
+    ) -> bool {
+        let [Step::Attribute(attribute), rest @ ..] = steps else { return holds(self.follow(node, &[])) };
+        if self.space.value(node) == Value::Set && grammar.is_distributive(*attribute) && depth < MAX_NESTING
+        {
+            let members = self.space.arcs(node).filter(|arc| arc.0 == Sym::MEMBER);
+            let mut results = members.map(|arc| self.of_members(grammar, arc.1, steps, holds, depth + 1));
+            return if self.negated { results.any(|own| own) } else { results.all(|own| own) };
+        }
+        match self.space.get(node, *attribute) {
+            Some(next) if !rest.is_empty() => self.of_members(grammar, next, rest, holds, depth),
+            _ => holds(self.follow(node, steps)),
         }
     }
 
@@ -222,36 +288,6 @@ impl Judge<'_> {
 
 fn truth(holds: bool) -> Ways {
     if holds { TRUE } else { FALSE }
-}
-
-/// The nodes that `steps` lead to from `starts`, over the arcs that are there.
-pub fn ends(space: &Workspace, starts: Vec<NodeId>, steps: &[Step]) -> Vec<NodeId> {
-    steps.iter().fold(starts, |nodes, step| {
-        let mut found: Vec<NodeId> = match step {
-            Step::Attribute(name) => nodes
-                .iter()
-                .flat_map(|&node| space.arcs(node))
-                .filter(|arc| arc.0 == *name)
-                .map(|arc| arc.1)
-                .collect(),
-            Step::Choice(options) => {
-                options.iter().flat_map(|steps| ends(space, nodes.clone(), steps)).collect()
-            }
-            Step::Repeat(step) => {
-                let (mut found, mut frontier) = (Vec::new(), nodes);
-                while !frontier.is_empty() {
-                    frontier = ends(space, frontier, std::slice::from_ref(step));
-                    frontier.retain(|node| !found.contains(node));
-                    found.extend(&frontier);
-                }
-                found
-            }
-        };
-        found.iter_mut().for_each(|node| *node = space.find(*node));
-        found.sort_unstable();
-        found.dedup();
-        found
-    })
 }
 
 impl fmt::Display for Breach {

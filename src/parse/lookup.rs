@@ -11,9 +11,9 @@ use ahash::AHashMap;
 use super::guess::Guesser;
 use crate::dependency::linear::best;
 use crate::fs::{Frame, Fs, Sym, Value};
-use crate::grammar::{Compiled, Description, Lexeme};
+use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::rank::Tagger;
-use crate::treebank::{Reading, Sentence, Token, names, reading};
+use crate::treebank::{Reading, Sentence, Token, reading};
 
 /// The share of the best tag's probability that another needs to be offered to the chart.
 const TAG_BEAM: f32 = 0.05;
@@ -31,8 +31,8 @@ pub struct Choice<'g> {
 }
 
 pub struct Lookup {
-    /// For each tag, whether it has entries with a PRED, and its kinds of co-head.
-    roles: AHashMap<Sym, (bool, Vec<Sym>)>,
+    /// For each tag, whether it has entries with a PRED, and its kinds of co-head with their categories.
+    roles: AHashMap<Sym, (bool, Vec<[Sym; 2]>)>,
     /// Whether a reading says all that an entry does, apart from its frame, in nearly every entry.
     flat: bool,
     guesser: OnceLock<Guesser>,
@@ -66,12 +66,12 @@ fn opened(lexeme: &Lexeme) -> Lexeme {
 
 impl Lookup {
     pub fn new(grammar: &Compiled) -> Self {
-        let (mut roles, mut nested) = (AHashMap::<Sym, (bool, Vec<Sym>)>::new(), 0);
+        let (mut roles, mut nested) = (AHashMap::<Sym, (bool, Vec<[Sym; 2]>)>::new(), 0);
         for (Lexeme { category, description, .. }, count) in grammar.lexicon.shapes() {
             let fs = &description.fs;
             nested += count * usize::from(fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)));
             match reading::marker(*category, fs) {
-                Some((tag, marker)) => roles.entry(tag).or_default().1.push(marker),
+                Some((tag, marker)) => roles.entry(tag).or_default().1.push([marker, *category]),
                 None => roles.entry(*category).or_default().0 |= description.has_pred(),
             }
         }
@@ -87,8 +87,9 @@ impl Lookup {
     }
 
     /// The reading in the token's columns, if it has a tag that the lexicon uses.
-    fn given(&self, token: &Token) -> Option<Reading> {
-        let columns = || (token.upos != "_").then(|| Reading::of_token(token));
+    fn given(&self, token: &Token, own_tags: bool) -> Option<Reading> {
+        let tag = if own_tags { &token.xpos } else { &token.upos };
+        let columns = || (tag != "_").then(|| Reading { tag: Sym::new(tag), ..Reading::of_token(token) });
         token.reading.clone().or_else(columns).filter(|r| self.roles.contains_key(&r.tag))
     }
 
@@ -100,7 +101,13 @@ impl Lookup {
         sentence: &Sentence,
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
-        let given: Vec<_> = sentence.tokens.iter().map(|token| self.given(token)).collect();
+        // A grammar learned from bracketed trees has the treebank's own tags, which stand in XPOS.
+        let usable = |column: fn(&Token) -> &str| {
+            sentence.tokens.iter().filter(|token| self.roles.contains_key(&Sym::new(column(token)))).count()
+        };
+        let universal = usable(|token| &token.upos);
+        let own_tags = universal < sentence.tokens.len() && usable(|token| &token.xpos) > universal;
+        let given: Vec<_> = sentence.tokens.iter().map(|token| self.given(token, own_tags)).collect();
         let forms = sentence.tokens.iter().map(|token| token.form.as_str());
         let tagged = tagger.filter(|_| given.contains(&None)).map(|tagger| (tagger, tagger.tag(forms)));
         let (mut choices, mut readings) = (Vec::new(), Vec::new());
@@ -126,6 +133,13 @@ impl Lookup {
                     )
                 }
             };
+            if request.listed.is_empty() {
+                let general = grammar
+                    .lookup(unknown_word().as_str())
+                    .iter()
+                    .map(|lexeme| lexeme.with_stem(&token.form));
+                own.extend(general.map(|lexeme| request.guessed(lexeme, 0.0)));
+            }
             if own.is_empty() && !strict {
                 let guesses = self.guesser(grammar).entries(&token.form).into_iter();
                 own.extend(guesses.map(|(lexeme, cost)| {
@@ -140,7 +154,10 @@ impl Lookup {
                     |other: &Choice| matches!(other.lexeme, Cow::Owned(_)) && other.lexeme == choice.lexeme;
                 if !choices[start..].iter().any(repeats) {
                     choices.push(Choice {
-                        cost: choice.cost - cheapest + choice.lexeme.cost() + sentence.cost(word),
+                        cost: choice.cost - cheapest
+                            + choice.lexeme.cost()
+                            + sentence.cost(word)
+                            + grammar.source.optimality.cost(&choice.lexeme.description.marks),
                         ..choice
                     });
                 }
@@ -228,9 +245,8 @@ impl Lookup {
         let (heads, markers) =
             self.roles.get(&reading.tag).map_or((false, &[][..]), |roles| (roles.0, &roles.1));
         let lexeme = |category, fs| Lexeme::new(category, Description::of_fs(fs));
-        let coheads = markers
-            .iter()
-            .map(move |&marker| lexeme(names::function_word(reading.tag), reading.as_cohead(marker)));
+        let coheads =
+            markers.iter().map(move |&[marker, category]| lexeme(category, reading.as_cohead(marker)));
         heads.then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN))).into_iter().chain(coheads)
     }
 }

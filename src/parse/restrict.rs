@@ -56,7 +56,7 @@ impl<'g> Restrictor<'g> {
             grammar,
             relaxed,
             hasty,
-            exact: true,
+            exact: !grammar.far_reaching,
             space: Workspace::default(),
             pending: Vec::new(),
             openness: Vec::new(),
@@ -126,6 +126,7 @@ impl<'g> Restrictor<'g> {
         let visibility = &self.grammar.visibility;
         let tracked = match (self.space.value(node), self.openness[node as usize]) {
             (Value::Atom(_) | Value::Form { .. }, _) => return false,
+            _ if self.grammar.far_reaching => true,
             (_, Openness::Open) => visibility.late.contains(&attribute) || !self.has_pred(node),
             (_, Openness::Held(class)) => class.written.contains(&attribute),
             (_, Openness::Closed(_)) => false,
@@ -168,10 +169,8 @@ impl<'g> Restrictor<'g> {
     fn judge_tests(&mut self) -> Option<u8> {
         let mut pending = std::mem::take(&mut self.pending);
         let (mut broken, mut exact, mut pinned) = (0_u8, true, std::mem::take(&mut self.pinned));
-        let judge = Judge {
-            space: &self.space,
-            outlook: Some(&|node, attribute| self.may_gain(node, attribute, !self.hasty)),
-        };
+        let outlook = |node, attribute| self.may_gain(node, attribute, !self.hasty);
+        let judge = Judge::new(&self.space, Some(&outlook));
         pending.retain_mut(|(test, nodes)| {
             let (reads, test) = (&self.grammar.reads[*test as usize], &self.grammar.tests[*test as usize]);
             let bases = |base| nodes[usize::from(base == Base::Down)];
@@ -206,14 +205,14 @@ impl<'g> Restrictor<'g> {
     /// lacking and those that are novel.
     fn judge_frames(&mut self) -> Option<[u8; 2]> {
         let (mut lacking, mut novel) = (0_u8, 0_u8);
+        // Optimality marks rank alone.
+        let priced = !self.grammar.far_reaching && self.grammar.source.optimality.ranks.is_empty();
         for node in self.space.nodes() {
             if self.space.find(node) != node || !matches!(self.space.value(node), Value::Any) {
                 continue;
             }
-            let judge = Judge {
-                space: &self.space,
-                outlook: Some(&|node, attribute| self.may_gain(node, attribute, true)),
-            };
+            let outlook = |node, attribute| self.may_gain(node, attribute, true);
+            let judge = Judge::new(&self.space, Some(&outlook));
             let standing = judge.frame(self.grammar, node).ok()?;
             let tracked = match self.openness[node as usize] {
                 Openness::Open => true,
@@ -222,7 +221,7 @@ impl<'g> Restrictor<'g> {
             };
             if !tracked {
                 self.exact &= standing == Standing::Satisfied;
-                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking));
+                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking && priced));
                 let form = self.space.get(node, Sym::PRED);
                 if let Some(form) = form.filter(|&form| self.space.value(form) != Value::Any) {
                     let open = matches!(self.space.value(form), Value::Form { frame: Frame::OPEN, .. });

@@ -8,10 +8,12 @@ use std::ops::ControlFlow;
 
 use ahash::AHashMap;
 
-use super::judge::{Judge, ends};
+use super::distribute::distribute;
+use super::judge::Judge;
+use super::paths::{Site, sites};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::notation::Category;
-use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, Step, define};
+use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, define};
 use crate::treebank::Tree;
 
 /// The most ways of resolving uncertain paths that are tried for one derivation.
@@ -60,9 +62,6 @@ struct Instance<'a> {
     node: usize,
     slot: Option<SlotId>,
 }
-
-/// A node, and the attribute under it that an equation defines.
-type Site = (NodeId, Option<Sym>);
 
 /// An equation on uncertain paths, and the choices of sites that have been tried for it.
 #[derive(Clone)]
@@ -150,7 +149,11 @@ impl Run<'_, '_> {
 
     /// Solves one search in each way, and then puts it last, since another may open new routes
     /// for it. `idle` counts the searches put last since one was solved.
-    fn search(&mut self, space: Workspace, mut searches: Vec<Search>, idle: usize) -> ControlFlow<()> {
+    fn search(&mut self, mut space: Workspace, mut searches: Vec<Search>, idle: usize) -> ControlFlow<()> {
+        let (grammar, constituents) = (self.solver.grammar, self.tree.nodes().len() as NodeId);
+        if let Some(Err(clash)) = grammar.distributes.then(|| distribute(grammar, &mut space, constituents)) {
+            return self.fail(|| format!("in a member of a set, {clash}"));
+        }
         if searches.is_empty() {
             return self.judge(space);
         }
@@ -216,7 +219,8 @@ impl Run<'_, '_> {
     fn judge(&mut self, mut space: Workspace) -> ControlFlow<()> {
         let Solver { grammar, rigor, .. } = *self.solver;
         let (mut ways, mut violations) = (1_u64, Vec::new());
-        let judge = Judge { space: &space, outlook: None };
+        let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
+        let judge = Judge::of_derivation(&space, grammar, &nodes);
         for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
             let bases = |base| instance.root + instance.description.node(base);
             for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {
@@ -271,28 +275,4 @@ pub fn violation(
     let (rule, line, daughter) = (tree.production(node), grammar.place(slot).line, Category(slot.category));
     let test = grammar.spelling(test);
     format!("in \"{words}\", the rule {rule} (line {line}) needs {test} on {daughter}, but {findings}")
-}
-
-/// Where a path can end. Its last attribute need not be there yet.
-fn sites(space: &Workspace, start: NodeId, steps: &[Step]) -> Vec<Site> {
-    let Some((last, route)) = steps.split_last() else { return vec![(start, None)] };
-    let mut found: Vec<Site> = match last {
-        Step::Attribute(Sym::MEMBER) => {
-            ends(space, vec![start], steps).into_iter().map(|node| (node, None)).collect()
-        }
-        &Step::Attribute(name) => {
-            ends(space, vec![start], route).into_iter().map(|node| (node, Some(name))).collect()
-        }
-        Step::Choice(options) => {
-            options.iter().flat_map(|more| sites(space, start, &[route, more].concat())).collect()
-        }
-        Step::Repeat(step) => {
-            let step = std::slice::from_ref(&**step);
-            [sites(space, start, &[route, step].concat()), sites(space, start, &[steps, step].concat())]
-                .concat()
-        }
-    };
-    found.sort_unstable();
-    found.dedup();
-    found
 }

@@ -123,7 +123,18 @@ impl<'a> Unpacker<'a> {
     }
 
     pub fn parse(&self, unpacked: &Unpacked, solution: Solution) -> Parse {
-        self.assemble(unpacked.derivation.tree.clone(), solution.fs, &unpacked.choices, solution.violations)
+        let (grammar, derivation) = (self.grammar, &unpacked.derivation);
+        let rules =
+            derivation.slots.iter().map(|slot| &grammar.annotation(&grammar.automaton[slot.1]).description);
+        let marks = rules
+            .chain(derivation.words.iter().map(|word| word.1))
+            .flat_map(|own| &own.marks)
+            .copied()
+            .collect();
+        Parse {
+            marks,
+            ..self.assemble(derivation.tree.clone(), solution.fs, &unpacked.choices, solution.violations)
+        }
     }
 
     fn assemble(&self, tree: Tree, fs: Fs, choices: &[&Choice], violations: Vec<String>) -> Parse {
@@ -145,6 +156,7 @@ impl<'a> Unpacker<'a> {
         let status = if violations.is_empty() { Status::Full } else { Status::Relaxed };
         Parse {
             path: choices.iter().map(|choice| choice.word).collect(),
+            marks: Vec::new(),
             dependencies: pair.dependencies(),
             pair,
             status,

@@ -10,7 +10,8 @@ use std::ops::ControlFlow;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::judge::{Judge, ends};
+use super::judge::Judge;
+use super::paths::ends;
 use super::solve::{Derivation, Rigor, Solver, violation};
 use crate::fs::{Frame, Fs, Mapping, NodeId, Sym, Workspace};
 use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
@@ -123,7 +124,7 @@ impl<'a> Check<'a> {
         if !(mapping.extend(description.down, down) && mapping.extend(Fs::ROOT, up)) {
             return None;
         }
-        let judge = Judge { space: &self.space, outlook: None };
+        let judge = Judge::new(&self.space, None);
         let bases = |base| mapping.image(description.node(base)).unwrap_or(up);
         let fails = |test: &&Schema| judge.test(test, &bases).least == 0;
         let tests = description.tests.iter().map(|&test| &self.validator.grammar.tests[test as usize]);

@@ -6,10 +6,13 @@ use super::Weights;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId};
 use crate::treebank::Role;
+use crate::treebank::binarize::is_partial;
 
 /// The weight of a rule's frequency. The other models know nearly all that it does, so it only
 /// settles what they leave open.
 const RULE_WEIGHT: f32 = 0.01;
+/// The same where the trees are a treebank's own, whose shape the dependencies do not settle.
+const OWN_TREES_WEIGHT: f32 = 0.15;
 
 /// What the ranker needs to know of an annotation.
 #[derive(Clone)]
@@ -37,17 +40,28 @@ impl Prices {
     pub fn new(weights: Weights, grammar: &Compiled) -> Self {
         let keys = grammar.rule_keys();
         let count = |rule: usize| weights.rules.get(&keys[rule]).copied().unwrap_or(0) as f32 + 0.5;
-        let mut top: AHashMap<Sym, f32> = AHashMap::new();
+        let own_trees = grammar.source.rules.iter().any(|rule| is_partial(rule.mother));
+        let weight = if own_trees {
+            std::env::var("W").map_or(OWN_TREES_WEIGHT, |w| w.parse().unwrap())
+        } else {
+            RULE_WEIGHT
+        };
+        // Rules that differ only in their constraints share a key, and so a count.
+        let (mut top, mut seen) = (AHashMap::<Sym, f32>::new(), ahash::AHashSet::new());
         for (number, rule) in grammar.source.rules.iter().enumerate() {
             let most = top.entry(rule.mother).or_default();
-            *most = most.max(count(number));
+            if !own_trees {
+                *most = most.max(count(number));
+            } else if seen.insert(keys[number]) {
+                *most += count(number);
+            }
         }
         let rules = grammar
             .source
             .rules
             .iter()
             .enumerate()
-            .map(|(n, rule)| RULE_WEIGHT * (top[&rule.mother] / count(n)).ln());
+            .map(|(n, rule)| weight * (top[&rule.mother] / count(n)).ln());
 
         // For each link: its labels, what its first annotation defines, and whether another differs.
         let mut links = AHashMap::new();

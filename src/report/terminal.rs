@@ -21,7 +21,7 @@ pub fn parses(sentence: &Sentence, outcome: &Outcome, columns: usize) -> String 
         lines.extend(parse.violations.iter().map(|violation| printable(&format!("violated: {violation}"))));
         let guessed: Vec<_> = parse.guessed.iter().map(|&word| sentence.tokens[word].form.as_str()).collect();
         lines.extend((!guessed.is_empty()).then(|| printable(&format!("guessed: {}", guessed.join(" ")))));
-        for drawing in [tree::draw(&parse.pair.tree, columns), avm::draw(&parse.pair.fs)] {
+        for drawing in [tree::draw(&parse.pair.tree.flattened(), columns), avm::draw(&parse.pair.fs)] {
             lines.push(String::new());
             lines.extend(drawing);
         }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::percent;
 use crate::fs::{Fs, NodeId, Sym};
 use crate::parse::Outcome;
+use crate::treebank::binarize::is_partial;
 use crate::treebank::{Pair, Tree};
 
 /// How many items the gold pair has, how many the parse has, and how many both have.
@@ -103,11 +104,11 @@ fn triples(fs: &Fs) -> Vec<Triple> {
     triples
 }
 
-/// The phrases below the root.
+/// The phrases below the root, but for those that binarization adds.
 fn brackets(tree: &Tree) -> impl Iterator<Item = (Sym, usize, usize)> + '_ {
     tree.nodes()[..tree.root()]
         .iter()
-        .filter(|node| !node.daughters.is_empty())
+        .filter(|node| !node.daughters.is_empty() && !is_partial(node.category))
         .map(|node| (node.category, node.span.start, node.span.end))
 }
 

@@ -110,6 +110,7 @@ pub fn marker(category: Sym, fs: &Fs) -> Option<(Sym, Sym)> {
     let attributes = || fs.atoms(Fs::ROOT).map(|feature| feature.0.as_str());
     let marker = attributes().filter_map(|name| name.strip_suffix(FORM)).min_by_key(|name| name.len())?;
     let prefixed = |name: &str| name.strip_prefix(marker).is_some_and(|rest| rest.starts_with('-'));
-    let tag = names::function_word_tag(category).filter(|_| attributes().all(prefixed))?;
-    Some((tag, Sym::new(marker)))
+    // A treebank's own trees have one category for a tag, whatever its role.
+    let tag = names::function_word_tag(category).unwrap_or(category);
+    attributes().all(prefixed).then(|| (tag, Sym::new(marker)))
 }

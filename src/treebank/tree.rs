@@ -65,6 +65,11 @@ impl Tree {
         self.root()
     }
 
+    /// The same tree over other spellings of its words.
+    pub fn with_words(self, words: &[&str]) -> Self {
+        Self { words: words.iter().map(|&word| word.to_owned()).collect(), ..self }
+    }
+
     pub fn root(&self) -> usize {
         self.nodes.len() - 1
     }

@@ -130,6 +130,19 @@ impl<'t> Cursor<'t> {
         self.word(delimiters).map(|word| word.name).ok_or_else(|| self.expected(wanted))
     }
 
+    /// Moves past the period that ends a statement, without reading it.
+    pub fn skip_statement(&mut self) {
+        while self.raw_word(|letter| letter == '.').is_some() || !self.rest.is_empty() {
+            let ends = self.sees(".")
+                && !self.rest[1..].starts_with(|next: char| next.is_alphanumeric() || next == '\'');
+            let _ = self.eat(".") || self.eat("-->");
+            self.skip_blanks();
+            if ends {
+                return;
+            }
+        }
+    }
+
     /// Runs `read` one level of brackets deeper.
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {

@@ -1,14 +1,16 @@
 //! Reading a grammar file: its sections and their statements.
 
+use ahash::AHashMap;
+
+use super::config::Config;
 use super::cursor::Cursor;
-use super::rules::ENDS_CATEGORY;
 use super::schemata::ENDS_ATOM;
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Body, Entry, Grammar, Pattern, Rule, Template};
+use crate::grammar::{Body, Entry, Rule, Template, unknown_word};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
     Config,
     Rules,
     Templates,
@@ -16,167 +18,206 @@ enum Section {
     /// A section that says nothing about parsing words, such as MORPHOLOGY.
     Other,
     /// Statements under no header, which are told apart by their shape.
+    #[default]
     Bare,
 }
 
-struct Reader<'t> {
-    cursor: Cursor<'t>,
-    grammar: Grammar,
-    empty: Sym,
+/// What an entry does to its word's entries in the sections before it. By default they all go.
+#[derive(Default)]
+pub struct Edit {
+    /// With `ETC`, the categories that it does not name stay.
+    pub keeps_others: bool,
+    /// The categories that it names, each with whether the earlier entry stays.
+    pub named: Vec<(Sym, bool)>,
 }
 
-pub fn read(text: &str, file: Place) -> Result<Grammar> {
-    let mut reader =
-        Reader { cursor: Cursor::new(text, file), grammar: Grammar::default(), empty: Sym::new("e") };
-    let outcome = reader.sections();
-    if let Some(place) = reader.cursor.open_comment {
-        return Err(place
-            .error("this comment is never closed")
-            .help("end it with \", or write `\" for a quotation mark in a word"));
+#[derive(Default)]
+pub struct Section {
+    /// Its kind, version and language, and the line of that header.
+    pub header: Option<([String; 3], Place)>,
+    pub rules: Vec<Rule>,
+    pub metacategories: Vec<Rule>,
+    /// Metacategories that have parameters.
+    pub macros: Vec<(Vec<Sym>, Rule)>,
+    pub templates: Vec<Template>,
+    pub entries: Vec<Entry>,
+    pub edits: AHashMap<Sym, Edit>,
+}
+
+/// What the files read so far hold.
+#[derive(Default)]
+pub struct Reader {
+    pub config: Config,
+    configured: bool,
+    pub sections: Vec<Section>,
+    /// The templates and metacategories that were left out.
+    pub dropped: Vec<Sym>,
+    /// The entries whose morphology is XLE's, and the place of a transducer that would give it.
+    pub stems: Vec<Place>,
+    pub analyzer: Option<Place>,
+    pub warnings: Vec<String>,
+}
+
+impl Reader {
+    pub fn file(&mut self, text: &str, file: Place) -> Result<()> {
+        let mut cursor = Cursor::new(text, file);
+        let outcome = self.read_sections(&mut cursor);
+        if let Some(place) = cursor.open_comment {
+            let help = "end it with \", or write `\" for a quotation mark in a word";
+            return Err(place.error("this comment is never closed").help(help));
+        }
+        outcome
     }
-    outcome.map(|()| reader.grammar)
-}
 
-impl Reader<'_> {
-    fn sections(&mut self) -> Result<()> {
-        let mut section = self.header();
-        while !self.cursor.rest().is_empty() {
-            if self.cursor.eat("----") {
-                while self.cursor.eat("-") {}
-                section = self.header();
-                continue;
+    fn read_sections(&mut self, cursor: &mut Cursor) -> Result<()> {
+        while !cursor.rest().is_empty() {
+            let mut section = Section { header: header(cursor), ..Section::default() };
+            let kind = match section.header.as_ref().map(|header| header.0[0].as_str()) {
+                None => Kind::Bare,
+                // Only the first configuration counts.
+                Some("CONFIG") if !std::mem::replace(&mut self.configured, true) => Kind::Config,
+                Some("RULES") => Kind::Rules,
+                Some("TEMPLATES") => Kind::Templates,
+                Some("LEXICON") => Kind::Lexicon,
+                Some(_) => Kind::Other,
+            };
+            while !cursor.rest().is_empty() && !cursor.eat("----") {
+                self.statement(if kind == Kind::Bare { shape(cursor) } else { kind }, cursor, &mut section)?;
             }
-            match if section == Section::Bare { self.shape() } else { section } {
-                Section::Config => self.setting()?,
-                Section::Rules => self.rule()?,
-                Section::Templates => self.template()?,
-                Section::Lexicon | Section::Bare => self.entry()?,
-                Section::Other => {
-                    let rest = self.cursor.rest();
-                    self.cursor.advance(rest.find("----").unwrap_or(rest.len()));
-                }
-            }
+            while cursor.eat("-") {}
+            self.sections.extend((!matches!(kind, Kind::Config | Kind::Other)).then_some(section));
         }
         Ok(())
     }
 
-    /// Reads a line such as `DEMO ENGLISH RULES (1.0)`, if one comes next.
-    fn header(&mut self) -> Section {
-        let mut ahead = self.cursor.clone();
-        let kind = (0..3).filter_map(|_| ahead.word("(")).nth(2).map(|word| word.name.as_str());
-        let versioned =
-            ahead.eat("(") && ahead.word(")").is_some_and(|v| v.name.as_str().parse::<f32>().is_ok());
-        let Some(kind) = kind.filter(|_| versioned && ahead.eat(")")) else { return Section::Bare };
-        self.cursor = ahead;
-        match kind {
-            "CONFIG" => Section::Config,
-            "RULES" => Section::Rules,
-            "TEMPLATES" => Section::Templates,
-            "LEXICON" => Section::Lexicon,
-            _ => Section::Other,
-        }
-    }
-
-    fn shape(&self) -> Section {
-        let mut ahead = self.cursor.clone();
-        let first = ahead.word(ENDS_CATEGORY).map(|word| word.name.as_str());
-        match first {
-            Some("ROOTCAT" | "GOVERNABLERELATIONS") => Section::Config,
-            Some(_) if ahead.sees("-->") => Section::Rules,
-            Some(_) if ahead.sees("=") || ahead.sees("(") => Section::Templates,
-            _ => Section::Lexicon,
-        }
-    }
-
-    fn setting(&mut self) -> Result<()> {
-        let place = self.cursor.place();
-        let key = self.cursor.name(".", "a setting such as ROOTCAT")?;
-        let mut values = Vec::new();
-        // A period inside a file's name does not end the setting.
-        loop {
-            let token =
-                self.cursor.rest().split(|c: char| c.is_whitespace() || c == '"').next().unwrap_or("");
-            if token.is_empty() || token.starts_with("----") {
-                return Err(place.error(format!("the setting {key} does not end with a period")));
+    fn statement(&mut self, kind: Kind, cursor: &mut Cursor, section: &mut Section) -> Result<()> {
+        let mut start = cursor.clone();
+        let (what, outcome) = match kind {
+            Kind::Config => return self.config.setting(cursor),
+            Kind::Rules => ("rule", section.rule(cursor, self.config.empty.unwrap_or(Sym::new("e")))),
+            Kind::Templates => ("template", section.template(cursor)),
+            Kind::Lexicon | Kind::Bare => ("entry", section.entry(cursor, &mut self.stems)),
+            Kind::Other => {
+                let text = cursor.rest().split("----").next().unwrap_or_default();
+                let analyzer = text.lines().position(|line| line.trim_start().starts_with("ANALYZE"));
+                self.analyzer =
+                    self.analyzer.or(analyzer.map(|offset| start.place().at(start.place().line + offset)));
+                cursor.advance(text.len());
+                return Ok(());
             }
-            let value =
-                token.strip_suffix('.').filter(|value| !value.ends_with('`') || value.ends_with("``"));
-            values.extend(Some(value.unwrap_or(token)).filter(|value| !value.is_empty()));
-            self.cursor.eat(token);
-            if value.is_some() {
-                break;
-            }
-        }
-        let name = |text: &str| Cursor::new(text, place).word("").map(|word| word.name);
-        match key.as_str() {
-            "ROOTCAT" => self.grammar.root = values.first().and_then(|value| name(value)),
-            "EPSILON" => self.empty = values.first().and_then(|value| name(value)).unwrap_or(self.empty),
-            "GOVERNABLERELATIONS" => {
-                let patterns = values.iter().flat_map(|value| {
-                    let (stem, extents) = match (value.strip_suffix("?+"), value.strip_suffix("?*")) {
-                        (Some(stem), _) => (stem, &[true][..]),
-                        (_, Some(stem)) => (stem, &[true, false][..]),
-                        _ => (*value, &[false][..]),
-                    };
-                    extents.iter().filter_map(move |&extended| Some(Pattern { stem: name(stem)?, extended }))
-                });
-                self.grammar.governable = Some(patterns.collect());
-            }
-            _ => {}
-        }
+        };
+        let error = match outcome {
+            Err(error) if error.is_unsupported() => error,
+            other => return other,
+        };
+        let name = start.name(if what == "entry" { "" } else { "(=" }, "a name")?;
+        self.warnings.push(format!("{}, so the {what} for {name} is left out", error.brief()));
+        self.dropped.extend((what == "template" || what == "rule" && start.sees("(")).then_some(name));
+        start.skip_statement();
+        *cursor = start;
         Ok(())
     }
+}
 
-    fn rule(&mut self) -> Result<()> {
-        let place = self.cursor.place();
-        let mother = self.cursor.name(ENDS_CATEGORY, "the mother of a rule")?;
-        let rule = |body, place| Rule::new(mother, body, place);
-        if self.cursor.eat("=") {
-            self.grammar.metacategories.push(rule(self.cursor.body(self.empty)?, place));
-            return self.cursor.expect(".", "to end the metacategory");
+/// Reads a line such as `DEMO ENGLISH RULES (1.0)`, if one comes next.
+fn header(cursor: &mut Cursor) -> Option<([String; 3], Place)> {
+    let (mut ahead, place) = (cursor.clone(), cursor.place());
+    let [version, language, kind] =
+        [ahead.word("(")?, ahead.word("(")?, ahead.word("(")?].map(|word| word.name.to_string());
+    let versioned = ahead.eat("(") && ahead.word(")")?.name.as_str().parse::<f32>().is_ok() && ahead.eat(")");
+    versioned.then(|| {
+        *cursor = ahead;
+        ([kind, version, language], place)
+    })
+}
+
+fn shape(cursor: &Cursor) -> Kind {
+    let mut ahead = cursor.clone();
+    match ahead.category().map(|word| word.name.as_str()) {
+        Ok("ROOTCAT" | "GOVERNABLERELATIONS" | "NONDISTRIBUTIVES" | "OPTIMALITYORDER") => Kind::Config,
+        Ok(_) if ahead.sees("-->") => Kind::Rules,
+        Ok(_) if ahead.sees("=") || ahead.sees("(") => Kind::Templates,
+        _ => Kind::Lexicon,
+    }
+}
+
+fn parameters(cursor: &mut Cursor) -> Result<Vec<Sym>> {
+    let mut parameters = Vec::new();
+    if cursor.eat("(") {
+        while !cursor.eat(")") {
+            parameters.push(cursor.name(ENDS_ATOM, "a parameter or `)`")?);
         }
-        self.cursor.expect("-->", "after the mother of a rule")?;
+    }
+    Ok(parameters)
+}
+
+impl Section {
+    fn rule(&mut self, cursor: &mut Cursor, empty: Sym) -> Result<()> {
+        let place = cursor.place();
+        let mother = cursor.category().map_err(|_| cursor.expected("the mother of a rule"))?.name;
+        let (parameters, rule) = (parameters(cursor)?, |body, place| Rule::new(mother, body, place));
+        if cursor.eat("=") {
+            let rule = rule(cursor.body(empty)?, place);
+            if parameters.is_empty() {
+                self.metacategories.push(rule)
+            } else {
+                self.macros.push((parameters, rule))
+            }
+            return cursor.expect(".", "to end the metacategory");
+        }
+        cursor.expect("-->", "after the mother of a rule")?;
         // Alternatives under one mother are rules of their own, each with its line.
-        let mut ahead = self.cursor.clone();
+        let mut ahead = cursor.clone();
         if ahead.eat("{") {
-            let options = ahead.alternatives(|cursor| Ok((cursor.place(), cursor.body(self.empty)?)))?;
+            let options = ahead.alternatives(|cursor| Ok((cursor.place(), cursor.body(empty)?)))?;
             if ahead.eat(".") {
                 let options = options.into_iter().filter(|option| option.1 != Body::Sequence(Vec::new()));
-                self.grammar.rules.extend(options.map(|(place, body)| rule(body, place)));
-                self.cursor = ahead;
+                self.rules.extend(options.map(|(place, body)| rule(body, place)));
+                *cursor = ahead;
                 return Ok(());
             }
         }
-        self.grammar.rules.push(rule(self.cursor.body(self.empty)?, place));
-        self.cursor.expect(".", "to end the rule")
+        self.rules.push(rule(cursor.body(empty)?, place));
+        cursor.expect(".", "to end the rule")
     }
 
-    fn template(&mut self) -> Result<()> {
-        let name = self.cursor.name(ENDS_ATOM, "a template's name")?;
-        let mut parameters = Vec::new();
-        if self.cursor.eat("(") {
-            while !self.cursor.eat(")") {
-                parameters.push(self.cursor.name(ENDS_ATOM, "a parameter or `)`")?);
-            }
-        }
-        self.cursor.expect("=", "after a template's name")?;
-        let schemata = self.cursor.schemata()?;
-        self.grammar.templates.push(Template { name, parameters, schemata, note: String::new() });
-        self.cursor.expect(".", "to end the template")
+    fn template(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let (name, parameters) = (cursor.name(ENDS_ATOM, "a template's name")?, parameters(cursor)?);
+        cursor.expect("=", "after a template's name")?;
+        self.templates.push(Template { name, parameters, schemata: cursor.schemata()?, note: String::new() });
+        cursor.expect(".", "to end the template")
     }
 
-    fn entry(&mut self) -> Result<()> {
-        let word = self.cursor.name("", "a word")?;
+    fn entry(&mut self, cursor: &mut Cursor, stems: &mut Vec<Place>) -> Result<()> {
+        let written = cursor.word("").ok_or_else(|| cursor.expected("a word"))?;
+        let word = if !written.quoted && written.name.as_str() == "-unknown" {
+            unknown_word()
+        } else {
+            written.name
+        };
+        let (before, mut edit) = (self.entries.len(), Edit::default());
         loop {
-            let place = self.cursor.place();
-            let category = self.cursor.name(ENDS_CATEGORY, &format!("the category of the word `{word}`"))?;
-            if !self.cursor.eat("XLE") {
-                self.cursor.expect("*", "after the category of a word")?;
+            let place = cursor.place();
+            let sign = ["+", "-", "=", "!"].into_iter().find(|sign| cursor.eat(sign));
+            let category = cursor
+                .category()
+                .map_err(|_| cursor.expected(&format!("the category of the word `{}`", written.name)))?
+                .name;
+            let closes = matches!(category.as_str(), "ETC" | "ONLY") && cursor.sees(".");
+            edit.keeps_others = closes && category.as_str() == "ETC";
+            edit.named.push((category, matches!(sign, Some("+" | "="))));
+            if !closes && !matches!(sign, Some("-" | "=")) {
+                if cursor.eat("XLE") {
+                    stems.push(place)
+                } else {
+                    cursor.expect("*", "after the category of a word")?
+                }
+                let schemata = cursor.schemata().inspect_err(|_| self.entries.truncate(before))?;
+                self.entries.push(Entry::new(word, category, schemata, place));
             }
-            let schemata = self.cursor.schemata()?;
-            self.grammar.entries.push(Entry::new(word, category, schemata, place));
-            if !self.cursor.eat(";") || self.cursor.sees(".") {
-                return self.cursor.expect(".", "to end the entry");
+            if !cursor.eat(";") || cursor.sees(".") {
+                self.edits.extend((closes || edit.named.iter().any(|named| named.1)).then_some((word, edit)));
+                return cursor.expect(".", "to end the entry");
             }
         }
     }

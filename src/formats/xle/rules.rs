@@ -1,22 +1,80 @@
 //! Reading right-hand sides.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Word};
+use super::shuffle::{MAX_ORDERS, shuffle};
 use crate::error::Result;
 use crate::fs::Sym;
-use crate::grammar::Body;
+use crate::grammar::{Body, Schema};
 
 /// What ends a category.
-pub const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~";
+const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~";
 
 impl Cursor<'_> {
-    /// A sequence of daughters, up to whatever closes it. `empty` is the name of the empty daughter.
+    /// A category, which may be complex: `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`.
+    pub fn category(&mut self) -> Result<Word> {
+        let ends = |letter: char| letter.is_whitespace() || ENDS_CATEGORY.contains(letter);
+        let mut word = self.raw_word(ends).ok_or_else(|| self.expected("a category"))?;
+        let inside = self.rest().strip_prefix('[').and_then(|rest| rest.split_once(']')).map(|parts| parts.0);
+        if let Some(inside) = inside {
+            let values: Vec<_> =
+                inside.split(',').map(|value| value.split('$').next().unwrap_or(value).trim()).collect();
+            word.name = Sym::new(&format!("{}[{}]", word.name, values.join(",")));
+            self.advance(inside.len() + 2);
+        }
+        self.skip_blanks();
+        Ok(word)
+    }
+
+    /// Sequences of daughters with commas between them, up to whatever closes them. `empty` is the name
+    /// of the empty daughter.
     pub fn body(&mut self, empty: Sym) -> Result<Body> {
+        let (place, mut operands) = (self.place(), vec![self.sequence(empty)?]);
+        while self.eat(",") {
+            operands.push(self.sequence(empty)?);
+        }
+        if operands.len() == 1 {
+            return Ok(operands.remove(0));
+        }
+        shuffle(&operands).ok_or_else(|| {
+            place.unsupported(&format!(
+                "a shuffle of a repeated sequence, or in more than {MAX_ORDERS} orders,"
+            ))
+        })
+    }
+
+    fn sequence(&mut self, empty: Sym) -> Result<Body> {
         let mut parts = Vec::new();
-        while self.peek().is_some_and(|next| !".)]}|".contains(next)) && !self.sees("----") {
+        while self.peek().is_some_and(|next| !".)]}|,".contains(next)) && !self.sees("----") {
             parts.push(self.part(empty)?);
             self.eat(";");
         }
         Ok(if parts.len() == 1 { parts.remove(0) } else { Body::Sequence(parts) })
+    }
+
+    fn daughter(&mut self, empty: Sym) -> Result<Body> {
+        if self.sees("-->") {
+            return Err(self.expected("a category").help("end the rule before this one with a period"));
+        }
+        if let Some(sign) = self.peek().filter(|sign| "?\\~&<>/#-".contains(*sign)) {
+            return Err(self.place().unsupported(&format!("the operator `{sign}` in a rule")));
+        }
+        if self.eat("@") && self.sees("(") {
+            return Ok(match self.call()? {
+                Schema::Call(name, arguments) if !arguments.is_empty() => {
+                    Body::Daughter(name, vec![Schema::Call(name, arguments)])
+                }
+                Schema::Call(name, _) => Body::Daughter(name, Vec::new()),
+                _ => return Err(self.place().error("CAT is a schema, and cannot stand for a daughter")),
+            });
+        }
+        let word = self.category()?;
+        if !word.quoted && word.name.as_str().contains('#') {
+            return Err(self.place().unsupported("counted repetition"));
+        }
+        Ok(Body::Daughter(
+            if word.name == empty && !word.quoted { Sym::EMPTY } else { word.name },
+            Vec::new(),
+        ))
     }
 
     fn part(&mut self, empty: Sym) -> Result<Body> {
@@ -30,19 +88,7 @@ impl Cursor<'_> {
         } else if self.eat("[") {
             self.group(empty, "]")?
         } else {
-            self.eat("@");
-            let word = self.word(ENDS_CATEGORY).ok_or_else(|| {
-                let error = self.expected("a category");
-                if self.sees("-->") {
-                    error.help("end the rule before this one with a period")
-                } else {
-                    error
-                }
-            })?;
-            Body::Daughter(
-                if word.name == empty && !word.quoted { Sym::EMPTY } else { word.name },
-                Vec::new(),
-            )
+            self.daughter(empty)?
         };
         if self.eat("+") {
             part = Body::Repeat(Box::new(part));

@@ -2,13 +2,11 @@
 
 use super::cursor::Cursor;
 use crate::error::Result;
-use crate::fs::{Frame, Sym};
-use crate::grammar::{Argument, Base, Path, Schema, Step, Term};
+use crate::fs::Sym;
+use crate::grammar::{Argument, Schema, Step, Term};
 
 /// What ends an atom or a template's name.
 pub const ENDS_ATOM: &str = "()[]{}|:;.,=~$'<>@^!&";
-/// What ends an attribute, which may be repeated.
-const ENDS_ATTRIBUTE: &str = "()[]{}|:;.,=~$'<>@^!&*+";
 
 impl Cursor<'_> {
     /// A conjunction, up to whatever closes it.
@@ -49,9 +47,16 @@ impl Cursor<'_> {
         Ok(Argument::Schema(schema))
     }
 
-    fn call(&mut self) -> Result<Schema> {
+    pub fn call(&mut self) -> Result<Schema> {
         let bracketed = self.eat("(");
         let name = self.name(ENDS_ATOM, "a template's name")?;
+        if bracketed && name.as_str() == "CAT" {
+            let (term, listed, mut categories) = (self.term()?, self.eat("{"), Vec::new());
+            while if listed { !self.eat("}") } else { categories.is_empty() } {
+                categories.push(self.category()?.name);
+            }
+            return self.expect(")", "after the categories").map(|()| Schema::Category(term, categories));
+        }
         let mut arguments = Vec::new();
         while bracketed && !self.eat(")") {
             arguments.push(self.nested(Self::argument)?);
@@ -66,7 +71,27 @@ impl Cursor<'_> {
     }
 
     fn relation(&mut self, left: Term) -> Result<Argument> {
-        let schema = if self.eat_constraining("=c") {
+        if self.sees("\\") || self.sees("/") {
+            return Err(self.place().unsupported("restriction"));
+        }
+        if let Some(sign) = ["<<", ">>", "<h", ">h", "<s", ">s"]
+            .into_iter()
+            .find(|sign| self.rest().trim_start_matches('~').starts_with(sign))
+        {
+            return Err(self.place().unsupported(&format!("the relation `{sign}`")));
+        }
+        let schema = if self.eat("-->") {
+            match (left, self.term()?) {
+                (Term::Path(from), Term::Path(to)) => Schema::Rewrite(from, Some(to)),
+                (Term::Path(from), Term::Atom(to)) if to.as_str() == "NULL" => Schema::Rewrite(from, None),
+                _ => {
+                    return Err(self
+                        .place()
+                        .error("a lexical rule turns a path into a path or NULL")
+                        .help("if a rule starts here, end the one before it with a period"));
+                }
+            }
+        } else if self.eat_constraining("=c") {
             Schema::Constrain(left, self.term()?)
         } else if self.eat("=") {
             Schema::Define(left, self.term()?)
@@ -74,17 +99,23 @@ impl Cursor<'_> {
             Schema::Constrain(left, self.term()?).negated()
         } else if self.eat_constraining("$c") {
             self.membership(left, true)?
-        } else if self.eat("$") {
+        } else if self.eat("$<h>s") || self.eat("$<h<s") || self.eat("$") {
             self.membership(left, false)?
         } else if self.eat("~$") {
             self.membership(left, true)?.negated()
         } else {
             return Ok(Argument::Term(left));
         };
+        if self.sees("\\") || self.sees("/") {
+            return Err(self.place().unsupported("restriction"));
+        }
         Ok(Argument::Schema(schema))
     }
 
     fn membership(&mut self, element: Term, constraining: bool) -> Result<Schema> {
+        if ["o::*", "o::M*", "o::^", "o::!"].into_iter().any(|marks| self.eat(marks)) {
+            return Ok(Schema::Mark(element));
+        }
         if !self.eat("{") {
             return Ok(match self.term()? {
                 Term::Path(mut set) if constraining => {
@@ -103,86 +134,5 @@ impl Cursor<'_> {
         }
         let option = |atom| vec![Schema::Define(element.clone(), Term::Atom(atom))];
         Ok(Schema::Any(atoms.into_iter().map(option).collect()))
-    }
-
-    fn term(&mut self) -> Result<Term> {
-        if self.sees("'") {
-            return self.semantic_form();
-        }
-        if self.eat("(") {
-            let mut path = match self.nested(Self::term)? {
-                Term::Path(path) => path,
-                Term::Atom(name) => Path { base: Base::Name(name), steps: Vec::new() },
-                Term::Form(..) => return Err(self.place().error("a path cannot start with a semantic form")),
-            };
-            path.steps.extend(self.steps()?);
-            self.expect(")", "to close the path")?;
-            return Ok(Term::Path(path));
-        }
-        for (sign, base) in [("^", Base::Up), ("↑", Base::Up), ("!", Base::Down), ("↓", Base::Down)] {
-            if self.eat(sign) {
-                return Ok(Term::path(base, &[]));
-            }
-        }
-        let local = self.sees("%");
-        let name = self.name(ENDS_ATOM, "a path, a value or a semantic form")?;
-        Ok(if local { Term::path(Base::Name(name), &[]) } else { Term::Atom(name) })
-    }
-
-    fn steps(&mut self) -> Result<Vec<Step>> {
-        let mut steps = Vec::new();
-        while self.peek().is_some_and(|next| !")}|".contains(next)) {
-            let mut step = if self.eat("{") {
-                Step::Choice(self.alternatives(Self::steps)?)
-            } else if self.eat("(") {
-                let optional = self.nested(Self::steps)?;
-                self.expect(")", "to close the optional attributes")?;
-                Step::Choice(vec![optional, Vec::new()])
-            } else if self.eat("$") {
-                Step::Attribute(Sym::MEMBER)
-            } else {
-                Step::Attribute(self.name(ENDS_ATTRIBUTE, "an attribute or `)`")?)
-            };
-            if self.eat("+") {
-                step = Step::Repeat(Box::new(step));
-            } else if self.eat("*") {
-                step = Step::Choice(vec![vec![Step::Repeat(Box::new(step))], Vec::new()]);
-            }
-            steps.push(step);
-        }
-        Ok(steps)
-    }
-
-    fn semantic_form(&mut self) -> Result<Term> {
-        self.eat("'");
-        let word = self.raw_word(|letter| "<'\n".contains(letter));
-        let word = word.ok_or_else(|| self.expected("the name of a predicate"))?;
-        let name = if word.quoted { word.name } else { Sym::new(word.name.as_str().trim_end()) };
-        let mut frame = Frame::NONE;
-        if self.eat("<") {
-            let thematic = self.functions(">")?;
-            frame = Frame::new(&thematic, &self.functions("'")?);
-        } else {
-            self.expect("'", "to close the semantic form")?;
-        }
-        Ok(Term::Form(name, frame))
-    }
-
-    /// The functions of a frame, as `(^ SUBJ)` or `SUBJ`, and `close`.
-    fn functions(&mut self, close: &str) -> Result<Vec<Sym>> {
-        let mut functions = Vec::new();
-        while !self.eat(close) {
-            let bracketed = self.eat("(");
-            if bracketed && !self.eat("↑") {
-                self.expect("^", "before a governed function")?;
-            }
-            let function = self.name(ENDS_ATOM, &format!("a governed function or `{close}`"))?;
-            if bracketed {
-                self.expect(")", "after a governed function")?;
-            }
-            functions.extend((bracketed || function.as_str() != "NULL").then_some(function));
-            self.eat(",");
-        }
-        Ok(functions)
     }
 }

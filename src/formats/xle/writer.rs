@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use crate::grammar::notation::{Category, Joined, Name};
-use crate::grammar::{Entry, Grammar, Rule, Schema};
+use crate::grammar::{Entry, Grammar, Optimality, Rule, Schema};
 
 const PREAMBLE: &str = "\
 \"Each line under a mother is one rule, below a comment with its count and an example.
@@ -28,13 +28,18 @@ fn sections(grammar: &Grammar, out: &mut String) -> fmt::Result {
     for section in ["RULES", "TEMPLATES", "LEXENTRIES"] {
         writeln!(out, "  {section} (LEARNED GRAMMAR).")?;
     }
-    if let Some(patterns) = &grammar.governable {
-        out.push_str("  GOVERNABLERELATIONS");
+    for (key, patterns) in [
+        ("GOVERNABLERELATIONS", grammar.governable.as_ref()),
+        ("NONDISTRIBUTIVES", Some(&grammar.nondistributive)),
+    ] {
+        let Some(patterns) = patterns else { continue };
+        write!(out, "  {key}")?;
         for pattern in patterns {
             write!(out, " {}{}", Name(pattern.stem), if pattern.extended { "?+" } else { "" })?;
         }
         out.push_str(".\n");
     }
+    optimality(&grammar.optimality, out)?;
     out.push_str("  EPSILON e.\n  CHARACTERENCODING utf-8.\n\n----\nLEARNED GRAMMAR RULES (1.0)\n");
     for meta in &grammar.metacategories {
         note(out, &meta.note)?;
@@ -58,6 +63,20 @@ fn sections(grammar: &Grammar, out: &mut String) -> fmt::Result {
         word(group, out)?;
     }
     writeln!(out, "\n----")
+}
+
+fn optimality(order: &Optimality, out: &mut String) -> fmt::Result {
+    out.push_str("  OPTIMALITYORDER");
+    order.nogood.iter().try_for_each(|&mark| write!(out, " {}", Name(mark)))?;
+    out.push_str(" NOGOOD");
+    for rank in &order.ranks {
+        let marks: Vec<_> = rank
+            .iter()
+            .map(|&(mark, preferred)| format!("{}{}", if preferred { "+" } else { "" }, Name(mark)))
+            .collect();
+        if let [only] = &marks[..] { write!(out, " {only}")? } else { write!(out, " ({})", marks.join(" "))? }
+    }
+    writeln!(out, ".")
 }
 
 fn note(out: &mut String, note: &str) -> fmt::Result {

@@ -135,6 +135,12 @@ impl Chart<'_> {
         let Some((id, slot)) = build.slot().map(|id| (id, &grammar.automaton[id])) else { return };
         let (start, end) =
             (self.contents.edge(parts[0]).start, self.contents.edge(parts[parts.len() - 1]).end);
+        let marks = |slot: SlotId| &grammar.annotation(&grammar.automaton[slot]).description.marks;
+        let marked: f32 = daughters
+            .iter()
+            .flatten()
+            .map(|daughter| grammar.source.optimality.cost(marks(daughter.0)))
+            .sum();
         for (complete, possible) in [(true, slot.last), (false, may_wait && !slot.follow.is_empty())] {
             if !possible
                 || self
@@ -155,7 +161,7 @@ impl Chart<'_> {
             } else {
                 (Label::Active(slot.state), 0.0)
             };
-            self.push(Edge::new(start, end, label, heads), build, cost + own);
+            self.push(Edge::new(start, end, label, heads), build, cost + own + marked);
         }
     }
 }
