@@ -3,6 +3,7 @@
 mod automaton;
 mod compile;
 mod description;
+mod determinize;
 mod expand;
 mod filters;
 mod lexicon;
@@ -160,6 +161,26 @@ impl Body {
             Self::Daughter(category, schemata) => vec![(*category, schemata)],
             Self::Sequence(parts) | Self::Choice(parts) => parts.iter().flat_map(Self::daughters).collect(),
             Self::Optional(part) | Self::Repeat(part) => part.daughters(),
+        }
+    }
+
+    /// Whether it is one fixed sequence of daughters.
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Self::Daughter(..) => true,
+            Self::Sequence(parts) => parts.iter().all(Self::is_plain),
+            _ => false,
+        }
+    }
+
+    /// Whether some way through it takes only daughters that `other` has.
+    pub fn fits_within(&self, other: &Self) -> bool {
+        match self {
+            Self::Daughter(category, schemata) => other.daughters().contains(&(*category, schemata)),
+            Self::Sequence(parts) => parts.iter().all(|part| part.fits_within(other)),
+            Self::Choice(parts) => parts.iter().any(|part| part.fits_within(other)),
+            Self::Optional(_) => true,
+            Self::Repeat(part) => part.fits_within(other),
         }
     }
 

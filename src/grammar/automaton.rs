@@ -85,9 +85,13 @@ struct Ends {
 impl Automaton {
     /// Adds a rule. `annotations` yields the alternatives of each of its daughters in turn.
     pub fn add(&mut self, rule: u32, body: &Body, annotations: &mut impl Iterator<Item = Vec<u32>>) {
+        let start = self.slots.len();
         let ends = self.build(rule, body, annotations);
         ends.first.into_iter().for_each(|slot| self.slots[slot as usize].first = true);
         ends.last.into_iter().for_each(|slot| self.slots[slot as usize].last = true);
+        if !body.is_plain() {
+            super::determinize::determinize(&mut self.slots, start);
+        }
     }
 
     fn build(&mut self, rule: u32, body: &Body, annotations: &mut impl Iterator<Item = Vec<u32>>) -> Ends {

@@ -179,7 +179,7 @@ impl Compiled {
         if self.source.formalism == Formalism::Lfg {
             self.visibility = Visibility::new(self, &predless);
             self.distributes = reach::distributes(self);
-            self.far_reaching = self.distributes || reach::writes_outward(self);
+            self.far_reaching = self.distributes || reach::searches_afar(self);
         }
         for (reads, test) in self.reads.iter_mut().zip(&self.tests) {
             reads.take_if(|_| {

@@ -2,7 +2,7 @@
 
 use ahash::AHashSet;
 
-use super::{Compiled, Step};
+use super::{Compiled, Path, Step};
 use crate::fs::{Fs, Sym, Value};
 
 /// Whether a set can get a distributive attribute, or be tested for one.
@@ -29,8 +29,18 @@ pub fn distributes(grammar: &Compiled) -> bool {
     !sets.is_disjoint(&holders)
 }
 
-/// Whether some equation is on an inside-out path.
-pub fn writes_outward(grammar: &Compiled) -> bool {
-    let mut paths = grammar.descriptions().flat_map(|own| &own.searches).flat_map(|search| search.paths());
-    paths.any(|path| path.steps.iter().any(|step| matches!(step, Step::Outward(_))))
+/// Whether an uncertain path goes inside out, starts in the lexicon, or ends where an entry puts a structure.
+pub fn searches_afar(grammar: &Compiled) -> bool {
+    let entries = || grammar.lexicon.shapes().map(|shape| &shape.0.description);
+    let nested =
+        entries().flat_map(|own| own.fs.arcs(Fs::ROOT).iter().filter(|arc| own.fs.is_complex(arc.1)));
+    let nested: AHashSet<_> = nested.map(|arc| arc.0).collect();
+    let afar = |path: &Path| {
+        path.steps.iter().any(|step| matches!(step, Step::Outward(_)))
+            || Step::attributes(&path.steps[path.steps.len().saturating_sub(1)..])
+                .iter()
+                .any(|end| nested.contains(end))
+    };
+    entries().any(|own| !own.searches.is_empty())
+        || grammar.descriptions().flat_map(|own| &own.searches).flat_map(|search| search.paths()).any(afar)
 }

@@ -30,6 +30,7 @@ use super::rule::{Constraint, LearnedRule, Origin, Support, lemma_test};
 use super::strict::{Corpus, intern};
 use crate::fs::Sym;
 use crate::grammar::{Base, Rule, Schema, Template, Term};
+use crate::treebank::binarize::is_partial;
 
 /// The highest share of the pairs that may be held back as suspected errors.
 const SUSPECTS: f64 = 0.005;
@@ -50,7 +51,9 @@ pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bo
     let test = Test::new(strictness, groups.len());
     let evidence = Evidence::new(corpus, &values, &groups, test);
     let counted: Vec<_> = groups.iter().map(|group| (&group.skeleton, group.count())).collect();
-    let classes = Classes::new(&counted);
+    // A treebank's own phrases of one function differ in just what its trees are there to tell apart.
+    let own_trees = corpus.skeletons.iter().any(|skeleton| is_partial(skeleton.mother));
+    let classes = Classes::new(if own_trees { &[] } else { &counted });
     let analogies = classes.analogies(&counted, test);
     groups.extend(analogies.into_iter().map(|skeleton| Group { skeleton, cases: Vec::new() }));
 

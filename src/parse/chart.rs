@@ -95,6 +95,8 @@ pub struct Chart<'a> {
     length: usize,
     /// The most edges over one span.
     beam: u32,
+    /// The most of them with one label.
+    category_beam: u32,
     /// The steps that may still be taken.
     pub budget: i64,
     pub signatures: Signatures<'a>,
@@ -117,6 +119,10 @@ pub struct Contents {
     /// The same by the category that they have or need, where rules do not start with two daughters.
     offered: AHashMap<(u16, Sym), [Vec<EdgeId>; 2]>,
     sizes: Vec<u32>,
+    /// The edges of each cell and label, where those are limited.
+    rivals: AHashMap<(usize, Label), u32>,
+    /// The best priority so far for each span and head word.
+    leaders: AHashMap<(u16, u16, usize), f32>,
     tasks: Tasks<Task>,
     chains: Vec<Vec<(Sym, SignatureId)>>,
     histories: AHashMap<(u32, EdgeId), u32>,
@@ -141,6 +147,8 @@ impl Contents {
             ending: vec![Vec::new(); length + 1],
             offered: AHashMap::new(),
             sizes: vec![0; (length + 1) * (length + 1)],
+            rivals: AHashMap::new(),
+            leaders: AHashMap::new(),
             tasks: Tasks::new(agenda),
             chains: vec![Vec::new()],
             histories: AHashMap::new(),
@@ -195,7 +203,7 @@ impl<'a> Chart<'a> {
 
     pub fn new(input: &'a Unpacker<'a>, costs: Option<Costs<'a>>, plan: Plan<'a>) -> Self {
         let (grammar, length, settings) = (input.grammar, input.sentence.positions(), plan.settings);
-        let beam = costs.as_ref().map_or(u32::MAX, Costs::beam);
+        let [beam, category_beam] = costs.as_ref().map_or([u32::MAX; 2], Costs::beams);
         // A pruned search has ruled out far more than the filters could.
         let filtered = !settings.no_filters && beam == u32::MAX;
         let words =
@@ -212,9 +220,11 @@ impl<'a> Chart<'a> {
             }),
             length,
             beam,
+            category_beam,
             budget: plan.budget,
             signatures: Signatures::new(grammar, restrictor, settings.unifier, plan.depth, filtered),
             guarded: plan.depth == Depth::Full
+                && beam == u32::MAX
                 && (grammar.source.formalism == Formalism::Lfg || settings.no_edge_sharing),
             contents: Contents::new(0, Agenda::Stack),
             costs,
@@ -308,10 +318,22 @@ impl<'a> Chart<'a> {
             _ => 0.0,
         };
         let priority = self.inside(&task.build, task.cost) + outside;
-        if priority.is_finite() {
+        if priority.is_finite() && !self.is_outrun(&edge, priority) {
             self.budget -= 4;
             self.contents.tasks.push(task, &edge, priority);
         }
+    }
+
+    /// Whether a search that limits each category has a much likelier edge with this span and head.
+    fn is_outrun(&mut self, edge: &Edge, priority: f32) -> bool {
+        let Some(costs) =
+            self.costs.as_ref().filter(|_| self.category_beam < u32::MAX && edge.label != Label::Goal)
+        else {
+            return false;
+        };
+        let best = self.contents.leaders.entry((edge.start, edge.end, edge.heads.word())).or_insert(priority);
+        *best = best.min(priority);
+        priority > *best + costs.margin()
     }
 
     /// In a shallow chart, all the entries of a word in one category enter as what they have in
@@ -388,7 +410,12 @@ impl<'a> Chart<'a> {
     fn perform(&mut self, task: Task) -> &'static str {
         let (cell, branches) = (self.cell(task.edge.start, task.edge.end), task.build.parts().len() == 2);
         // A unary step may still cap an edge that is in the beam, or a full beam would strand it.
-        if self.contents.sizes[cell] >= self.beam && branches {
+        let rivals = self.contents.rivals.get(&(cell, task.edge.label)).copied();
+        if self.contents.sizes[cell] >= self.beam && branches
+            || rivals >= Some(self.category_beam)
+                && task.build.slot().is_some()
+                && task.edge.end - task.edge.start > 1
+        {
             return "pruned";
         }
         let made = self.signatures.stats.nodes;
@@ -422,8 +449,13 @@ impl<'a> Chart<'a> {
         if id != new
             && !self.guarded
             && self.plan.depth == Depth::Full
+            && !self.grammar.cyclic.is_empty()
             && contents.would_loop(id, &task.build)
         {
+            // A pruned search need not find every analysis, so it just does without this one.
+            if self.beam < u32::MAX {
+                return "is a cycle";
+            }
             self.guarded = true;
             self.seed();
             return "is a cycle, so the chart starts again and watches for them";
@@ -435,6 +467,9 @@ impl<'a> Chart<'a> {
         contents.edges.push((edge, inside));
         contents.origins.push(task.build.slot());
         contents.sizes[cell] += u32::from(task.build.parts().len() == 2);
+        if self.category_beam < u32::MAX {
+            *contents.rivals.entry((cell, edge.label)).or_default() += 1;
+        }
         self.signatures.stats.edges += 1;
         self.spread(id, edge);
         "new"

@@ -174,13 +174,15 @@ impl<'a> Check<'a> {
         found.entry.map(|entry| (entry, found.structure)).into_iter().chain(slots).collect()
     }
 
+    /// How many arcs a use defines.
+    fn size(&self, found: &Use<'a>) -> usize {
+        let arcs = |fs: &Fs| fs.nodes().map(|node| fs.arcs(node).len()).sum::<usize>();
+        self.descriptions(found).iter().map(|pair| arcs(&pair.0.fs)).sum()
+    }
+
     /// Sorts by structure, and puts first the uses that define the most.
     fn ordered(&self, mut uses: Vec<Use<'a>>) -> Vec<Use<'a>> {
-        let size = |fs: &Fs| fs.nodes().map(|node| fs.arcs(node).len()).sum::<usize>();
-        uses.sort_by_cached_key(|found| {
-            let defined: usize = self.descriptions(found).iter().map(|pair| size(&pair.0.fs)).sum();
-            (found.structure, std::cmp::Reverse(defined))
-        });
+        uses.sort_by_cached_key(|found| (found.structure, std::cmp::Reverse(self.size(found))));
         uses.chunk_by(|a, b| a.structure == b.structure)
             .flat_map(|same| same.iter().take(MAX_USES).cloned())
             .collect()
@@ -418,7 +420,15 @@ impl<'a> Check<'a> {
                     changed.insert(key, index);
                     changed
                 });
-            match changed.into_iter().find(|changed| self.explained(changed).len() > explained.len()) {
+            // Two rules that both give a PRED clash, and one of them must make way for a rule that gives less.
+            let size = |choices: &Choices| -> usize {
+                self.chosen(choices).iter().map(|found| self.size(found.1)).sum()
+            };
+            let better = |changed: &Choices| match self.explained(changed).len().cmp(&explained.len()) {
+                std::cmp::Ordering::Equal => !solved && size(changed) < size(&choices),
+                order => order.is_gt(),
+            };
+            match changed.into_iter().find(better) {
                 Some(better) => choices = better,
                 None => {
                     return Err(self.unexplained(&explained).or(failure.filter(|_| !solved)).unwrap_or_else(

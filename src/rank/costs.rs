@@ -18,10 +18,25 @@ const VARIANT_WEIGHT: f32 = 0.1;
 /// What a pruned search expects each word outside an edge to cost beyond the bound. It makes the
 /// search prefer wide edges, at the risk of a parse that is not quite the best.
 const HURRY: f32 = 0.2;
+
 /// The cost of a role that training never saw, such as one that an edit added.
 const UNSEEN_ROLE: f32 = 3.0;
 /// The cost of attaching a word above its head where its likeliest arc crosses no other.
 const UNLIKELY_LIFT: f32 = 15.0;
+
+/// The search over a treebank's own trees, where many categories compete for each span and head.
+mod own_trees {
+    /// Rules have a cost of their own there, which the bound on the rest of the sentence leaves out.
+    pub const HURRY: f32 = 1.0;
+    /// What a pass's threshold and its beam are multiplied by.
+    pub const THRESHOLD: f32 = 0.7;
+    pub const BEAM: u32 = 4;
+    /// Beyond the threshold, how rare a rule may be, and how far an edge may lag behind its rivals.
+    pub const RARITY: f32 = 10.0;
+    pub const MARGIN: f32 = 3.6;
+    /// The cost of a phrase whose daughters all depend on a word outside it.
+    pub const HEADLESS: f32 = 10.0;
+}
 
 /// In place of a co-head's label, for a phrase that has a PRED.
 const HAS_PRED: u16 = NOTHING - 1;
@@ -39,7 +54,7 @@ pub struct Heads {
 impl Heads {
     pub const NONE: Self = Self { phrase: Phrase::new(NOTHING), cohead: NOTHING, waiting: 0 };
 
-    fn word(self) -> usize {
+    pub fn word(self) -> usize {
         self.phrase.word.into()
     }
 
@@ -84,12 +99,27 @@ pub struct Costs<'a> {
 
 impl<'a> Costs<'a> {
     pub fn new(grammar: &'a Compiled, prices: &'a Prices, evidence: &'a Evidence<'a>, pass: Pass) -> Self {
+        let pass = if prices.own_trees {
+            Pass { threshold: pass.threshold * own_trees::THRESHOLD, ..pass }
+        } else {
+            pass
+        };
         let (waiting, waiting_ids, frames) = (vec![Vec::new()], AHashMap::new(), AHashMap::new());
         Self { grammar, prices, evidence, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
     }
 
-    pub fn beam(&self) -> u32 {
-        self.pass.beam
+    /// The most edges over one span that branch, and the most with one label.
+    pub fn beams(&self) -> [u32; 2] {
+        match self.pass.beam {
+            // Rival categories cost about the same, and only the phrase above can tell which is right.
+            beam if self.prices.own_trees && beam < u32::MAX => [own_trees::BEAM * beam, beam / 3],
+            beam => [beam, u32::MAX],
+        }
+    }
+
+    /// How much dearer than the best of its span and head an edge may be, where categories are limited.
+    pub fn margin(&self) -> f32 {
+        self.pass.threshold + own_trees::MARGIN
     }
 
     pub fn word(&self, word: usize, lexeme: &Lexeme) -> Heads {
@@ -147,6 +177,12 @@ impl<'a> Costs<'a> {
         new: [Option<Daughter>; 2],
         complete: bool,
     ) -> Option<(Heads, f32)> {
+        let rule = new[1].map(|(slot, _)| self.grammar.automaton[slot].rule as usize);
+        if self.prices.own_trees
+            && rule.is_some_and(|rule| self.prices.rarities[rule] > own_trees::RARITY + self.pass.threshold)
+        {
+            return None;
+        }
         let (heads, cost) = match (before, new) {
             // Nearly every move is one of these, which need no list of daughters.
             (None, [None, Some(only)]) if self.leads(only) => (only.1, 0.0),
@@ -157,8 +193,12 @@ impl<'a> Costs<'a> {
             }
             _ => self.attach_all(before.unwrap_or(Heads::NONE), new, complete)?,
         };
-        let rule = new[1].filter(|_| complete).map(|(slot, _)| self.grammar.automaton[slot].rule);
-        Some((heads, cost + rule.map_or(0.0, |rule| self.prices.rules[rule as usize])))
+        Some((
+            heads,
+            cost + rule
+                .filter(|_| complete)
+                .map_or(0.0, |rule| self.prices.rule_weight * self.prices.rarities[rule]),
+        ))
     }
 
     fn attach_all(
@@ -172,9 +212,14 @@ impl<'a> Costs<'a> {
         if head.is_none() && !daughters.is_empty() {
             let found = daughters.iter().position(|&daughter| self.leads(daughter));
             let Some(index) = found else {
+                let cost = if complete && self.prices.own_trees && daughters.len() > 1 {
+                    own_trees::HEADLESS
+                } else {
+                    0.0
+                };
                 return Some((
                     if complete { self.headless(&daughters) } else { self.postpone(daughters) },
-                    0.0,
+                    cost,
                 ));
             };
             head = daughters.remove(index).1;
@@ -263,14 +308,15 @@ impl<'a> Costs<'a> {
     /// projective trees. It is infinite if the edge is pruned.
     pub fn outside(&self, span: Range<usize>, heads: Heads) -> f32 {
         let margins = &self.evidence.margins;
-        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 {
+        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.prices.own_trees {
             return 0.0;
         }
         let (margin, inside) = margins.phrase(span.start, heads.word(), span.end - 1);
         if margin > self.pass.threshold {
             f32::INFINITY
         } else {
-            let hurry = if self.pass.threshold.is_finite() { HURRY } else { 0.0 };
+            let own = if self.prices.own_trees { own_trees::HURRY } else { HURRY };
+            let hurry = if self.pass.threshold.is_finite() { own } else { 0.0 };
             margins.best + margin - inside + hurry * (self.evidence.words.len() - span.len()) as f32
         }
     }

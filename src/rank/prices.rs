@@ -12,7 +12,7 @@ use crate::treebank::binarize::is_partial;
 /// settles what they leave open.
 const RULE_WEIGHT: f32 = 0.01;
 /// The same where the trees are a treebank's own, whose shape the dependencies do not settle.
-const OWN_TREES_WEIGHT: f32 = 0.15;
+const OWN_TREES_WEIGHT: f32 = 0.6;
 
 /// What the ranker needs to know of an annotation.
 #[derive(Clone)]
@@ -28,10 +28,14 @@ pub struct Place {
 
 pub struct Prices {
     pub weights: Weights,
-    pub(super) rules: Vec<f32>,
+    /// The negative logarithm of each rule's frequency among its mother's, and what that counts for.
+    pub(super) rarities: Vec<f32>,
+    pub(super) rule_weight: f32,
     pub(super) places: Vec<Place>,
-    /// Whether every rule has one or two daughters, one of them a head.
+    /// Whether every rule that a pruned search should try has one or two daughters, one of them a head.
     pub(super) binary: bool,
+    /// Whether the rules come from a treebank's own trees.
+    pub(super) own_trees: bool,
     /// Whether some rule attaches a word above its head.
     pub lifts: bool,
 }
@@ -41,11 +45,7 @@ impl Prices {
         let keys = grammar.rule_keys();
         let count = |rule: usize| weights.rules.get(&keys[rule]).copied().unwrap_or(0) as f32 + 0.5;
         let own_trees = grammar.source.rules.iter().any(|rule| is_partial(rule.mother));
-        let weight = if own_trees {
-            std::env::var("W").map_or(OWN_TREES_WEIGHT, |w| w.parse().unwrap())
-        } else {
-            RULE_WEIGHT
-        };
+        let weight = if own_trees { OWN_TREES_WEIGHT } else { RULE_WEIGHT };
         // Rules that differ only in their constraints share a key, and so a count.
         let (mut top, mut seen) = (AHashMap::<Sym, f32>::new(), ahash::AHashSet::new());
         for (number, rule) in grammar.source.rules.iter().enumerate() {
@@ -56,12 +56,8 @@ impl Prices {
                 *most += count(number);
             }
         }
-        let rules = grammar
-            .source
-            .rules
-            .iter()
-            .enumerate()
-            .map(|(n, rule)| weight * (top[&rule.mother] / count(n)).ln());
+        let rules =
+            grammar.source.rules.iter().enumerate().map(|(n, rule)| (top[&rule.mother] / count(n)).ln());
 
         // For each link: its labels, what its first annotation defines, and whether another differs.
         let mut links = AHashMap::new();
@@ -89,8 +85,11 @@ impl Prices {
             |first, second: SlotId| automaton[second].follow.is_empty() && (heads(first) || heads(second));
         let mut starts = (0..).zip(&automaton.slots).filter(|(_, slot)| slot.first);
         Self {
-            rules: rules.collect(),
-            binary: starts.all(|(id, slot)| slot.follow.iter().all(|&second| closes(id, second))),
+            rarities: rules.collect(),
+            rule_weight: weight,
+            own_trees,
+            binary: own_trees
+                || starts.all(|(id, slot)| slot.follow.iter().all(|&second| closes(id, second))),
             lifts: places.iter().any(|place| place.distant),
             places,
             weights,

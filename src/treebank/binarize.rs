@@ -93,7 +93,7 @@ impl Binarizer<'_> {
                 (if leads_left { left.lead } else { right.lead }, left.span.start..right.span.end);
             let name = match span.contains(&head) {
                 true => format!("@{}", source[mother].category),
-                false => format!("@{}-{}", source[mother].category, source[lead].category),
+                false => format!("@{}-GROUP", source[lead].category),
             };
             groups.insert(
                 index,

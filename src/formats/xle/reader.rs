@@ -151,6 +151,26 @@ fn parameters(cursor: &mut Cursor) -> Result<Vec<Sym>> {
     Ok(parameters)
 }
 
+/// Alternatives that may spell the same daughters stay one rule, so that those are one analysis.
+fn join_overlapping(mut options: Vec<(Place, Body)>) -> Vec<(Place, Body)> {
+    let mut index = 0;
+    while let Some((_, own)) = options.get(index) {
+        let overlaps = |&other: &usize| {
+            other != index && own.fits_within(&options[other].1) && options[other].1.fits_within(own)
+        };
+        match (0..if own.is_plain() { 0 } else { options.len() }).find(overlaps) {
+            Some(other) => {
+                let later = options.remove(index.max(other)).1;
+                index = index.min(other);
+                let earlier = std::mem::replace(&mut options[index].1, Body::Choice(Vec::new()));
+                options[index].1 = Body::Choice(vec![earlier, later]);
+            }
+            None => index += 1,
+        }
+    }
+    options
+}
+
 impl Section {
     fn rule(&mut self, cursor: &mut Cursor, empty: Sym) -> Result<()> {
         let place = cursor.place();
@@ -172,7 +192,9 @@ impl Section {
             let options = ahead.alternatives(|cursor| Ok((cursor.place(), cursor.body(empty)?)))?;
             if ahead.eat(".") {
                 let options = options.into_iter().filter(|option| option.1 != Body::Sequence(Vec::new()));
-                self.rules.extend(options.map(|(place, body)| rule(body, place)));
+                self.rules.extend(
+                    join_overlapping(options.collect()).into_iter().map(|(place, body)| rule(body, place)),
+                );
                 *cursor = ahead;
                 return Ok(());
             }
