@@ -5,6 +5,7 @@ mod baseline;
 mod convert;
 mod demo;
 mod eval;
+mod export;
 mod fs;
 mod learn;
 mod parse;
@@ -60,6 +61,8 @@ enum Command {
     Baseline(baseline::Arguments),
     /// Score a grammar and the baselines on a held-out treebank
     Eval(eval::Arguments),
+    /// Write a grammar for XLE, NLTK or Prolog, or as JSON or CSV
+    Export(export::Arguments),
     /// Convert a treebank to pairs or to CoNLL-U
     Convert(convert::Arguments),
     /// Unify, generalize and compare typed feature structures
@@ -107,6 +110,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Parse(arguments) => parse::run(arguments, reader, out),
         Command::Baseline(arguments) => baseline::run(arguments, reader, out),
         Command::Eval(arguments) => eval::run(arguments, reader, out),
+        Command::Export(arguments) => export::run(arguments, reader, out),
         Command::Fs(arguments) => fs::run(arguments, reader, out),
         Command::Convert(arguments) => convert::run(arguments, reader, out),
     };

@@ -3,6 +3,7 @@
 pub mod bracket;
 pub mod conllu;
 pub mod evidence;
+pub mod export;
 pub mod folder;
 pub mod fs_json;
 pub mod input;

@@ -46,7 +46,7 @@ pub use parse::{Outcome, Parse, ParseOptions, Parser, Status};
 pub use score::{Unlicensed, Validation};
 pub use treebank::{Pair, Sentence};
 
-/// Reads a CoNLL-U file, a pair file, or a folder of them.
+/// Reads a CoNLL-U file, a pair file, an export of XLE, or a folder of them.
 pub fn read_treebank(path: impl AsRef<Path>) -> Result<Vec<Pair>> {
     Reader::default().treebank(&[path.as_ref().to_owned()])
 }

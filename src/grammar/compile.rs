@@ -206,7 +206,7 @@ impl Compiled {
     }
 
     /// The categories whose f-structure can lack a PRED.
-    fn predless(&self) -> AHashSet<Sym> {
+    pub fn predless(&self) -> AHashSet<Sym> {
         let words = self
             .lexicon
             .shapes()

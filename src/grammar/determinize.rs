@@ -14,9 +14,7 @@ pub fn determinize(slots: &mut Vec<Slot>, start: usize) {
     // The slots among these that have the same category and annotation.
     let groups = |ids: &mut dyn Iterator<Item = SlotId>| -> Vec<BTreeSet<SlotId>> {
         let mut groups = BTreeMap::<_, BTreeSet<_>>::new();
-        ids.for_each(|id| {
-            drop(groups.entry((slot(id).annotation, slot(id).category)).or_default().insert(id))
-        });
+        ids.for_each(|id| groups.entry((slot(id).annotation, slot(id).category)).or_default().extend([id]));
         groups.into_values().collect()
     };
     let first = groups(&mut (start as SlotId..slots.len() as SlotId).filter(|&id| slot(id).first));

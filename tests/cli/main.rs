@@ -3,9 +3,11 @@
 mod baseline;
 mod convert;
 mod corpora;
+mod damage;
 mod engine;
 mod errors;
 mod eval;
+mod export;
 mod generalize;
 mod induce;
 mod invented;
@@ -13,4 +15,6 @@ mod learn;
 mod parse;
 mod saved_files;
 mod support;
+mod treebanks;
 mod validate;
+mod xle;

@@ -86,6 +86,8 @@ impl Desk {
     pub fn call(&self, line: &str, input: &str) -> Output {
         let arguments = line.split(' ').map(|word| word.strip_prefix('@').map_or(word.to_owned(), project));
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfgrow"));
+        // The timeout only turns a hang into a failure.
+        command.timeout(std::time::Duration::from_secs(120));
         command.args(arguments).current_dir(self.0.path()).write_stdin(input).output().unwrap()
     }
 

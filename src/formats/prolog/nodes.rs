@@ -40,7 +40,7 @@ pub fn read(facts: &[&Term]) -> Result<Option<Nodes>, String> {
                 order.push(id.name());
             }
             ("terminal", [id, text, tokens]) => {
-                drop(known.terminals.insert(id.name(), (text.name(), tokens.items())))
+                known.terminals.extend([(id.name(), (text.name(), tokens.items()))])
             }
             ("phi", [id, structure]) => {
                 known.phi.extend(structure.variable().map(|variable| (id.name(), variable)))

@@ -16,6 +16,9 @@ pub struct Cursor<'t> {
     depth: usize,
     /// The line of a comment that runs to the end of the text.
     pub open_comment: Option<Place>,
+    /// The last comment, and the sum of those that are numbers. A learned grammar has its counts there.
+    pub comment: &'t str,
+    pub tally: u64,
 }
 
 /// A name, and whether any of it was backquoted, which strips it of any special meaning.
@@ -26,7 +29,8 @@ pub struct Word {
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str, file: Place) -> Self {
-        let mut cursor = Self { rest: text, place: file.at(1), depth: 0, open_comment: None };
+        let mut cursor =
+            Self { rest: text, place: file.at(1), depth: 0, open_comment: None, comment: "", tally: 0 };
         cursor.skip_blanks();
         cursor
     }
@@ -59,6 +63,8 @@ impl<'t> Cursor<'t> {
             if end.is_none() {
                 self.open_comment = Some(self.place);
             }
+            self.comment = &comment[..end.unwrap_or(0)];
+            self.tally = self.tally.saturating_add(self.comment.parse().unwrap_or(0));
             self.advance(end.map_or(self.rest.len(), |end| end + 2));
         }
     }

@@ -152,18 +152,18 @@ fn parameters(cursor: &mut Cursor) -> Result<Vec<Sym>> {
 }
 
 /// Alternatives that may spell the same daughters stay one rule, so that those are one analysis.
-fn join_overlapping(mut options: Vec<(Place, Body)>) -> Vec<(Place, Body)> {
+fn join_overlapping(mut options: Vec<Rule>) -> Vec<Rule> {
     let mut index = 0;
-    while let Some((_, own)) = options.get(index) {
+    while let Some(Rule { body: own, .. }) = options.get(index) {
         let overlaps = |&other: &usize| {
-            other != index && own.fits_within(&options[other].1) && options[other].1.fits_within(own)
+            other != index && own.fits_within(&options[other].body) && options[other].body.fits_within(own)
         };
         match (0..if own.is_plain() { 0 } else { options.len() }).find(overlaps) {
             Some(other) => {
-                let later = options.remove(index.max(other)).1;
+                let later = options.remove(index.max(other)).body;
                 index = index.min(other);
-                let earlier = std::mem::replace(&mut options[index].1, Body::Choice(Vec::new()));
-                options[index].1 = Body::Choice(vec![earlier, later]);
+                let earlier = std::mem::replace(&mut options[index].body, Body::Choice(Vec::new()));
+                options[index].body = Body::Choice(vec![earlier, later]);
             }
             None => index += 1,
         }
@@ -189,12 +189,17 @@ impl Section {
         // Alternatives under one mother are rules of their own, each with its line.
         let mut ahead = cursor.clone();
         if ahead.eat("{") {
-            let options = ahead.alternatives(|cursor| Ok((cursor.place(), cursor.body(empty)?)))?;
+            let options = ahead.alternatives(|cursor| {
+                let (place, note) = (cursor.place(), std::mem::take(&mut cursor.comment));
+                let counted = note.trim_start_matches("an exception, ").starts_with("count ");
+                Ok(Rule {
+                    note: if counted { note.to_owned() } else { String::new() },
+                    ..rule(cursor.body(empty)?, place)
+                })
+            })?;
             if ahead.eat(".") {
-                let options = options.into_iter().filter(|option| option.1 != Body::Sequence(Vec::new()));
-                self.rules.extend(
-                    join_overlapping(options.collect()).into_iter().map(|(place, body)| rule(body, place)),
-                );
+                let options = options.into_iter().filter(|option| option.body != Body::Sequence(Vec::new()));
+                self.rules.extend(join_overlapping(options.collect()));
                 *cursor = ahead;
                 return Ok(());
             }
@@ -234,8 +239,10 @@ impl Section {
                 } else {
                     cursor.expect("*", "after the category of a word")?
                 }
+                cursor.tally = 0;
                 let schemata = cursor.schemata().inspect_err(|_| self.entries.truncate(before))?;
-                self.entries.push(Entry::new(word, category, schemata, place));
+                let note = if cursor.tally == 0 { String::new() } else { cursor.tally.to_string() };
+                self.entries.push(Entry { note, ..Entry::new(word, category, schemata, place) });
             }
             if !cursor.eat(";") || cursor.sees(".") {
                 self.edits.extend((closes || edit.named.iter().any(|named| named.1)).then_some((word, edit)));

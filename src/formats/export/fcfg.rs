@@ -1,0 +1,210 @@
+//! A feature grammar for NLTK.
+//!
+//! NLTK shares a structure between two symbols only as a bare variable. So the rules pass variables,
+//! and each annotation is an empty production that says the rest (`flags`).
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use ahash::AHashMap;
+
+use super::flags::{Graph, Scheme};
+use super::flat::{Production, productions, rest_number};
+use super::names::Names;
+use super::tests_as_facts::product;
+use super::{Losses, header};
+use crate::fs::{Fs, NodeId, Sym, Value};
+use crate::grammar::{Annotation, Compiled, Description};
+
+const USAGE: &str = "A feature grammar, written by lfgrow.
+Load it with nltk.grammar.FeatureGrammar.fromstring, and parse with nltk.FeatureChartParser.
+The feature _U is a phrase's f-structure, without its predicates, its sets and the functions that
+nothing constrains. The empty nodes _s1, _t1 and so on stand for schemata and tests.";
+
+struct Writer<'a> {
+    grammar: &'a Compiled,
+    scheme: &'a Scheme<'a>,
+    names: Names,
+    /// The alternatives of each empty nonterminal.
+    helpers: BTreeMap<String, Vec<String>>,
+}
+
+pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
+    let productions = productions(grammar, losses);
+    let scheme = Scheme::new(grammar, &productions, losses);
+    let mut writer = Writer { grammar, scheme: &scheme, names: Names::default(), helpers: BTreeMap::new() };
+    let mut lines = writer.start();
+    lines.extend(productions.iter().map(|production| writer.production(production)));
+    let entries = writer.entries(losses);
+    for (name, options) in &writer.helpers {
+        lines.extend(options.iter().map(|features| format!("{name}{features} ->")));
+    }
+    lines.extend(entries);
+    format!(
+        "{}{}\n% start _start\n{}\n",
+        header("#", USAGE, losses),
+        writer.names.listing(),
+        lines.join("\n")
+    )
+}
+
+impl Writer<'_> {
+    fn start(&mut self) -> Vec<String> {
+        let mut graph = self.scheme.graph(false);
+        let root = Description { down: Fs::ROOT, ..self.grammar.start.clone() };
+        let closed =
+            graph.define(&root).and_then(|()| graph.close(None)).ok().map(|()| self.features(&mut graph));
+        self.helpers.insert("_s".to_owned(), Vec::from_iter(closed));
+        let line = |&root: &Sym| {
+            format!("_start -> {}[_U=?d, _I=?i, _O=?o] _s[_D=?d, _DI=?i, _DO=?o]", self.names.symbol(root))
+        };
+        self.grammar.roots.iter().map(line).collect()
+    }
+
+    fn production(&mut self, production: &Production) -> String {
+        let (mut body, mut thread) = (String::new(), 0);
+        for (n, &(category, annotation)) in production.daughters.iter().enumerate() {
+            let is_head = annotation.is_none_or(|own| own.1.description.down == Fs::ROOT);
+            let (down, mut parts) = (if is_head { "?u".to_owned() } else { format!("?d{n}") }, Vec::new());
+            if category != Sym::EMPTY {
+                let own = if is_head {
+                    format!("_I=?t{thread}, _O=?t{}", thread + 1)
+                } else {
+                    format!("_I=?i{n}, _O=?o{n}")
+                };
+                parts.push(format!("{}[_U={down}, {own}]", self.names.symbol(category)));
+                thread += usize::from(is_head);
+            }
+            if let Some((number, annotation)) = annotation.filter(|own| !own.1.description.is_empty()) {
+                let names = if annotation.description.names.is_empty() { "" } else { ", _N=?n" };
+                let name = self.annotation(number, annotation, category);
+                parts.push(format!(
+                    "{name}[_U=?u, _D={down}, _I=?t{thread}, _O=?t{}, _DI=?i{n}, _DO=?o{n}{names}]",
+                    thread + 1
+                ));
+                thread += 1;
+                for &test in annotation
+                    .description
+                    .tests
+                    .iter()
+                    .filter(|&&test| self.scheme.tests[test as usize].len() != 1)
+                {
+                    parts.push(format!("{}[_U=?u, _D={down}{names}]", self.test(test as usize)));
+                }
+            }
+            body.extend(parts.iter().flat_map(|part| [" ", part]));
+        }
+        format!("{}[_U=?u, _I=?t0, _O=?t{thread}] ->{body}", self.names.symbol(production.mother))
+    }
+
+    /// The nonterminal for an annotation with those of its tests that have one alternative.
+    fn annotation(&mut self, number: u32, annotation: &Annotation, category: Sym) -> String {
+        let (description, fills) = (&annotation.description, self.scheme.has_pred(category));
+        let name = format!("_s{}", 2 * number + u32::from(fills));
+        if !self.helpers.contains_key(&name) {
+            let mut graph = self.scheme.graph(false);
+            let mut tests = description
+                .tests
+                .iter()
+                .map(|&test| &self.scheme.tests[test as usize])
+                .filter(|own| own.len() == 1);
+            let built = (graph.define(description).and_then(|()| graph.thread(description, false, fills)))
+                .and_then(|()| tests.try_for_each(|own| graph.assert(&own[0])))
+                .and_then(
+                    |()| if description.down == Fs::ROOT { Ok(()) } else { graph.close(Some(annotation)) },
+                );
+            let features = built.ok().map(|()| self.features(&mut graph));
+            self.helpers.insert(name.clone(), Vec::from_iter(features));
+        }
+        name
+    }
+
+    fn test(&mut self, test: usize) -> String {
+        let name = format!("_t{test}");
+        if !self.helpers.contains_key(&name) {
+            let option = |facts: &Vec<_>| {
+                let mut graph = self.scheme.graph(false);
+                graph.assert(facts).ok().map(|()| self.features(&mut graph))
+            };
+            self.helpers.insert(name.clone(), self.scheme.tests[test].iter().filter_map(option).collect());
+        }
+        name
+    }
+
+    /// Words whose entries come out the same share a line.
+    fn entries(&self, losses: &mut Losses) -> Vec<String> {
+        let (mut groups, mut known) = (BTreeMap::<String, Vec<&'static str>>::new(), AHashMap::new());
+        for (word, lexemes) in self.grammar.lexicon.words() {
+            for lexeme in lexemes {
+                let own = &lexeme.description;
+                let name = own.fs.get(Fs::ROOT, Sym::PRED).and_then(|form| own.fs.get(form, Sym::FN));
+                let ranges: Vec<_> = name
+                    .and_then(|node| own.fs.atom(node))
+                    .into_iter()
+                    .flat_map(|atom| self.scheme.outside(Sym::PRED, atom))
+                    .collect();
+                let shape = lexeme.map(|node, value| if Some(node) == name { Value::Any } else { value });
+                let mothers =
+                    known.entry((shape, ranges)).or_insert_with(|| self.entry(lexeme.category, own, losses));
+                mothers.iter().for_each(|mother| groups.entry(mother.clone()).or_default().push(word));
+            }
+        }
+        let line = |(mother, mut words): (String, Vec<_>)| {
+            words.sort_unstable();
+            words.dedup();
+            format!(
+                "{mother} -> {}",
+                words.into_iter().map(|word| self.names.terminal(word)).collect::<Vec<_>>().join(" | ")
+            )
+        };
+        groups.into_iter().map(line).collect()
+    }
+
+    fn entry(&self, category: Sym, description: &Description, losses: &mut Losses) -> Vec<String> {
+        let options =
+            product(description.tests.iter().map(|&test| self.scheme.tests[test as usize].clone()), losses);
+        let mother = |facts: &Vec<_>| {
+            let mut graph = self.scheme.graph(true);
+            graph
+                .define(description)
+                .and_then(|()| graph.thread(description, true, false))
+                .and_then(|()| graph.assert(facts))
+                .ok()?;
+            Some(self.names.symbol(category) + &self.features(&mut graph))
+        };
+        options.iter().filter_map(mother).collect()
+    }
+
+    fn features(&self, graph: &mut Graph) -> String {
+        let (fs, mut text) = (graph.space.extract(Fs::ROOT), String::new());
+        self.structure(&fs, Fs::ROOT, &mut (fs.shared(), vec![false; fs.nodes().len()]), &mut text)
+            .expect("writing to a string cannot fail");
+        text
+    }
+
+    /// `marks` says which nodes are shared, and which have been written.
+    fn structure(
+        &self,
+        fs: &Fs,
+        node: NodeId,
+        marks: &mut (Vec<bool>, Vec<bool>),
+        out: &mut String,
+    ) -> std::fmt::Result {
+        let name =
+            |name: Sym| rest_number(name).map_or_else(|| self.names.symbol(name), |own| format!("_{own}"));
+        out.push('[');
+        for (index, &(attribute, to)) in fs.arcs(node).iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { "" } else { ", " }, name(attribute))?;
+            match fs.atom(to) {
+                Some(atom) => write!(out, "='{}'", name(atom))?,
+                None if fs.arcs(to).is_empty() => write!(out, "=?v{to}")?,
+                None if std::mem::replace(&mut marks.1[to as usize], true) => write!(out, "->({to})")?,
+                None => {
+                    write!(out, "={}", if marks.0[to as usize] { format!("({to})") } else { String::new() })?;
+                    self.structure(fs, to, marks, out)?;
+                }
+            }
+        }
+        out.write_char(']')
+    }
+}
