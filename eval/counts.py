@@ -28,7 +28,11 @@ print(time.perf_counter() - start)
 def check(name: str, grammar: Path, corrected: dict[int, int]) -> bool:
     cases = suite(name)
     found = count(grammar, [case.text for case in cases]).counts
-    wrong = [(case, got) for case, got in zip(cases, found, strict=True) if got != corrected.get(case.line, case.parses)]
+    wrong = [
+        (case, got)
+        for case, got in zip(cases, found, strict=True)
+        if got != corrected.get(case.line, case.parses)
+    ]
     print(f"{name}: {len(cases) - len(wrong)} of {len(cases)} counts are right")
     for case, got in wrong:
         print(f"  line {case.line}: {got}, not {case.parses}")

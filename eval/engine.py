@@ -63,7 +63,9 @@ def summarize(studies: dict[str, Results]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--csv", type=Path, default=PROJECT / "target/engine.csv")
-    parser.add_argument("--every", type=int, default=6, help="take every N-th of Alvey's sentences of up to 20 words")
+    parser.add_argument(
+        "--every", type=int, default=6, help="take every N-th of Alvey's sentences of up to 20 words"
+    )
     arguments = parser.parse_args()
     grains = PROJECT / "eval/grains"
     own = (grains / "sentences.txt").read_text(encoding="utf-8").splitlines() * 5
@@ -78,7 +80,9 @@ def main() -> None:
         writer = csv.writer(file)
         writer.writerow(["grammar", *SETTINGS, *FIGURES])
         for name, results in studies.items():
-            writer.writerows([name, *setting, *(figures[f] for f in FIGURES)] for setting, figures in results.items())
+            writer.writerows(
+                [name, *setting, *(figures[f] for f in FIGURES)] for setting, figures in results.items()
+            )
     summarize(studies)
 
 

@@ -31,14 +31,19 @@ def plain(value: Any, shared: dict[int, Any]) -> Any:  # noqa: ANN401
 def structures(found: list[Any]) -> set[str]:
     def spelled(fs: object) -> str:
         shared: dict[int, Any] = {}
-        json.loads(json.dumps(fs), object_hook=lambda own: shared.setdefault(own["$id"], own) if "$id" in own else own)
+        json.loads(
+            json.dumps(fs),
+            object_hook=lambda own: shared.setdefault(own["$id"], own) if "$id" in own else own,
+        )
         return json.dumps(plain(fs, shared)).replace("\\\\", "")
 
     return {spelled(fs) for fs in found}
 
 
 def parses(grammar: Path, sentences: list[list[str]], folder: Path) -> list[list[Any]]:
-    blocks = ("".join(f"{n}\t{word}" + "\t_" * 8 + "\n" for n, word in enumerate(words, 1)) for words in sentences)
+    blocks = (
+        "".join(f"{n}\t{word}" + "\t_" * 8 + "\n" for n, word in enumerate(words, 1)) for words in sentences
+    )
     (folder / "in.conllu").write_text("\n".join(blocks), encoding="utf-8")
     output = lfgrow("parse", grammar, folder / "in.conllu", "--strict", "--all", "--to", "json").output
     return [sorted(json.loads(line)["parses"], key=json.dumps) for line in output.split("\n")[:-1]]
@@ -54,7 +59,9 @@ def damaged(words: list[str], lexicon: dict[str, str], chance: random.Random) ->
     """The sentence with a word dropped, two swapped, or one replaced by another of its category."""
     at = chance.randrange(len(words) - 1)
     others = [word for word, category in lexicon.items() if category == lexicon[words[at]]]
-    middle = chance.choice([[words[at + 1]], [words[at + 1], words[at]], *[[chance.choice(others), words[at + 1]]] * 4])
+    middle = chance.choice(
+        [[words[at + 1]], [words[at + 1], words[at]], *[[chance.choice(others), words[at + 1]]] * 4]
+    )
     return words[:at] + middle + words[at + 2 :]
 
 
@@ -62,12 +69,28 @@ def compare(name: str, grammar: Path, sentences: list[list[str]], folder: Path) 
     own = parses(grammar, sentences, folder)
     in_prolog = prolog_structures(exported(grammar, "prolog", folder), sentences)
     results = {
-        "NLTK": [bool(a) == b for a, b in zip(own, nltk_verdicts(exported(grammar, "nltk", folder), sentences), strict=True)],
-        "Prolog": [structures([p["fs"] for p in a]) == structures(b) for a, b in zip(own, in_prolog, strict=True)],
-        "XLE": [a == b for a, b in zip(own, parses(exported(grammar, "xle", folder), sentences, folder), strict=True)],
-        "PCFG": [b or not a for a, b in zip(own, pcfg_verdicts(exported(grammar, "pcfg", folder), sentences), strict=True)],
+        "NLTK": [
+            bool(a) == b
+            for a, b in zip(own, nltk_verdicts(exported(grammar, "nltk", folder), sentences), strict=True)
+        ],
+        "Prolog": [
+            structures([p["fs"] for p in a]) == structures(b) for a, b in zip(own, in_prolog, strict=True)
+        ],
+        "XLE": [
+            a == b
+            for a, b in zip(own, parses(exported(grammar, "xle", folder), sentences, folder), strict=True)
+        ],
+        "PCFG": [
+            b or not a
+            for a, b in zip(own, pcfg_verdicts(exported(grammar, "pcfg", folder), sentences), strict=True)
+        ],
     }
-    wrong = [f"{name}, {peer}: {' '.join(s)}" for peer, all_ in results.items() for s, ok in zip(sentences, all_, strict=True) if not ok]
+    wrong = [
+        f"{name}, {peer}: {' '.join(s)}"
+        for peer, all_ in results.items()
+        for s, ok in zip(sentences, all_, strict=True)
+        if not ok
+    ]
     if wrong or all(own) or not any(own):
         sys.exit("\n".join(wrong) or f"{name}: the sentences must be of both kinds")
     return [name, sum(map(bool, own)), len(own) - sum(map(bool, own))]
@@ -84,7 +107,10 @@ def corpus(language: str, count: int, folder: Path) -> list[object]:
 
 def odd_words(folder: Path) -> list[object]:
     """A treebank whose words are signs in one target or another."""
-    rows = [f"1\t{word}\t{word}\tNOUN\t_\tNumber[psor]=Sing\t2\tnsubj:pass\t_\t_\n2\tgo\tgo\tVERB\t_\t_\t0\troot\t_\t_\n" for word in ODD_WORDS]
+    rows = [
+        f"1\t{word}\t{word}\tNOUN\t_\tNumber[psor]=Sing\t2\tnsubj:pass\t_\t_\n2\tgo\tgo\tVERB\t_\t_\t0\troot\t_\t_\n"
+        for word in ODD_WORDS
+    ]
     (folder / "odd.conllu").write_text("\n".join(rows), encoding="utf-8")
     lfgrow("learn", folder / "odd.conllu", "--out", folder / "odd")
     sentences = [[word, "go"] for word in ODD_WORDS] + [["go", word] for word in ODD_WORDS] + [["go"]]
@@ -99,10 +125,20 @@ def forms(conllu: str) -> list[list[str]]:
 def treebank(name: str, models: Path, folder: Path) -> list[object]:
     """How many of the 24 shortest training sentences of three words or more each peer parses."""
     every = forms((DATA / f"treebanks/{name}/train.conllu").read_text(encoding="utf-8"))
-    sentences = [list(words) for words in itertools.islice(dict.fromkeys(sorted((tuple(s) for s in every if len(s) >= 3), key=len)), 24)]
+    sentences = [
+        list(words)
+        for words in itertools.islice(
+            dict.fromkeys(sorted((tuple(s) for s in every if len(s) >= 3), key=len)), 24
+        )
+    ]
     model = models / name / "model"
     in_prolog = prolog_structures(exported(model, "prolog", folder), sentences, most=1)
-    return [name, len(sentences), sum(nltk_verdicts(exported(model, "nltk", folder), sentences)), sum(map(bool, in_prolog))]
+    return [
+        name,
+        len(sentences),
+        sum(nltk_verdicts(exported(model, "nltk", folder), sentences)),
+        sum(map(bool, in_prolog)),
+    ]
 
 
 def main() -> None:

@@ -29,7 +29,10 @@ def swipl() -> str:
     if shutil.which("swipl") is None:
         root = [] if os.geteuid() == 0 else ["sudo"]
         subprocess.run([*root, "apt-get", "update", "-qq"], check=True)
-        subprocess.run([*root, "apt-get", "install", "-qq", "-y", "--no-install-recommends", "swi-prolog-nox"], check=True)
+        subprocess.run(
+            [*root, "apt-get", "install", "-qq", "-y", "--no-install-recommends", "swi-prolog-nox"],
+            check=True,
+        )
     return "swipl"
 
 
@@ -46,7 +49,9 @@ def nltk_verdicts(path: Path, sentences: Sequence[Sentence]) -> Iterator[bool]:
     parser = nltk.FeatureChartParser(grammar)
     for words in sentences:
         edges = parser.chart_parse(list(words)).select(start=0, end=len(words), is_complete=True)
-        yield any(nltk.grammar.is_nonterminal(e.lhs()) and e.lhs()[nltk.featstruct.TYPE] == "_start" for e in edges)
+        yield any(
+            nltk.grammar.is_nonterminal(e.lhs()) and e.lhs()[nltk.featstruct.TYPE] == "_start" for e in edges
+        )
 
 
 def pcfg_verdicts(path: Path, sentences: Sequence[Sentence]) -> list[bool]:

@@ -35,7 +35,11 @@ def suite(name: str) -> list[Case]:
 def count(grammar: Path, sentences: Sequence[str], *settings: str) -> Counted:
     options = ["--strict", "--count", "--stats", "--threads", "1", "--encoding", "latin1", *settings]
     done = subprocess.run(
-        [binary(), "parse", grammar, *options], input="\n".join(sentences), capture_output=True, encoding="latin-1", check=True
+        [binary(), "parse", grammar, *options],
+        input="\n".join(sentences),
+        capture_output=True,
+        encoding="latin-1",
+        check=True,
     )
     total = done.stderr.rsplit("total: ", 1)[1]
     figures = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", total)}

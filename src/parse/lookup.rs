@@ -133,7 +133,7 @@ impl Lookup {
                     )
                 }
             };
-            if request.listed.is_empty() {
+            if request.listed.is_empty() && !grammar.lexicon.contains(&token.form) {
                 let general = grammar
                     .lookup(unknown_word().as_str())
                     .iter()

@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use ahash::AHashMap;
 
-use super::flags::{Graph, Scheme};
+use super::flags::{Graph, Scheme, flag};
 use super::flat::{Production, productions, rest_number};
 use super::names::Names;
 use super::tests_as_facts::product;
@@ -56,7 +56,10 @@ impl Writer<'_> {
             graph.define(&root).and_then(|()| graph.close(None)).ok().map(|()| self.features(&mut graph));
         self.helpers.insert("_s".to_owned(), Vec::from_iter(closed));
         let line = |&root: &Sym| {
-            format!("_start -> {}[_U=?d, _I=?i, _O=?o] _s[_D=?d, _DI=?i, _DO=?o]", self.names.symbol(root))
+            format!(
+                "_start -> {}[_U=?d, _I=?i, _O=?o] _s[_C=?d, _D=?d, _DI=?i, _DO=?o]",
+                self.names.symbol(root)
+            )
         };
         self.grammar.roots.iter().map(line).collect()
     }
@@ -79,7 +82,7 @@ impl Writer<'_> {
                 let names = if annotation.description.names.is_empty() { "" } else { ", _N=?n" };
                 let name = self.annotation(number, annotation, category);
                 parts.push(format!(
-                    "{name}[_U=?u, _D={down}, _I=?t{thread}, _O=?t{}, _DI=?i{n}, _DO=?o{n}{names}]",
+                    "{name}[_U=?u, _C={down}, _D={down}, _I=?t{thread}, _O=?t{}, _DI=?i{n}, _DO=?o{n}{names}]",
                     thread + 1
                 ));
                 thread += 1;
@@ -89,7 +92,7 @@ impl Writer<'_> {
                     .iter()
                     .filter(|&&test| self.scheme.tests[test as usize].len() != 1)
                 {
-                    parts.push(format!("{}[_U=?u, _D={down}{names}]", self.test(test as usize)));
+                    parts.push(format!("{}[_U=?u, _C={down}, _D={down}{names}]", self.test(test as usize)));
                 }
             }
             body.extend(parts.iter().flat_map(|part| [" ", part]));
@@ -192,10 +195,20 @@ impl Writer<'_> {
     ) -> std::fmt::Result {
         let name =
             |name: Sym| rest_number(name).map_or_else(|| self.names.symbol(name), |own| format!("_{own}"));
+        // NLTK loses track of a tagged structure that it unifies with a variable's value. So `!` is a
+        // variable wherever it stands, and `_C` has its content.
+        let down = fs.get(Fs::ROOT, flag("D"));
         out.push('[');
         for (index, &(attribute, to)) in fs.arcs(node).iter().enumerate() {
             write!(out, "{}{}", if index == 0 { "" } else { ", " }, name(attribute))?;
             match fs.atom(to) {
+                None if Some(to) == down && !fs.arcs(to).is_empty() => {
+                    write!(out, "=?v{to}")?;
+                    if (node, attribute) == (Fs::ROOT, flag("D")) {
+                        out.push_str(", _C=");
+                        self.structure(fs, to, marks, out)?;
+                    }
+                }
                 Some(atom) => write!(out, "='{}'", name(atom))?,
                 None if fs.arcs(to).is_empty() => write!(out, "=?v{to}")?,
                 None if std::mem::replace(&mut marks.1[to as usize], true) => write!(out, "->({to})")?,

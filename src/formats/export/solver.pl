@@ -157,9 +157,10 @@ value(Atom, Atom).
 frame(Node, Thematic, Athematic) :- step('PRED', Node, Form), nonvar(Form), !, Form = form(_, Thematic, Athematic, _).
 
 governs_only(Node, Functions) :-
-    forall(( step(Function, Node, _), governable(Function) ), memberchk(Function, Functions)).
+    arcs(Node, Arcs),
+    forall(( member(Function-_, Arcs), governable(Function) ), memberchk(Function, Functions)).
 
-is_set(Node) :- step(member(set), Node, _), !.
+has_members(Node) :- step(member(set), Node, _), !.
 
 coherent(Node) :-
     (   frame(Node, Thematic, Athematic)
@@ -173,8 +174,8 @@ well_formed(Node) :-
     ;   frame(Node, Thematic, Athematic)
     ->  coherent(Node),
         forall(member(Function, Athematic), step(Function, Node, _)),
-        forall(member(Function, Thematic), ( step(Function, Node, Value), ( is_set(Value) ; step('PRED', Value, _) ) ))
-    ;   once(( is_set(Node) ; governs_only(Node, []) ))
+        forall(member(Function, Thematic), ( step(Function, Node, Value), ( has_members(Value) ; step('PRED', Value, _) ) ))
+    ;   once(( has_members(Node) ; governs_only(Node, []) ))
     ).
 
 export(_, Node, Node) :- atom(Node), !.
