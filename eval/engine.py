@@ -37,7 +37,7 @@ def measure(grammar: Path, sentences: list[str], expected: list[int]) -> Results
 
 
 def effect(results: Results, index: int, value: str, figure: str) -> float:
-    """A figure with this value of a setting over the same with its default, averaged over the other settings."""
+    """A figure with this value of a setting over that with its default, averaged over the other settings."""
     default = list(SETTINGS.values())[index][0]
     return geometric_mean(
         figures[figure] / results[(*setting[:index], default, *setting[index + 1 :])][figure]

@@ -4,17 +4,18 @@ With --models, also runs the exports of the grammars that eval/treebanks.py lear
 """
 
 import argparse
-import itertools
 import json
 import random
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 from harness import DATA, PROJECT, lfgrow, print_table
 from peers import nltk_verdicts, pcfg_verdicts, prolog_structures
 
+SHORT = 26
 ODD_WORDS = ["don't", '"', "\\", "%", ".", "(", "=SUM(A1)", "New York", "が"]
 
 
@@ -122,35 +123,32 @@ def forms(conllu: str) -> list[list[str]]:
     return [[row[1] for row in block if row[0].isdigit()] for block in blocks]
 
 
-def treebank(name: str, models: Path, folder: Path) -> list[object]:
-    """How many of the 24 shortest training sentences of three words or more each peer parses."""
+def treebank(name: str, models: Path, folder: Path, min_count: int) -> list[object]:
+    """How many of the shortest training sentences of two words or more each peer parses."""
     every = forms((DATA / f"treebanks/{name}/train.conllu").read_text(encoding="utf-8"))
-    sentences = [
-        list(words)
-        for words in itertools.islice(
-            dict.fromkeys(sorted((tuple(s) for s in every if len(s) >= 3), key=len)), 24
-        )
-    ]
-    model = models / name / "model"
+    distinct = dict.fromkeys(tuple(words) for words in every if len(words) >= 2)
+    sentences, model = sorted(distinct, key=len)[:SHORT], models / name / "model"
     in_prolog = prolog_structures(exported(model, "prolog", folder), sentences, most=1)
-    return [
-        name,
-        len(sentences),
-        sum(nltk_verdicts(exported(model, "nltk", folder), sentences)),
-        sum(map(bool, in_prolog)),
-    ]
+    start = time.perf_counter()
+    in_nltk = sum(nltk_verdicts(exported(model, "nltk", folder, "--min-count", min_count), sentences))
+    return [name, len(sentences), sum(map(bool, in_prolog)), in_nltk, round(time.perf_counter() - start)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sentences", type=int, default=15, help="how many to take from each corpus")
     parser.add_argument("--models", type=Path, help="the work folder of eval/treebanks.py")
+    parser.add_argument("--treebanks", nargs="+", default=["en_atis", "pl_lfg", "ja_gsd"])
+    parser.add_argument("--min-count", type=int, default=5, help="how far to cut their grammars for NLTK")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if arguments.models:
-            rows = [treebank(name, arguments.models, folder) for name in ["en_atis", "pl_lfg", "ja_gsd"]]
-            print_table("Short training sentences parsed", ["grammar", "sentences", "NLTK", "Prolog"], rows)
+            for bank in arguments.treebanks:
+                row = treebank(bank, arguments.models, folder, arguments.min_count)
+                print_table(
+                    "Short training sentences parsed", ["grammar", "of", "Prolog", "NLTK", "NLTK s"], [row]
+                )
             return
         rows = [corpus(language, arguments.sentences, folder) for language in ["english", "japanese"]]
         print_table("Every export agrees", ["grammar", "accepted", "refused"], [*rows, odd_words(folder)])

@@ -25,7 +25,9 @@ class Run:
 def run(*command: object) -> Run:
     """Runs a whole process, which must succeed, and measures its wall time and peak memory."""
     start = time.perf_counter()
-    process = subprocess.Popen([str(part) for part in command], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, encoding="utf-8")
+    process = subprocess.Popen(
+        [str(part) for part in command], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, encoding="utf-8"
+    )
     assert process.stdout is not None
     output = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)

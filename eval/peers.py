@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import nltk
+
 from harness import run
 
 Sentence = Sequence[str]
@@ -19,7 +20,8 @@ QUERY = """
 use_module(library(http/json)), consult('{grammar}'), set_stream(user_output, encoding(utf8)),
 open('{sentences}', read, In), json_read(In, Sentences),
 forall(member(Words, Sentences), (
-    catch(call_with_time_limit(20, findall(F, limit({most}, parse(Words, _, F)), All)), time_limit_exceeded, All = []),
+    Goal = findall(F, limit({most}, parse(Words, _, F)), All),
+    catch(call_with_time_limit(10, Goal), time_limit_exceeded, All = []),
     json_write(user_output, All, [width(0)]), nl))
 """
 
@@ -46,7 +48,7 @@ def prolog_structures(grammar: Path, sentences: Sequence[Sentence], most: int = 
 
 def nltk_verdicts(path: Path, sentences: Sequence[Sentence]) -> Iterator[bool]:
     grammar = nltk.grammar.FeatureGrammar.fromstring(path.read_text(encoding="utf-8"))
-    parser = nltk.FeatureChartParser(grammar)
+    parser = nltk.FeatureChartParser(grammar, max_time=None)
     for words in sentences:
         edges = parser.chart_parse(list(words)).select(start=0, end=len(words), is_complete=True)
         yield any(

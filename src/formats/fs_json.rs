@@ -116,8 +116,9 @@ impl Reader {
             Json::Number(number) => number.to_string(),
             _ => return Err(format!("a PRED is a string, but this one is {json}")),
         };
-        let word = anchor.map_or(Ok(0), |anchor| {
-            let word = anchor.as_u64().filter(|word| (1..=MAX_WORDS as u64).contains(word));
+        let word = anchor.filter(|anchor| !anchor.is_null()).map_or(Ok(0.0), |anchor| {
+            let word =
+                anchor.as_f64().filter(|word| word.fract() == 0.0 && (1.0..=MAX_WORDS as f64).contains(word));
             word.ok_or_else(|| format!("\"$word\" is the number of a leaf, from 1, but this one is {anchor}"))
         })?;
         let (name, frame) = read_form(&text).ok_or_else(|| {

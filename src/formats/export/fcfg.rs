@@ -65,17 +65,18 @@ impl Writer<'_> {
     }
 
     fn production(&mut self, production: &Production) -> String {
-        let (mut body, mut thread) = (String::new(), 0);
+        // The constraints come last, so that NLTK tries them only where all the daughters are there.
+        let (mut daughters, mut parts, mut thread) = (Vec::new(), Vec::new(), 0);
         for (n, &(category, annotation)) in production.daughters.iter().enumerate() {
             let is_head = annotation.is_none_or(|own| own.1.description.down == Fs::ROOT);
-            let (down, mut parts) = (if is_head { "?u".to_owned() } else { format!("?d{n}") }, Vec::new());
+            let down = if is_head { "?u".to_owned() } else { format!("?d{n}") };
             if category != Sym::EMPTY {
                 let own = if is_head {
                     format!("_I=?t{thread}, _O=?t{}", thread + 1)
                 } else {
                     format!("_I=?i{n}, _O=?o{n}")
                 };
-                parts.push(format!("{}[_U={down}, {own}]", self.names.symbol(category)));
+                daughters.push(format!("{}[_U={down}, {own}]", self.names.symbol(category)));
                 thread += usize::from(is_head);
             }
             if let Some((number, annotation)) = annotation.filter(|own| !own.1.description.is_empty()) {
@@ -95,8 +96,8 @@ impl Writer<'_> {
                     parts.push(format!("{}[_U=?u, _C={down}, _D={down}{names}]", self.test(test as usize)));
                 }
             }
-            body.extend(parts.iter().flat_map(|part| [" ", part]));
         }
+        let body: String = daughters.iter().chain(&parts).flat_map(|part| [" ", part]).collect();
         format!("{}[_U=?u, _I=?t0, _O=?t{thread}] ->{body}", self.names.symbol(production.mother))
     }
 
