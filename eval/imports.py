@@ -25,13 +25,21 @@ def main() -> None:
     work = parser.parse_args().work
     rows: list[list[object]] = []
     for name, files in SUITES.items():
-        result = json.loads(lfgrow("validate", *(DATA / "grammars/xle" / name / file for file in files), "--json").output)
+        result = json.loads(
+            lfgrow("validate", *(DATA / "grammars/xle" / name / file for file in files), "--json").output
+        )
         rows.append([f"{name}: sentences with the expected result", result["licensed"], result["pairs"]])
     exports = learned(work / "xle-exports", DATA / "xle-exports")
     rows.append(["exports licensed", exports["licensed"], exports["pairs"]])
-    train, dev = ([DATA / f"treebanks/en_gum/{part}.ptb", "--with", DATA / f"treebanks/en_gum/{part}.conllu"] for part in ["train", "dev"])
+    train, dev = (
+        [DATA / f"treebanks/en_gum/{part}.ptb", "--with", DATA / f"treebanks/en_gum/{part}.conllu"]
+        for part in ["train", "dev"]
+    )
     trees = learned(work / "en_gum-trees", *train)
-    rows += [[f"en_gum: {a.replace('_', ' ')}", trees[a], trees[b]] for a, b in [("annotated_phrases", "phrases"), ("annotated", "pairs"), ("licensed", "pairs")]]
+    rows += [
+        [f"en_gum: {a.replace('_', ' ')}", trees[a], trees[b]]
+        for a, b in [("annotated_phrases", "phrases"), ("annotated", "pairs"), ("licensed", "pairs")]
+    ]
     print_table("Counts", ["what", "count", "of"], rows)
     scores = json.loads(lfgrow("eval", work / "en_gum-trees", *dev, "--json").output)["systems"][0]
     row = [scores["brackets"]["f"], scores["las"], scores["full"], scores["licensed"]]
