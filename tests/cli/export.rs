@@ -49,6 +49,19 @@ fn an_nltk_export_gives_the_same_verdicts_in_our_own_reader() {
 }
 
 #[test]
+fn an_nltk_export_of_a_unary_cycle_has_finitely_many_edges() {
+    let desk = Desk::new();
+    desk.write(
+        "g.lfg",
+        "S --> (V) (S: (^ COMP)=!). a V * (^ PRED)='a'. b V * (^ PRED)='b<(^ COMP)>' (^ COMP F).",
+    );
+    desk.run("export g.lfg --to nltk --out out.fcfg");
+    let result =
+        json_lines(&desk.pipe("parse out.fcfg --all --strict --to json --limit 100000", "b a")).remove(0);
+    assert_eq!(result["status"], "full");
+}
+
+#[test]
 fn tables_hold_counts_and_constraints_and_no_formula() {
     let whole: serde_json::Value = serde_json::from_str(&export("json")).unwrap();
     assert_eq!(

@@ -14,7 +14,7 @@ use super::names::Names;
 use super::tests_as_facts::product;
 use super::{Losses, header};
 use crate::fs::{Fs, NodeId, Sym, Value};
-use crate::grammar::{Annotation, Compiled, Description};
+use crate::grammar::{Annotation, Compiled, Description, Formalism};
 
 const USAGE: &str = "A feature grammar, written by lfgrow.
 Load it with nltk.grammar.FeatureGrammar.fromstring, and parse with nltk.FeatureChartParser.
@@ -104,9 +104,13 @@ impl Writer<'_> {
     /// The nonterminal for an annotation with those of its tests that have one alternative.
     fn annotation(&mut self, number: u32, annotation: &Annotation, category: Sym) -> String {
         let (description, fills) = (&annotation.description, self.scheme.has_pred(category));
-        let name = format!("_s{}", 2 * number + u32::from(fills));
+        let detached = self.grammar.source.formalism == Formalism::Lfg
+            && self.grammar.cyclic.contains(&category)
+            && description.down != Fs::ROOT;
+        let name = format!("_s{}", 4 * number + 2 * u32::from(detached) + u32::from(fills));
         if !self.helpers.contains_key(&name) {
             let mut graph = self.scheme.graph(false);
+            graph.detached = detached;
             let mut tests = description
                 .tests
                 .iter()

@@ -39,6 +39,8 @@ pub struct Scheme<'g> {
 pub struct Graph<'s> {
     scheme: &'s Scheme<'s>,
     pub space: Workspace,
+    /// Whether `!` is kept out of `^`. In a unary cycle, NLTK would nest the two without end.
+    pub detached: bool,
     bases: Vec<(Base, NodeId)>,
 }
 
@@ -62,6 +64,11 @@ impl<'g> Scheme<'g> {
         if grammar.descriptions().any(|own| !own.searches.is_empty()) {
             losses
                 .insert("where an uncertain path leads, so a function that one could fill counts as filled");
+        }
+        if !grammar.cyclic.is_empty() && grammar.source.formalism == Formalism::Lfg {
+            losses.insert(
+                "the ban on unary cycles, and constraints through a dependent that can be part of one",
+            );
         }
         let tests: Vec<_> = grammar
             .tests
@@ -104,7 +111,8 @@ impl<'g> Scheme<'g> {
 
     /// A graph with the features `U` for `^`, and `D` for `!` unless it is a word's.
     pub fn graph(&self, lexical: bool) -> Graph<'_> {
-        let mut graph = Graph { scheme: self, space: Workspace::default(), bases: Vec::new() };
+        let mut graph =
+            Graph { scheme: self, space: Workspace::default(), detached: false, bases: Vec::new() };
         let root = graph.space.add(Value::Any);
         let [up, down] = [graph.space.add(Value::Any), graph.space.add(Value::Any)];
         graph.space.put(root, flag("U"), up);
@@ -253,7 +261,8 @@ impl Graph<'_> {
                     && !shared[to as usize]
                     && class.written.is_empty()
                     && class.read.is_empty();
-                if fs.form(to).is_none()
+                if !(self.detached && to == description.down)
+                    && fs.form(to).is_none()
                     && fs.value(to) != Value::Set
                     && !(unseen && grammar.source.formalism == Formalism::Lfg)
                 {
