@@ -103,10 +103,9 @@ fn for_xle(compiled: &Compiled, losses: &mut Losses) -> String {
     grammar.rules.sort_by_key(|rule| order[&rule.mother]);
     grammar.entries.sort_by_key(|entry| (entry.word, entry.category));
     grammar.root = grammar.root.or(compiled.roots.first().copied());
-    let arcs = compiled.descriptions().flat_map(|own| own.fs.nodes().flat_map(|node| own.fs.arcs(node)));
     let tested = compiled.tests.iter().flat_map(Schema::paths).flat_map(|path| Step::attributes(&path.steps));
     let attributes: BTreeSet<_> =
-        arcs.map(|arc| arc.0).chain(tested).filter(|&name| name != Sym::MEMBER).collect();
+        compiled.defined_attributes().chain(tested).filter(|&name| name != Sym::MEMBER).collect();
     let named = |wanted: &dyn Fn(Sym) -> bool| -> Vec<_> {
         attributes
             .iter()

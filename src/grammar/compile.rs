@@ -285,6 +285,11 @@ impl Compiled {
             .chain(self.lexicon.shapes().map(|shape| &shape.0.description))
     }
 
+    /// The attribute of each arc that they define, with repeats.
+    pub fn defined_attributes(&self) -> impl Iterator<Item = Sym> + '_ {
+        self.descriptions().flat_map(|own| own.fs.nodes().flat_map(|node| own.fs.arcs(node))).map(|arc| arc.0)
+    }
+
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
         self.lexicon.lookup(word)
     }

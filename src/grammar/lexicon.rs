@@ -123,18 +123,17 @@ impl Lexicon {
 
     fn decode<'a>(&'a self, form: &str, word: &'a Word) -> &'a [Lexeme] {
         word.decoded.get_or_init(|| {
-            let blank = Value::Atom(blank());
+            let (blank, stem) = (Value::Atom(blank()), Value::Atom(stem()));
+            // The entries of -unknown keep their stem open until they are given a word.
+            let own = if form == unknown_word().as_str() { stem } else { Value::Atom(Sym::new(form)) };
             let named = |&(shape, name): &(usize, Option<Sym>)| {
-                self.shapes[shape].0.iter().map(move |lexeme| {
-                    lexeme.map(|_, value| name.filter(|_| value == blank).map_or(value, Value::Atom))
-                })
+                let fill = move |_, value| {
+                    let value = name.filter(|_| value == blank).map_or(value, Value::Atom);
+                    if value == stem { own } else { value }
+                };
+                self.shapes[shape].0.iter().map(move |lexeme| lexeme.map(fill))
             };
-            let lexemes = word.entries.iter().flat_map(named);
-            if form == unknown_word().as_str() {
-                lexemes.collect()
-            } else {
-                lexemes.map(|lexeme| lexeme.with_stem(form)).collect()
-            }
+            word.entries.iter().flat_map(named).collect()
         })
     }
 

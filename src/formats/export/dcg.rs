@@ -102,11 +102,8 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
         clause.describe(&lexeme.description, 0);
         lines.push(finish(clause, format!("entry({}, {}, Up", atom(word), category(lexeme.category))));
     }
-    let arcs = grammar
-        .descriptions()
-        .flat_map(|own| own.fs.nodes().flat_map(|node| own.fs.arcs(node)))
-        .map(|arc| arc.0);
-    let functions: BTreeSet<_> = arcs
+    let functions: BTreeSet<_> = grammar
+        .defined_attributes()
         .chain(grammar.visibility.governable.iter().copied())
         .filter(|&name| checks && grammar.is_governable(name))
         .collect();

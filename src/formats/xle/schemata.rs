@@ -70,10 +70,15 @@ impl Cursor<'_> {
         after.is_some_and(|next| next.is_whitespace() || "('{^!\"".contains(next)) && self.eat(sign)
     }
 
-    fn relation(&mut self, left: Term) -> Result<Argument> {
+    fn refuse_restriction(&self) -> Result<()> {
         if self.sees("\\") || self.sees("/") {
             return Err(self.place().unsupported("restriction"));
         }
+        Ok(())
+    }
+
+    fn relation(&mut self, left: Term) -> Result<Argument> {
+        self.refuse_restriction()?;
         if let Some(sign) = ["<<", ">>", "<h", ">h", "<s", ">s"]
             .into_iter()
             .find(|sign| self.rest().trim_start_matches('~').starts_with(sign))
@@ -106,9 +111,7 @@ impl Cursor<'_> {
         } else {
             return Ok(Argument::Term(left));
         };
-        if self.sees("\\") || self.sees("/") {
-            return Err(self.place().unsupported("restriction"));
-        }
+        self.refuse_restriction()?;
         Ok(Argument::Schema(schema))
     }
 

@@ -42,10 +42,6 @@ fn recorded(text: &str) -> Option<Recorded> {
 
 /// A test file with these sentences.
 pub fn write<'a>(sentences: impl Iterator<Item = &'a str>) -> String {
-    let plain = |sentence: &&str| !sentence.starts_with('#');
-    sentences
-        .filter(plain)
-        .fold("# The example sentences of the grammar's rules.\n".to_owned(), |text, own| {
-            format!("{text}\n{own}\n")
-        })
+    let lines = sentences.filter(|sentence| !sentence.starts_with('#')).flat_map(|own| ["\n", own, "\n"]);
+    std::iter::once("# The example sentences of the grammar's rules.\n").chain(lines).collect()
 }
