@@ -7,8 +7,10 @@ mod demo;
 mod eval;
 mod export;
 mod fs;
+mod generate;
 mod learn;
 mod parse;
+mod query;
 mod sentences;
 mod validate;
 
@@ -19,6 +21,8 @@ use clap::{Parser, Subcommand};
 use encoding_rs::Encoding;
 
 use crate::formats::input::Reader;
+use crate::formats::text::Decoder;
+use crate::parse::DEFAULT_LIMIT;
 use crate::report::printable;
 use crate::score::Unlicensed;
 
@@ -57,6 +61,10 @@ enum Command {
     Validate(validate::Arguments),
     /// Parse text or CoNLL-U
     Parse(parse::Arguments),
+    /// Generate sentences from f-structures, or at random
+    Generate(generate::Arguments),
+    /// Solve a goal in a typed unification grammar
+    Query(query::Arguments),
     /// Parse with a dependency parser that has no grammar
     Baseline(baseline::Arguments),
     /// Score a grammar and the baselines on a held-out treebank
@@ -67,6 +75,26 @@ enum Command {
     Convert(convert::Arguments),
     /// Unify, generalize and compare typed feature structures
     Fs(fs::Arguments),
+}
+
+/// How much to look for.
+#[derive(clap::Args)]
+struct Amount {
+    /// Give up to this many results, best first [default: 1 parse, 10 sentences or answers]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    best: Option<u32>,
+    /// Give every result
+    #[arg(long, conflicts_with = "best")]
+    all: bool,
+    /// The most steps to spend on one search
+    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_LIMIT)]
+    limit: u64,
+}
+
+impl Amount {
+    fn wanted(&self, default: u32) -> usize {
+        if self.all { usize::MAX } else { self.best.unwrap_or(default) as usize }
+    }
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, String> {
@@ -108,24 +136,31 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Learn(arguments) => learn::run(arguments, reader, out),
         Command::Validate(arguments) => validate::run(arguments, reader, out),
         Command::Parse(arguments) => parse::run(arguments, reader, out),
+        Command::Generate(arguments) => generate::run(arguments, reader, out),
+        Command::Query(arguments) => query::run(arguments, reader, out),
         Command::Baseline(arguments) => baseline::run(arguments, reader, out),
         Command::Eval(arguments) => eval::run(arguments, reader, out),
         Command::Export(arguments) => export::run(arguments, reader, out),
         Command::Fs(arguments) => fs::run(arguments, reader, out),
         Command::Convert(arguments) => convert::run(arguments, reader, out),
     };
-    warn_about(reader);
+    sum_up(reader);
     result.and(out.flush().map_err(Into::into))
 }
 
 /// Writes a message to standard error. If that is closed, the job goes on without it.
-fn tell(message: impl AsRef<str>) {
+fn tell<T: AsRef<str>>(message: T) {
     let _ = writeln!(io::stderr(), "{}", printable(message.as_ref()));
 }
 
-/// Tells what the reader has found since the last call.
-fn warn_about(reader: &mut Reader) {
-    reader.decoder.warnings.drain(..).for_each(|warning| tell(format!("warning: {warning}")));
+/// Tells the warnings about files since the last call.
+fn warn_about(decoder: &mut Decoder) {
+    decoder.warnings.drain(..).for_each(|warning| tell(format!("warning: {warning}")));
+}
+
+/// Tells the same, and which sentences were left out.
+fn sum_up(reader: &mut Reader) {
+    warn_about(&mut reader.decoder);
     let skipped: Vec<_> = reader.skipped.drain(..).map(|error| error.brief()).collect();
     warn_list(&format!("left out {} faulty sentence(s)", skipped.len()), skipped);
 }

@@ -13,6 +13,8 @@ pub mod pairs;
 pub mod parses;
 pub mod penn;
 pub mod prolog;
+pub mod stream;
 pub mod text;
+pub mod tug;
 pub mod weights;
 pub mod xle;

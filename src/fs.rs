@@ -116,7 +116,7 @@ impl Fs {
 
     /// Whether `node` is a structure or a set, as opposed to an atom or a semantic form.
     pub fn is_complex(&self, node: NodeId) -> bool {
-        matches!(self.value(node), Value::Any | Value::Set)
+        matches!(self.value(node), Value::Any | Value::Set | Value::Type(_))
     }
 
     /// The semantic form that `node` is.
@@ -128,6 +128,11 @@ impl Fs {
     /// The semantic form that is the PRED of `node`.
     pub fn pred(&self, node: NodeId) -> Option<Pred> {
         self.form(self.get(node, Sym::PRED)?)
+    }
+
+    /// The type of `node`, unless that is the top.
+    pub fn kind(&self, node: NodeId) -> Option<Sym> {
+        if let Value::Type(name) = self.value(node) { Some(name) } else { None }
     }
 
     /// A copy in which `change` gives each node its value.
@@ -156,6 +161,26 @@ impl Fs {
             }
         }
         parents
+    }
+
+    /// The next node above `node` that has a PRED, or else the root; and the path from there.
+    pub fn governor(&self, parents: &[Option<(NodeId, Sym)>], mut node: NodeId) -> (NodeId, Vec<Sym>) {
+        let mut path = Vec::new();
+        while let Some((parent, attribute)) = parents[node as usize] {
+            path.insert(0, attribute);
+            node = parent;
+            if self.pred(node).is_some() {
+                break;
+            }
+        }
+        (node, path)
+    }
+
+    /// Whether the PRED of leaf `head` is next above that of leaf `word`.
+    pub fn governs(&self, parents: &[Option<(NodeId, Sym)>], head: u16, word: u16) -> bool {
+        let anchor = |node| self.pred(node).map(|pred| pred.word);
+        let home = self.nodes().skip(1).find(|&node| anchor(node) == Some(word));
+        home.is_some_and(|home| anchor(self.governor(parents, home).0) == Some(head))
     }
 
     /// The complex nodes within `limit` arcs of `from`, nearest first, each with a shortest path.

@@ -136,9 +136,34 @@ impl Rule {
     pub fn new(mother: Sym, body: Body, place: Place) -> Self {
         Self { mother, body, cost: 0.0, form: 0, note: String::new(), place }
     }
+
+    /// The count in a learned rule's comment.
+    pub fn count(&self) -> Option<u64> {
+        self.note.split_once("count ")?.1.split(',').next()?.parse().ok()
+    }
+
+    /// The example in a learned rule's comment, whose phrase stands in brackets.
+    pub fn example(&self) -> Option<&str> {
+        Some(self.note.split_once(", as in ")?.1.split_once(": ")?.1)
+    }
+
+    /// Its count, or else its probability. A rule by analogy has the count 0, and must not get the weight 0.
+    pub fn weight(&self) -> f64 {
+        self.count().map_or(f64::from(-self.cost).exp(), |count| (count as f64).max(0.5))
+    }
 }
 
 impl Entry {
+    /// The count in a learned entry's comment.
+    pub fn count(&self) -> Option<u64> {
+        self.note.parse().ok()
+    }
+
+    /// Its count, or else its probability.
+    pub fn weight(&self) -> f64 {
+        self.count().map_or(f64::from(-self.cost).exp(), |count| count as f64)
+    }
+
     pub fn new(word: Sym, category: Sym, schemata: Vec<Schema>, place: Place) -> Self {
         Self { word, category, schemata, cost: 0.0, note: String::new(), place }
     }

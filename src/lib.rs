@@ -23,6 +23,7 @@ mod error;
 pub mod features;
 mod formats;
 mod fs;
+mod generate;
 mod grammar;
 mod induce;
 mod learn;
@@ -30,6 +31,8 @@ mod parse;
 mod progress;
 mod rank;
 mod report;
+mod resolve;
+mod scanner;
 mod score;
 mod treebank;
 

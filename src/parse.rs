@@ -21,17 +21,27 @@ mod split;
 mod unpack;
 mod validate;
 
+pub use chart::Label;
+pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
+pub use guess::edit;
+pub use judge::Judge;
+pub use lookup::Choice;
 use num_bigint::BigUint;
+pub use paths::ends;
 pub use settings::{Settings, Stats};
+pub use signature::{BLANK, Depth, SignatureId, Signatures};
+pub use solve::{Derivation, Rigor, Solver};
+pub use split::sentence as split;
+pub use unpack::{Unpacked, Unpacker};
 pub use validate::Validator;
 
-use self::lookup::{Choice, Lookup};
+use self::lookup::Lookup;
 use self::search::Search;
-use self::unpack::Unpacker;
 use crate::dependency::Word;
+use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
 use crate::rank::{Evidence, Prices, Weights};
-use crate::treebank::{Dependency, MAX_WORDS, Pair, Reading, Role, Sentence};
+use crate::treebank::{Dependency, MAX_WORDS, Pair, Reading, Role, Sentence, Tree};
 
 /// The steps that a sentence may take, unless the caller says otherwise.
 pub const DEFAULT_LIMIT: u64 = 20_000_000;
@@ -69,10 +79,12 @@ pub struct ParseOptions {
 #[derive(Clone, Debug)]
 pub struct Parse {
     pub(crate) pair: Pair,
+    /// The part of the f-structure that each node of the tree stands for, where that is known.
+    pub(crate) structures: Vec<Option<NodeId>>,
     pub(crate) status: Status,
     pub(crate) dependencies: Vec<Dependency>,
     pub(crate) violations: Vec<String>,
-    pub(crate) marks: Vec<crate::fs::Sym>,
+    pub(crate) marks: Vec<Sym>,
     /// The tokens of the sentence that it uses, which in a lattice are not all.
     pub(crate) path: Vec<usize>,
     /// The tokens, from 0, whose entries are not in the lexicon.
@@ -126,7 +138,27 @@ impl Default for ParseOptions {
     }
 }
 
+impl Parse {
+    /// A full parse of which no more is known than its tree and its structure.
+    pub(crate) fn bare(tree: Tree, fs: Fs) -> Self {
+        Self {
+            structures: vec![None; tree.nodes().len()],
+            pair: Pair { id: String::new(), tree, fs, words: None, source: None },
+            status: Status::Full,
+            dependencies: Vec::new(),
+            violations: Vec::new(),
+            marks: Vec::new(),
+            path: Vec::new(),
+            guessed: Vec::new(),
+        }
+    }
+}
+
 impl Outcome {
+    pub(crate) fn new(status: Status, parses: Vec<Parse>, unknown: Vec<String>, stats: Stats) -> Self {
+        Self { status, parses, unknown, stats, fallback: Default::default() }
+    }
+
     /// The status of the best parse, or why there is none.
     pub fn status(&self) -> Status {
         self.status

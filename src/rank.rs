@@ -4,6 +4,7 @@ mod baseline;
 mod costs;
 mod counts;
 mod evidence;
+mod order;
 mod prices;
 mod splitter;
 mod structure;
@@ -15,6 +16,7 @@ pub use baseline::{Algorithm, Baseline};
 pub use costs::{Costs, Heads, Pass};
 pub use counts::Counts;
 pub use evidence::Evidence;
+pub use order::{Order, Part, Spelled};
 pub use prices::Prices;
 pub use splitter::Splitter;
 use structure::Derived;
@@ -44,6 +46,8 @@ pub struct Weights {
     pub structure: Structure,
     pub tagger: Tagger,
     pub splitter: Splitter,
+    /// Absent in a file of format version 1.
+    pub order: Option<Order>,
     /// How often each rule was used, by its key.
     pub rules: BTreeMap<u64, u32>,
 }
@@ -68,8 +72,11 @@ impl Weights {
             (0..pairs.len()).map(|n| example(pairs[n], &readings[n], &arcs[n], &roles)).collect();
         let sources: Vec<_> = pairs.iter().filter_map(|pair| pair.source.as_ref()).collect();
 
-        let ((arcs, splitter), ((labels, structure), (tagger, guesses))) = rayon::join(
-            || (ArcModel::train(&examples, &|total| progress.step(total)), Splitter::train(&sources)),
+        let ((arcs, (splitter, order)), ((labels, structure), (tagger, guesses))) = rayon::join(
+            || {
+                let others = || (Splitter::train(&sources), Some(Order::train(&pairs, &arcs)));
+                rayon::join(|| ArcModel::train(&examples, &|total| progress.step(total)), others)
+            },
             || {
                 let roles = || {
                     (
@@ -105,6 +112,7 @@ impl Weights {
             structure,
             tagger,
             splitter,
+            order,
             rules: count_rules(grammar, corpus),
         }
     }

@@ -3,6 +3,7 @@
 mod breakdown;
 mod matches;
 mod minimal;
+mod regenerate;
 pub mod suite;
 
 use rayon::prelude::*;
@@ -12,6 +13,7 @@ use self::breakdown::{Attachments, Breakdown};
 pub use self::matches::Measure;
 use self::matches::{Counts, Matches};
 pub use self::minimal::{Refusals, minimal_pairs};
+pub use self::regenerate::{Regeneration, regenerate};
 use crate::dependency::Word;
 use crate::grammar::{Compiled, SlotId};
 use crate::parse::{ParseOptions, Parser, Status, Validator};

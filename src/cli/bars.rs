@@ -21,6 +21,14 @@ impl Bars {
         Self(bar)
     }
 
+    /// More steps are done, of a number that is not known.
+    pub fn count(&self, steps: usize) {
+        if self.0.position() == 0 {
+            self.0.set_style(style("{msg:24} {spinner} {human_pos} in {elapsed}"));
+        }
+        self.0.inc(steps as u64);
+    }
+
     /// Runs `write` with the bar out of the way.
     pub fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
         self.0.suspend(write)

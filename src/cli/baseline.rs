@@ -8,7 +8,8 @@ use crate::dependency::Word;
 use crate::error::Place;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder};
-use crate::rank::{Algorithm, Baseline, Weights};
+use crate::parse::Parser;
+use crate::rank::{Algorithm, Baseline};
 use crate::treebank::{Reading, Sentence};
 
 #[derive(clap::Args)]
@@ -31,29 +32,37 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             .into());
     }
     let weights = folder::open_weights(&arguments.model)?;
-    let answer = |weights: &Weights, sentence: &Sentence, readings: Vec<Reading>| {
+    let answer = |sentence: &Sentence, readings: Vec<Reading>| {
         let words = Word::of_sentence(sentence, &readings);
-        let tree = Baseline::new(weights, &words).parse(arguments.algorithm);
-        Answer {
-            text: conllu::write(&sentence.with_analysis(&readings, &tree)),
-            notes: Vec::new(),
-            warning: sentences::too_long(sentence),
-        }
+        let tree = Baseline::new(&weights, &words).parse(arguments.algorithm);
+        let text = conllu::write(&sentence.with_analysis(&readings, &tree));
+        Answer { text, warning: sentences::too_long(sentence), ..Answer::default() }
     };
-    let input = Input::read(arguments.input.as_deref(), reader)?;
-    // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
-    if let Some(sentences) = input.tagged() {
-        let own = |sentence: &Sentence| sentence.tokens.iter().map(Reading::of_token).collect();
-        return sentences::answer_all(sentences, out, |_, few| {
-            few.iter().map(|sentence| answer(&weights, sentence, own(sentence))).collect()
-        });
+    let (mut input, mut parser) = (Input::open(arguments.input.as_deref(), "Parsing")?, None);
+    while let Some(batch) = input.batch(reader)? {
+        let mut sentences = if batch.is_conllu { batch.conllu() } else { Vec::new() };
+        // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
+        let needs_lexicon = !batch.is_conllu || sentences.iter().flatten().any(|own| !is_tagged(&own.1));
+        if needs_lexicon && parser.is_none() {
+            parser =
+                Some(Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone())));
+        }
+        if let Some(parser) = parser.as_ref().filter(|_| !batch.is_conllu) {
+            sentences = batch.lines(|_, line| Ok(parser.split(line)));
+        }
+        let readings = |sentence: &Sentence| match parser.as_ref().filter(|_| !is_tagged(sentence)) {
+            Some(parser) => parser.readings(sentence),
+            None => sentence.tokens.iter().map(Reading::of_token).collect(),
+        };
+        input.answer(sentences, reader, out, |_, few| {
+            few.iter().map(|own| answer(own, readings(own))).collect()
+        })?;
     }
-    let parser =
-        crate::parse::Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone()));
-    input.answer(
-        |line| Ok(parser.split(line)),
-        reader,
-        out,
-        |_, few| few.iter().map(|sentence| answer(&weights, sentence, parser.readings(sentence))).collect(),
-    )
+    Ok(())
+}
+
+/// Whether every word has its tag, and most have lemmas.
+fn is_tagged(Sentence { tokens, .. }: &Sentence) -> bool {
+    let lacking = tokens.iter().filter(|token| token.lemma == "_").count();
+    2 * lacking <= tokens.len() && tokens.iter().all(|token| token.upos != "_")
 }

@@ -11,11 +11,13 @@ use crate::formats::input::Reader;
 use crate::parse::ParseOptions;
 use crate::report::scores;
 use crate::report::table::Table;
-use crate::score::evaluate;
+use crate::score::{evaluate, regenerate};
 use crate::treebank::Pair;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lfgrow eval model dev.conllu")]
+#[command(
+    after_help = "Examples:\n  lfgrow eval model dev.conllu\n  lfgrow eval model dev.conllu --regenerate"
+)]
 pub struct Arguments {
     /// A model's folder or a grammar file
     #[arg(value_name = "DIR")]
@@ -31,6 +33,9 @@ pub struct Arguments {
     /// Give the parser the words alone, without the treebank's lemmas, tags and features
     #[arg(long)]
     untagged: bool,
+    /// Instead of parsing, count the sentences that come back when generating from their f-structures
+    #[arg(long, conflicts_with_all = ["untagged", "curve"])]
+    regenerate: bool,
     /// Also learn from parts of this treebank with each of none, paper and cluster, and compare them
     #[arg(long, value_name = "TRAINING")]
     curve: Option<PathBuf>,
@@ -48,6 +53,16 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let parser = folder::open(reader, &arguments.grammar)?;
     let pairs = nonempty(reader, arguments.treebank)?;
     let training = arguments.curve.map(|path| nonempty(reader, path)).transpose()?;
+    if arguments.regenerate {
+        let regenerated = regenerate(&parser, &pairs, &Bars::new());
+        let table = scores::regeneration(&regenerated);
+        let text = match (arguments.json, arguments.csv) {
+            (true, _) => serde_json::to_string_pretty(&regenerated)? + "\n",
+            (_, true) => table.csv(),
+            _ => table.aligned(),
+        };
+        return Ok(out.write_all(text.as_bytes())?);
+    }
     let bars = Bars::new();
     let evaluation = evaluate(&parser, &pairs, !arguments.untagged, &ParseOptions::default(), &bars);
     let curve = training.map(|training| learning_curve(&training, &pairs, &bars)).transpose()?;

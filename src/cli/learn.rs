@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::bars::Bars;
-use super::{describe, warn_about, warn_list};
+use super::{describe, sum_up, warn_list};
 use crate::formats::folder;
 use crate::formats::input::Reader;
 use crate::induce::Generalize;
@@ -50,7 +50,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let lexicon = arguments.lexicon.map(|path| reader.grammar(&path)).transpose()?;
     let pairs = reader.treebank(&arguments.treebanks)?;
     let dev = arguments.dev.map(|path| super::eval::nonempty(reader, path)).transpose()?;
-    warn_about(reader);
+    sum_up(reader);
     let bars = Bars::new();
     let options = LearnOptions {
         generalize: arguments.generalize,

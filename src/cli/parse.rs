@@ -2,12 +2,15 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
+use super::Amount;
 use super::sentences::{Answer, Input, too_long};
+use crate::error::Place;
+use crate::formats::folder::Engine;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, lattice, pairs, parses, penn};
-use crate::parse::{DEFAULT_LIMIT, Outcome, ParseOptions, Parser, Settings, Stats, Status};
+use crate::parse::{Outcome, ParseOptions, Settings, Stats, Status};
 use crate::report::terminal;
 use crate::treebank::{Pair, Sentence};
 
@@ -23,21 +26,14 @@ pub struct Arguments {
     /// The format to write
     #[arg(long, value_enum, default_value = "text")]
     to: Format,
-    /// Give up to this many parses of each sentence, best first
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    best: u32,
-    /// Give every parse
-    #[arg(long, conflicts_with = "best")]
-    all: bool,
+    #[command(flatten)]
+    amount: Amount,
     /// Allow only full parses, and only the lexicon's own entries
     #[arg(long)]
     strict: bool,
     /// Write just the number of each sentence's analyses
     #[arg(long, conflicts_with_all = ["to", "best", "all"])]
     count: bool,
-    /// The most steps to spend on a sentence
-    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_LIMIT)]
-    limit: u64,
     /// What a line of text holds
     #[arg(long = "input", value_name = "KIND", value_enum, default_value = "words")]
     units: Units,
@@ -74,16 +70,17 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
-    let parser = folder::open(reader, &arguments.grammar)?;
-    if parser.grammar.source.rules.is_empty() && parser.grammar.roots.is_empty() {
-        return Err(crate::error::Place::file(&arguments.grammar).error("the grammar has no rules").into());
+    let engine = folder::open_engine(reader, &arguments.grammar)?;
+    let is_plain =
+        matches!(arguments.units, Units::Words) && !matches!(arguments.to, Format::Conllu | Format::Pairs);
+    if matches!(engine, Engine::Resolver(_)) && !is_plain {
+        let cause = "a typed unification grammar takes words, and gives neither dependencies nor pairs";
+        Err(Place::file(&arguments.grammar).error(cause).help("leave out --input, and choose another --to"))?;
     }
-    let best = if arguments.all { usize::MAX } else { arguments.best as usize };
-    let options =
-        ParseOptions { strict: arguments.strict, best, limit: arguments.limit, settings: arguments.settings };
+    let (best, limit) = (arguments.amount.wanted(1), arguments.amount.limit);
     let job = Job {
-        parser: &parser,
-        options,
+        engine: &engine,
+        options: ParseOptions { strict: arguments.strict, best, limit, settings: arguments.settings },
         format: arguments.to,
         columns: super::columns(),
         total: arguments.stats.then(Mutex::default),
@@ -92,20 +89,27 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         true => sentences.iter().map(|sentence| job.count(sentence)).collect(),
         false => (first..)
             .zip(sentences)
-            .zip(parser.parse_each(sentences, &options))
+            .zip(job.parse(sentences))
             .map(|((number, sentence), outcome)| job.write(number, sentence, &outcome))
             .collect(),
     };
-    let longest = std::sync::LazyLock::new(|| parser.grammar.lexicon.longest());
-    let split = |line: &str| match arguments.units {
-        Units::Words => Ok(parser.split(line)),
-        Units::Characters => {
-            Ok(Sentence::from_characters(line, *longest, |word| parser.grammar.lexicon.contains(word)))
+    let longest = OnceLock::new();
+    let split = |place: Place, line: &str| match (&engine, arguments.units) {
+        (Engine::Resolver(program), _) => Ok(program.split(line)),
+        (Engine::Chart(parser), Units::Words) => Ok(parser.split(line)),
+        (Engine::Chart(parser), Units::Characters) => {
+            let lexicon = &parser.grammar.lexicon;
+            Ok(Sentence::from_characters(line, *longest.get_or_init(|| lexicon.longest()), |word| {
+                lexicon.contains(word)
+            }))
         }
-        Units::Lattice => lattice::read(line),
+        (_, Units::Lattice) => lattice::read(line).map_err(|cause| place.error(cause)),
     };
-    let (input, start) = (Input::read(arguments.input.as_deref(), reader)?, std::time::Instant::now());
-    input.answer(split, reader, out, answer)?;
+    let (mut input, start) = (Input::open(arguments.input.as_deref(), "Parsing")?, std::time::Instant::now());
+    while let Some(batch) = input.batch(reader)? {
+        input.answer(batch.sentences(split), reader, out, answer)?;
+    }
+    drop(input);
     if let Some(total) = job.total.and_then(|total| total.into_inner().ok()) {
         super::tell(format!("total: {} seconds={:.6}", figures(&total), start.elapsed().as_secs_f64()));
     }
@@ -113,7 +117,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 }
 
 struct Job<'a> {
-    parser: &'a Parser,
+    engine: &'a Engine,
     options: ParseOptions,
     format: Format,
     columns: usize,
@@ -149,8 +153,20 @@ impl Job<'_> {
         notes
     }
 
+    fn parse(&self, sentences: &[&Sentence]) -> Vec<Outcome> {
+        match self.engine {
+            Engine::Chart(parser) => parser.parse_each(sentences, &self.options),
+            Engine::Resolver(program) => {
+                sentences.iter().map(|own| program.parse(own, &self.options)).collect()
+            }
+        }
+    }
+
     fn count(&self, sentence: &Sentence) -> Answer {
-        let count = self.parser.count(sentence, &self.options);
+        let count = match self.engine {
+            Engine::Chart(parser) => parser.count(sentence, &self.options),
+            Engine::Resolver(program) => program.count(sentence, &self.options),
+        };
         Answer {
             text: format!("{}\n", count.analyses),
             notes: self.notes(&count.stats),

@@ -1,6 +1,6 @@
-//! Working through the sentences of an input on all threads, and answering in their order.
+//! Working through an input in batches on all threads, and answering in its order.
 
-use std::io::{self, BufRead, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -8,16 +8,18 @@ use rayon::prelude::*;
 use super::bars::Bars;
 use super::{tell, warn_about};
 use crate::error::{Place, Result};
-use crate::formats::conllu;
 use crate::formats::input::{Reader, ending};
+use crate::formats::stream::Stream;
+use crate::formats::{conllu, text};
 use crate::progress::Progress;
 use crate::treebank::{MAX_WORDS, Sentence};
 
 /// The sentences that each thread gets before the answers are written.
-const BATCH: usize = 128 * HANDFUL;
+const BATCH: usize = 64 * HANDFUL;
 /// The sentences that are answered in one call.
 const HANDFUL: usize = 16;
 
+#[derive(Default)]
 pub struct Answer {
     pub text: String,
     /// Lines for standard error that are no warnings.
@@ -25,11 +27,25 @@ pub struct Answer {
     pub warning: Option<String>,
 }
 
-pub enum Input {
-    /// Lines that are answered as they are typed.
-    Terminal(Place),
-    Text(Place, String),
-    Conllu(Vec<(Place, Sentence)>),
+/// Some whole sentences of the input.
+pub struct Batch {
+    start: Place,
+    text: String,
+    pub is_conllu: bool,
+}
+
+/// What was read at each place, or why it could not be.
+pub type Items<T> = Vec<Result<(Place, T)>>;
+
+pub struct Input {
+    stream: Stream,
+    /// What has been read, but is no whole sentence yet.
+    rest: Option<(Place, String)>,
+    /// Absent until a line that is no comment shows it.
+    is_conllu: Option<bool>,
+    answered: usize,
+    /// Absent while someone types.
+    bars: Option<Bars>,
 }
 
 pub fn too_long(sentence: &Sentence) -> Option<String> {
@@ -37,102 +53,96 @@ pub fn too_long(sentence: &Sentence) -> Option<String> {
         .then(|| format!("it has more than {MAX_WORDS} words, and is not parsed; split it"))
 }
 
-impl Input {
-    pub fn read(path: Option<&Path>, reader: &mut Reader) -> Result<Self> {
-        let path = path.filter(|path| *path != Path::new("-"));
-        let file = Place::file(path.unwrap_or(Path::new("<stdin>")));
-        let text = match path {
-            Some(path) => reader.decoder.file(path)?,
-            None if io::stdin().is_terminal() => return Ok(Self::Terminal(file)),
-            None => reader.decoder.stream(io::stdin().lock(), file)?,
-        };
-        let input = if conllu::resembles(&text) || path.is_some_and(|path| ending(path).starts_with("conll"))
-        {
-            let mut sentences = Vec::new();
-            for located in conllu::read(&text, file, false) {
-                sentences.extend(reader.sift(located)?.map(|located| (located.places[0], located.sentence)));
-            }
-            Self::Conllu(sentences)
-        } else {
-            Self::Text(file, text)
-        };
-        warn_about(reader);
-        Ok(input)
+impl Batch {
+    /// What `read` makes of each line that is not blank.
+    pub fn lines<T: Send>(&self, read: impl Fn(Place, &str) -> Result<T> + Sync) -> Items<T> {
+        let lines = (self.start.line..).zip(self.text.split('\n')).filter(|line| !line.1.trim().is_empty());
+        let lines: Vec<_> = lines.map(|(number, line)| (self.start.at(number), line)).collect();
+        lines.into_par_iter().map(|(place, line)| Ok((place, read(place, line)?))).collect()
     }
 
-    /// The sentences, if every word has its tag and they have lemmas.
-    pub fn tagged(&self) -> Option<&[(Place, Sentence)]> {
-        let Self::Conllu(sentences) = self else { return None };
-        let tokens = || sentences.iter().flat_map(|sentence| &sentence.1.tokens);
-        let lemmatized = 2 * tokens().filter(|token| token.lemma == "_").count() <= tokens().count();
-        (lemmatized && tokens().all(|token| token.upos != "_")).then_some(sentences)
+    pub fn conllu(&self) -> Items<Sentence> {
+        let located = conllu::read(&self.text, self.start, false);
+        located.map(|own| own.map(|own| (own.places[0], own.sentence))).collect()
     }
 
-    /// Calls `answer` with a few sentences at a time, and the number of the first, from 1.
-    pub fn answer(
-        self,
-        split: impl Fn(&str) -> std::result::Result<Sentence, String> + Sync,
-        reader: &mut Reader,
-        out: &mut impl Write,
-        answer: impl Fn(usize, &[&Sentence]) -> Vec<Answer> + Sync,
-    ) -> anyhow::Result<()> {
-        let read = |place: Place, line: &str| {
-            split(line).map(|sentence| (place, sentence)).map_err(|cause| place.error(cause))
-        };
-        match self {
-            Self::Conllu(sentences) => answer_all(&sentences, out, answer),
-            Self::Text(file, text) => {
-                let lines: Vec<_> =
-                    (1..).zip(text.split('\n')).filter(|line| !line.1.trim().is_empty()).collect();
-                let sentences: Vec<_> =
-                    lines.into_par_iter().map(|(number, line)| read(file.at(number), line)).collect();
-                let sentences: Vec<_> = sentences
-                    .into_iter()
-                    .filter_map(|sentence| reader.sift(sentence).transpose())
-                    .collect::<Result<_>>()?;
-                answer_all(&sentences, out, answer)
-            }
-            Self::Terminal(file) => {
-                tell("Type a sentence a line, and Ctrl-D to end.");
-                for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
-                    let line = reader.decoder.stream(&line?[..], file)?;
-                    if !line.trim().is_empty() {
-                        answer(number, &[&read(file.at(number), &line)?.1])
-                            .into_iter()
-                            .try_for_each(|answer| emit(file.at(number), answer, out))?;
-                        out.flush()?;
-                    }
-                }
-                Ok(())
-            }
-        }
+    pub fn sentences(&self, split: impl Fn(Place, &str) -> Result<Sentence> + Sync) -> Items<Sentence> {
+        if self.is_conllu { self.conllu() } else { self.lines(split) }
     }
 }
 
-pub fn answer_all(
-    sentences: &[(Place, Sentence)],
-    out: &mut impl Write,
-    answer: impl Fn(usize, &[&Sentence]) -> Vec<Answer> + Sync,
-) -> anyhow::Result<()> {
-    let bars = Bars::new();
-    bars.stage("Parsing");
-    let handful = (sentences.len() / (16 * rayon::current_num_threads())).clamp(1, HANDFUL);
-    let size = BATCH * rayon::current_num_threads();
-    for (batch, some) in sentences.chunks(size).enumerate() {
-        let work = |(index, few): (usize, &[(Place, Sentence)])| {
-            few.iter().for_each(|_| bars.step(sentences.len()));
-            answer(batch * size + index * handful + 1, &few.iter().map(|own| &own.1).collect::<Vec<_>>())
+impl Input {
+    /// `stage` names the work for the progress bar.
+    pub fn open(path: Option<&Path>, stage: &str) -> Result<Self> {
+        let path = path.filter(|path| *path != Path::new("-"));
+        let stream = match path {
+            Some(path) => Stream::new(text::open(path)?, Place::file(path)),
+            None => Stream::new(io::stdin(), Place::file(Path::new("<stdin>"))),
         };
-        let answers: Vec<_> =
-            some.par_chunks(handful).enumerate().with_max_len(1).flat_map_iter(work).collect();
-        bars.suspend(|| {
-            some.iter()
-                .zip(answers)
-                .try_for_each(|(own, answer)| emit(own.0, answer, out))
-                .and_then(|()| out.flush())
-        })?;
+        let bars = (path.is_some() || !io::stdin().is_terminal()).then(Bars::new);
+        match &bars {
+            Some(bars) => bars.stage(stage),
+            None => tell("Type one a line, and Ctrl-D to end."),
+        }
+        let is_conllu = path.is_some_and(|path| ending(path).starts_with("conll")).then_some(true);
+        Ok(Self { stream, rest: None, is_conllu, answered: 0, bars })
     }
-    Ok(())
+
+    pub fn batch(&mut self, reader: &mut Reader) -> Result<Option<Batch>> {
+        loop {
+            let next = self.stream.next(&mut reader.decoder)?;
+            let ended = next.is_none();
+            let (start, mut text) = match (self.rest.take(), next) {
+                (Some((start, text)), next) => (start, text + &next.unwrap_or_default().1),
+                (None, Some(next)) => next,
+                (None, None) => return Ok(None),
+            };
+            self.is_conllu =
+                self.is_conllu.or_else(|| conllu::first_line(&text).map(|_| conllu::resembles(&text)));
+            let end = match self.is_conllu {
+                None if !ended => 0,
+                Some(true) if !ended => conllu::whole_sentences(&text),
+                _ => text.len(),
+            };
+            let rest = text.split_off(end);
+            self.rest = (!rest.is_empty()).then(|| (start.at(start.line + text.matches('\n').count()), rest));
+            if end > 0 {
+                return Ok(Some(Batch { start, text, is_conllu: self.is_conllu == Some(true) }));
+            }
+        }
+    }
+
+    /// Calls `answer` with a few items at a time, and the number of the first, from 1. Those before a
+    /// faulty one are answered before its error is returned.
+    pub fn answer<T: Sync>(
+        &mut self,
+        items: Items<T>,
+        reader: &mut Reader,
+        out: &mut impl Write,
+        answer: impl Fn(usize, &[&T]) -> Vec<Answer> + Sync,
+    ) -> anyhow::Result<()> {
+        let mut sound = Vec::new();
+        let fault = items.into_iter().try_for_each(|item| reader.sift(item).map(|item| sound.extend(item)));
+        let threads = rayon::current_num_threads();
+        let handful = (sound.len() / (16 * threads)).clamp(1, HANDFUL);
+        for some in sound.chunks(BATCH * threads) {
+            let (first, bars) = (self.answered + 1, &self.bars);
+            let work = |(index, few): (usize, &[(Place, T)])| {
+                bars.iter().for_each(|bars| bars.count(few.len()));
+                answer(first + index * handful, &few.iter().map(|own| &own.1).collect::<Vec<_>>())
+            };
+            let answers: Vec<_> =
+                some.par_chunks(handful).enumerate().with_max_len(1).flat_map_iter(work).collect();
+            self.answered += some.len();
+            let write = || {
+                warn_about(&mut reader.decoder);
+                some.iter().zip(answers).try_for_each(|(own, answer)| emit(own.0, answer, out))?;
+                out.flush()
+            };
+            if let Some(bars) = bars { bars.suspend(write) } else { write() }?;
+        }
+        Ok(fault?)
+    }
 }
 
 fn emit(place: Place, answer: Answer, out: &mut impl Write) -> io::Result<()> {

@@ -30,9 +30,7 @@ impl Types {
             fs: fs.clone(),
             distinct: [&distinct[..index], &distinct[index + 1..]].concat(),
         });
-        let typed = fs.nodes().filter_map(|node| {
-            if let Value::Type(name) = fs.value(node) { Some((node, name)) } else { None }
-        });
+        let typed = fs.nodes().filter_map(|node| Some((node, fs.kind(node)?)));
         let widened = typed.flat_map(move |(at, name)| {
             let wider =
                 [Value::Any].into_iter().chain(self.hierarchy.above(name).into_iter().map(Value::Type));

@@ -9,15 +9,12 @@ use ahash::AHashMap;
 use super::{Disjunctive, Structure, Types};
 use crate::error::{Error, Place, Result};
 use crate::fs::{Fs, Hierarchy, NodeId, Sym, Value, Workspace};
+use crate::scanner::{Scanner, spelled};
 
 const SPECIAL: &str = "[]{}:,;.|&#~%\"\\";
-const MAX_DEPTH: usize = 200;
 
 struct Reader<'t> {
-    text: &'t str,
-    rest: &'t str,
-    file: Place,
-    depth: usize,
+    text: Scanner<'t>,
     space: Workspace,
     tags: AHashMap<Sym, NodeId>,
     distinct: Vec<[NodeId; 2]>,
@@ -32,104 +29,56 @@ impl<'t> Reader<'t> {
     ) -> Result<T> {
         let space = Workspace::with_types(Some(types.hierarchy.clone()));
         let mut reader =
-            Self { text, rest: text, file, depth: 0, space, tags: AHashMap::new(), distinct: Vec::new() };
-        reader.eat("");
+            Self { text: Scanner::new(text, file), space, tags: AHashMap::new(), distinct: Vec::new() };
         let result = read(&mut reader)?;
-        if reader.rest.is_empty() { Ok(result) } else { Err(reader.expected("the end")) }
-    }
-
-    fn error(&self, cause: impl fmt::Display) -> Error {
-        self.file.at(self.text[..self.text.len() - self.rest.len()].matches('\n').count() + 1).error(cause)
-    }
-
-    fn expected(&self, wanted: &str) -> Error {
-        let found: String = self.rest.chars().take_while(|&letter| letter != '\n').take(20).collect();
-        self.error(if found.is_empty() {
-            format!("expected {wanted}, but the text ends")
-        } else {
-            format!("expected {wanted}, but found `{found}`")
-        })
-    }
-
-    fn eat(&mut self, token: &str) -> bool {
-        let Some(rest) = self.rest.strip_prefix(token) else { return false };
-        self.rest = rest.trim_start();
-        while self.rest.starts_with('%') {
-            self.rest = self.rest.split_once('\n').map_or("", |parts| parts.1).trim_start();
-        }
-        true
-    }
-
-    fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
-    }
-
-    /// A name that has blanks or signs of the notation is quoted, as in JSON.
-    fn name(&mut self, wanted: &str) -> Result<Sym> {
-        let mut strings = serde_json::Deserializer::from_str(self.rest).into_iter::<String>();
-        let (name, length) = match self.rest.starts_with('"').then(|| strings.next()) {
-            Some(Some(Ok(name))) => (name, strings.byte_offset()),
-            _ => {
-                let length = self
-                    .rest
-                    .find(|letter: char| letter.is_whitespace() || SPECIAL.contains(letter))
-                    .unwrap_or(self.rest.len());
-                (self.rest[..length].to_owned(), length)
-            }
-        };
-        if name.is_empty() || name == "$" {
-            return Err(self.expected(wanted));
-        }
-        self.eat(&self.rest[..length]);
-        Ok(Sym::new(&name))
+        reader.text.end().map(|()| result)
     }
 
     fn tagged(&mut self) -> Result<NodeId> {
-        let tag = self.name("a tag")?;
+        let tag = self.text.name("a tag", SPECIAL)?;
         Ok(*self.tags.entry(tag).or_insert_with(|| self.space.add(Value::Any)))
     }
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.depth += 1;
-        let result = if self.depth > MAX_DEPTH {
-            Err(self.error(format!("brackets nest more than {MAX_DEPTH} deep")))
-        } else {
-            read(self)
-        };
-        self.depth -= 1;
-        result
+        self.text.enter()?;
+        read(self).inspect(|_| self.text.leave())
     }
 
     fn unify(&mut self, first: NodeId, second: NodeId) -> Result<()> {
-        self.space.unify(first, second).map_err(|clash| self.error(clash))
+        self.space.unify(first, second).map_err(|clash| self.text.error(clash))
     }
 
     fn node(&mut self) -> Result<NodeId> {
-        let before = self.rest.len();
-        let node = if self.eat("#") { self.tagged()? } else { self.space.add(Value::Any) };
-        if self.rest.starts_with(|letter| letter == '"' || !SPECIAL.contains(letter)) {
-            let name = self.name("a type")?;
+        let before = self.text.rest.len();
+        let node = if self.text.eat("#") { self.tagged()? } else { self.space.add(Value::Any) };
+        if self.text.rest.starts_with(|letter| letter == '"' || !SPECIAL.contains(letter)) {
+            let name = self.text.name("a type", SPECIAL)?;
             let typed = self.space.add(Value::Type(name));
             self.unify(node, typed)?;
         }
-        if self.eat("[") {
-            while !self.eat("]") {
-                let attribute = self.name("an attribute or `]`")?;
-                self.expect(":")?;
+        if self.text.eat("[") {
+            while !self.text.eat("]") {
+                let attribute = self.text.attribute("an attribute or `]`", SPECIAL)?;
+                self.text.expect(":")?;
                 let value = self.nested(Self::node)?;
-                let site = self.space.make_path(node, &[attribute]).map_err(|clash| self.error(clash))?;
+                let site =
+                    self.space.make_path(node, &[attribute]).map_err(|clash| self.text.error(clash))?;
                 self.unify(site, value)?;
-                if !self.rest.starts_with(']') {
-                    self.expect(",")?;
+                if !self.text.rest.starts_with(']') {
+                    self.text.expect(",")?;
                 }
             }
         }
-        while self.eat("~") {
-            self.expect("#")?;
+        while self.text.eat("~") {
+            self.text.expect("#")?;
             let other = self.tagged()?;
             self.distinct.push([node, other]);
         }
-        if self.rest.len() == before { Err(self.expected("a tag, a type or `[`")) } else { Ok(node) }
+        if self.text.rest.len() == before {
+            Err(self.text.expected("a tag, a type or `[`"))
+        } else {
+            Ok(node)
+        }
     }
 
     fn structure(&mut self) -> Result<Structure> {
@@ -137,20 +86,20 @@ impl<'t> Reader<'t> {
         let (root, distinct) = (self.node()?, std::mem::take(&mut self.distinct));
         let structure = Structure::extract(&mut self.space, root, distinct.iter().copied(), |_, _| true);
         if distinct.iter().any(|pair| self.space.copy_of(pair[1]).is_none()) {
-            return Err(self.error("a tag after `~` names no node"));
+            return Err(self.text.error("a tag after `~` names no node"));
         }
-        structure.ok_or_else(|| self.error("a node is said to differ from itself"))
+        structure.ok_or_else(|| self.text.error("a node is said to differ from itself"))
     }
 
     fn description(&mut self) -> Result<Disjunctive> {
-        let bare = self.rest.starts_with('{');
+        let bare = self.text.rest.starts_with('{');
         let mut whole = Disjunctive::from(if bare { Structure::default() } else { self.structure()? });
-        while bare && whole.disjunctions.is_empty() || self.eat("&") {
-            self.expect("{")?;
+        while bare && whole.disjunctions.is_empty() || self.text.eat("&") {
+            self.text.expect("{")?;
             let mut options = Vec::new();
-            while !self.eat("}") {
+            while !self.text.eat("}") {
                 if !options.is_empty() {
-                    self.expect("|")?;
+                    self.text.expect("|")?;
                 }
                 options.push(self.nested(Self::description)?);
             }
@@ -161,16 +110,12 @@ impl<'t> Reader<'t> {
 
     fn hierarchy(&mut self) -> Result<Types> {
         let mut links = Vec::new();
-        while !self.rest.is_empty() {
-            let parent = self.name("a type")?;
-            self.expect("::=")?;
-            links.push((parent, self.name("a subtype")?));
-            while self.eat(";") {
-                links.push((parent, self.name("a subtype")?));
-            }
-            self.eat(".");
+        while !self.text.rest.is_empty() {
+            let parent = self.text.name("a type", SPECIAL)?;
+            self.text.expect("::=")?;
+            links.extend(self.text.subtypes(SPECIAL)?.into_iter().map(|child| (parent, child)));
         }
-        let hierarchy = Hierarchy::new(&links).map_err(|cause| self.file.error(cause))?;
+        let hierarchy = Hierarchy::new(&links).map_err(|cause| self.text.place.at(0).error(cause))?;
         Ok(Types { hierarchy: Arc::new(hierarchy), ..Types::default() })
     }
 }
@@ -210,10 +155,7 @@ impl FromStr for Disjunctive {
 }
 
 fn name(name: Sym) -> String {
-    let plain = !name
-        .as_str()
-        .contains(|letter: char| letter.is_whitespace() || letter.is_control() || SPECIAL.contains(letter));
-    if plain { name.to_string() } else { serde_json::Value::from(name.as_str()).to_string() }
+    spelled(name.as_str(), SPECIAL)
 }
 
 struct Writer<'a> {

@@ -22,10 +22,27 @@ impl Located {
     }
 }
 
-/// Whether the first line that is not a comment looks like a word of a CoNLL-U file.
+/// The first line that is neither blank nor a comment.
+pub fn first_line(text: &str) -> Option<&str> {
+    text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// The length of the start of `text` whose sentences cannot go on: up to the last blank line after a word.
+pub fn whole_sentences(text: &str) -> usize {
+    let (mut offset, mut end, mut has_words) = (0, 0, false);
+    for line in text.split_inclusive('\n') {
+        offset += line.len();
+        if line.trim().is_empty() && std::mem::take(&mut has_words) {
+            end = offset;
+        }
+        has_words |= first_line(line).is_some();
+    }
+    end
+}
+
+/// Whether its first line looks like a word of a CoNLL-U file.
 pub fn resembles(text: &str) -> bool {
-    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    first.is_some_and(|line| {
+    first_line(text).is_some_and(|line| {
         let fields: Vec<_> = line.split_whitespace().collect();
         let numbered = matches!(id(fields[0]), Some(Id::Word(1) | Id::Range(1, _) | Id::Empty(0)));
         numbered && (line.matches('\t').count() >= 3 || fields.len() == 10 && fields.contains(&"_"))
@@ -34,7 +51,8 @@ pub fn resembles(text: &str) -> bool {
 
 /// The sentences of `text`. With `heads` false, the columns HEAD, DEPREL and DEPS are not read.
 pub fn read(text: &str, file: Place, heads: bool) -> impl Iterator<Item = Result<Located>> + '_ {
-    let mut lines = (1..).zip(text.split('\n').map(|line| line.trim_matches([' ', '\t']))).peekable();
+    let mut lines =
+        (file.line.max(1)..).zip(text.split('\n').map(|line| line.trim_matches([' ', '\t']))).peekable();
     std::iter::from_fn(move || {
         let mut block: Vec<(usize, &str)> = Vec::new();
         let mut has_words = false;

@@ -8,6 +8,7 @@ mod names;
 mod pcfg;
 mod tables;
 mod tests_as_facts;
+mod tug;
 
 use std::collections::BTreeSet;
 
@@ -26,6 +27,8 @@ pub enum Target {
     Nltk,
     /// A tabled DCG for SWI-Prolog
     Prolog,
+    /// A typed unification grammar (.tug), which lfgrow runs by resolution
+    Tug,
     /// The rules, templates and lexicon as JSON
     Json,
     /// One row a rule, with its count and its constraints
@@ -48,6 +51,7 @@ pub fn export(grammar: &Compiled, target: Target) -> Exported {
         Target::Xle => for_xle(grammar, &mut losses),
         Target::Nltk => fcfg::write(grammar, &mut losses),
         Target::Prolog => dcg::write(grammar, &mut losses),
+        Target::Tug => tug::write(grammar, &mut losses),
         Target::Json => tables::json(&grammar.source),
         Target::Csv => tables::csv(&grammar.source),
         Target::Pcfg => pcfg::write(grammar, &mut losses),
@@ -57,24 +61,15 @@ pub fn export(grammar: &Compiled, target: Target) -> Exported {
 
 /// The grammar without the rules seen less than `min_count` times, and the words outside `vocabulary`.
 pub fn cut(mut grammar: Grammar, min_count: u64, vocabulary: Option<&AHashSet<&str>>) -> Result<Compiled> {
-    grammar.rules.retain(|rule| count(rule).is_none_or(|count| count >= min_count));
+    grammar.rules.retain(|rule| rule.count().is_none_or(|count| count >= min_count));
     grammar.entries.retain(|entry| vocabulary.is_none_or(|words| words.contains(entry.word.as_str())));
     Compiled::new(grammar)
 }
 
-/// The count in a learned rule's comment.
-fn count(rule: &Rule) -> Option<u64> {
-    rule.note.split_once("count ")?.1.split(',').next()?.parse().ok()
-}
-
-/// The example in a learned rule's comment, whose phrase stands in brackets.
-fn example(rule: &Rule) -> Option<&str> {
-    Some(rule.note.split_once(", as in ")?.1.split_once(": ")?.1)
-}
-
 /// A test file with the rules' examples that are whole sentences of the grammar's words.
 pub fn test_file(grammar: &Compiled) -> String {
-    let sentences = grammar.source.rules.iter().filter_map(example).map(|text| text.replace(['[', ']'], ""));
+    let sentences =
+        grammar.source.rules.iter().filter_map(Rule::example).map(|text| text.replace(['[', ']'], ""));
     let sentences: BTreeSet<_> = sentences
         .filter(|text| text.split(' ').all(|word| grammar.lexicon.contains(word)) && !text.contains('…'))
         .collect();

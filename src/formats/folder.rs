@@ -7,12 +7,13 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::input::Reader;
+use super::input::{Reader, ending};
 use super::weights;
 use crate::error::{Place, Result};
 use crate::grammar::Compiled;
 use crate::parse::Parser;
 use crate::rank::Weights;
+use crate::resolve::Program;
 
 pub const GRAMMAR: &str = "grammar.lfg";
 pub const WEIGHTS: &str = "model.bin";
@@ -42,6 +43,25 @@ pub fn open(reader: &mut Reader, path: &Path) -> Result<Parser> {
     }
     let (grammar, weights) = rayon::join(|| open_grammar(reader, path), || open_weights(path));
     Ok(Parser::new(grammar?, Some(weights?)))
+}
+
+/// What runs a grammar.
+pub enum Engine {
+    Chart(Box<Parser>),
+    Resolver(Box<Program>),
+}
+
+/// Opens a model or a grammar of any kind, which must have sentences.
+pub fn open_engine(reader: &mut Reader, path: &Path) -> Result<Engine> {
+    if ending(path) == "tug" && !path.is_dir() {
+        let program = reader.program(path)?;
+        return program.check_sentences().map(|()| Engine::Resolver(program.into()));
+    }
+    let parser = open(reader, path)?;
+    if parser.grammar.source.rules.is_empty() && parser.grammar.roots.is_empty() {
+        return Err(Place::file(path).error("the grammar has no rules"));
+    }
+    Ok(Engine::Chart(parser.into()))
 }
 
 pub fn open_weights(folder: &Path) -> Result<Weights> {

@@ -38,6 +38,14 @@ pub fn parse(line: &str) -> Outcome<Json> {
     })
 }
 
+/// The f-structure of a pair, that of the best parse in a line from `parse`, or else `json` itself.
+pub fn structure_in(mut json: Json) -> Option<Json> {
+    if json["status"].is_string() && json["parses"].is_array() {
+        return json["parses"].get_mut(0).map(Json::take).and_then(structure_in);
+    }
+    Some(if json["tree"].is_string() && json.get("fs").is_some() { json["fs"].take() } else { json })
+}
+
 /// A string that can stand in a grammar and in a column of CoNLL-U.
 pub fn clean(text: &str) -> Outcome<String> {
     if text.is_empty() || text.contains(['\t', '\n', '\r', '\0']) {
@@ -181,6 +189,7 @@ impl Writer<'_> {
                 return object.into();
             }
         }
+        object.extend(fs.kind(node).map(|name| ("$type".to_owned(), name.as_str().into())));
         let mut members = Vec::new();
         for (attribute, to) in fs.arcs_for_reading(node) {
             let json = self.node(to, self.parents[to as usize] == Some((node, attribute)));

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::text::Decoder;
-use super::{conllu, nltk, pairs, penn, prolog, xle};
+use super::{conllu, nltk, pairs, penn, prolog, tug, xle};
 use crate::error::{Error, Place, Result};
 use crate::grammar::Compiled;
+use crate::resolve::Program;
 use crate::treebank::{Pair, Tree};
 
 /// The endings of the files that are taken from a folder.
@@ -111,11 +112,25 @@ impl Reader {
         }
     }
 
+    pub fn program(&mut self, path: &Path) -> Result<Program> {
+        if ending(path) != "tug" {
+            let error =
+                Place::file(path).error("this is no typed unification grammar, whose name ends in .tug");
+            return Err(error.help("make one with `lfgrow export GRAMMAR --to tug --out grammar.tug`"));
+        }
+        Program::new(&tug::read(&self.decoder.file(path)?, Place::file(path))?)
+    }
+
     pub fn grammar(&mut self, path: &Path) -> Result<Compiled> {
         let (text, file) = (self.decoder.file(path)?, Place::file(path));
         let mut grammar = match ending(path).as_str() {
             "cfg" | "pcfg" => nltk::read(&text, file, false)?,
             "fcfg" => nltk::read(&text, file, true)?,
+            "tug" => {
+                let error =
+                    file.error("a typed unification grammar has no phrase-structure rules to work on");
+                return Err(error.help("run it with `lfgrow parse`, `generate` or `query`"));
+            }
             _ => xle::read(&text, file, &mut self.decoder)?,
         };
         self.decoder.warnings.append(&mut grammar.warnings);

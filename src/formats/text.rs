@@ -1,17 +1,18 @@
 //! The one decoder behind every reader: from bytes as people save them to clean text.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::Encoding;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 
 /// The most bytes that a file may hold, after unpacking.
 const MAX_BYTES: u64 = 2 << 30;
 /// The most bytes in a line.
-const MAX_LINE: usize = 16 << 20;
+pub const MAX_LINE: usize = 16 << 20;
 
 /// How to read files, and what there was to say about them.
 #[derive(Debug, Default)]
@@ -22,48 +23,27 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    /// The whole of a file, as [`decode`] gives it.
     pub fn file(&mut self, path: &Path) -> Result<String> {
-        let place = Place::file(path);
-        let file =
-            std::fs::File::open(path).map_err(|e| place.error(format!("cannot open the file: {e}")))?;
-        self.stream(file, place)
+        let (place, mut bytes) = (Place::file(path), Vec::new());
+        let read =
+            unpacked(open(path)?).and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| unreadable(place, &error))? as u64 > MAX_BYTES {
+            return Err(place
+                .error(format!("the file holds more than {} GiB", MAX_BYTES >> 30))
+                .help("split it"));
+        }
+        decode(&bytes, self.detect(&bytes, place), place.at(1))
     }
 
-    /// The text in composed form (NFC), with `\n` ending its lines and no byte-order marks.
-    pub fn stream(&mut self, source: impl Read, place: Place) -> Result<String> {
-        let mut bytes = read_all(source, place)?;
-        if bytes.starts_with(&[0x1f, 0x8b]) {
-            bytes = read_all(flate2::read::MultiGzDecoder::new(&bytes[..]), place)?;
-        }
-        let mut text = self.decode(bytes, place)?;
-        if text.contains('\r') {
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-        }
-        // Files that were joined have a mark at the start of a line, and DOS ends one with Ctrl-Z.
-        if text.contains(['\u{feff}', '\u{1a}']) {
-            text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\n\u{feff}", "\n");
-        }
-        for (index, line) in text.split('\n').enumerate() {
-            if line.len() > MAX_LINE {
-                return Err(place
-                    .at(index + 1)
-                    .error(format!("the line is longer than {} MiB", MAX_LINE >> 20)));
-            }
-            if line.contains('\0') {
-                return Err(place.at(index + 1).error("the file holds a NUL byte, so it is not text"));
-            }
-        }
-        Ok(composed(text))
-    }
-
-    fn decode(&mut self, bytes: Vec<u8>, place: Place) -> Result<String> {
-        let marked = Encoding::for_bom(&bytes).map(|found| found.0);
-        let encoding = match marked.or(self.encoding).or_else(|| unmarked_utf16(&bytes)) {
+    pub fn detect(&mut self, bytes: &[u8], place: Place) -> &'static Encoding {
+        let marked = Encoding::for_bom(bytes).map(|found| found.0);
+        match marked.or(self.encoding).or_else(|| unmarked_utf16(bytes)) {
             Some(encoding) => encoding,
-            None if std::str::from_utf8(&bytes).is_ok() || mostly_utf8(&bytes) => encoding_rs::UTF_8,
-            None => declared(&bytes).unwrap_or_else(|| {
+            None if std::str::from_utf8(bytes).is_ok() || mostly_utf8(bytes) => encoding_rs::UTF_8,
+            None => declared(bytes).unwrap_or_else(|| {
                 let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-                detector.feed(&bytes, true);
+                detector.feed(bytes, true);
                 let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
                 let name = guess.name();
                 self.warnings.push(format!(
@@ -71,16 +51,54 @@ impl Decoder {
                 ));
                 guess
             }),
-        };
-        let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
-        if malformed {
-            let line =
-                text.split('\n').position(|line| line.contains('\u{fffd}')).map_or(0, |index| index + 1);
-            let error = place.at(line).error(format!("the line is not valid {}", encoding.name()));
+        }
+    }
+}
+
+pub fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| Place::file(path).error(format!("cannot open the file: {error}")))
+}
+
+pub fn unreadable(place: Place, error: &io::Error) -> Error {
+    place.error(format!("cannot read the file: {error}"))
+}
+
+pub fn too_long(line: Place) -> Error {
+    line.error(format!("the line is longer than {} MiB", MAX_LINE >> 20))
+}
+
+/// `source`, unpacked if it is gzip.
+pub fn unpacked(mut source: impl Read + 'static) -> io::Result<Box<dyn Read>> {
+    let mut start = Vec::new();
+    source.by_ref().take(2).read_to_end(&mut start)?;
+    let (is_packed, whole) = (start == [0x1f, 0x8b], io::Cursor::new(start).chain(source));
+    Ok(if is_packed { Box::new(flate2::read::MultiGzDecoder::new(whole)) } else { Box::new(whole) })
+}
+
+/// Lines from `start` on, in composed form (NFC), with `\n` ending them and no byte-order marks.
+pub fn decode(bytes: &[u8], encoding: &'static Encoding, start: Place) -> Result<String> {
+    let (text, malformed) = encoding.decode_with_bom_removal(bytes);
+    let mut text = text.into_owned();
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // Files that were joined have a mark at the start of a line, and DOS ends one with Ctrl-Z.
+    if text.contains(['\u{feff}', '\u{1a}']) {
+        text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\n\u{feff}", "\n");
+    }
+    for (place, line) in (start.line..).map(|line| start.at(line)).zip(text.split('\n')) {
+        if malformed && line.contains('\u{fffd}') {
+            let error = place.error(format!("the line is not valid {}", encoding.name()));
             return Err(error.help("save the whole file as UTF-8, or name its encoding with --encoding"));
         }
-        Ok(text.into_owned())
+        if line.len() > MAX_LINE {
+            return Err(too_long(place));
+        }
+        if line.contains('\0') {
+            return Err(place.error("the file holds a NUL byte, so it is not text"));
+        }
     }
+    Ok(composed(text))
 }
 
 /// `text` in composed form (NFC).
@@ -90,20 +108,6 @@ pub fn composed(text: String) -> String {
     } else {
         text.nfc().collect()
     }
-}
-
-fn read_all(source: impl Read, place: Place) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source
-        .take(MAX_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|e| place.error(format!("cannot read the file: {e}")))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(place
-            .error(format!("the file holds more than {} GiB", MAX_BYTES >> 30))
-            .help("split it"));
-    }
-    Ok(bytes)
 }
 
 /// The encoding that an export's first line or a grammar's configuration names, unless that is UTF-8.

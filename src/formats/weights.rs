@@ -6,6 +6,7 @@
 //! | 4 | the format version, little-endian |
 //! | 4 | the CRC-32 of the rest |
 //! | … | [`File`], in bincode's standard encoding |
+//! | … | from version 2, the weights for generation |
 
 use bincode::{Decode, Encode};
 
@@ -14,11 +15,11 @@ use crate::dependency::neural::Network;
 use crate::dependency::{ArcModel, LabelModel};
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::rank::{Counts, Kind, MAX_ROLES, Splitter, Structure, Tagger, Weights};
+use crate::rank::{Counts, Kind, MAX_ROLES, Order, Splitter, Structure, Tagger, Weights};
 use crate::treebank::Role;
 
 const MAGIC: &[u8; 8] = b"LFGROW\0\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The most memory that decoding may claim.
 const LIMIT: usize = 1 << 30;
 
@@ -86,8 +87,9 @@ pub fn write(weights: &Weights) -> Vec<u8> {
         contractions: weights.splitter.contractions.clone().into_iter().collect(),
         unspaced: weights.splitter.unspaced,
     };
-    let body =
-        bincode::encode_to_vec(file, bincode::config::standard()).expect("encoding to memory cannot fail");
+    let order = weights.order.as_ref().map(|order| pack(order.0.weights()));
+    let body = bincode::encode_to_vec((file, order), bincode::config::standard())
+        .expect("encoding to memory cannot fail");
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
 
@@ -101,21 +103,25 @@ pub fn read(bytes: &[u8], place: Place) -> Result<Weights> {
     let (version, rest) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
     let (checksum, body) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
     let version = u32::from_le_bytes(*version);
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         let error = place.error(format!(
-            "the model file has format version {version}, but this lfgrow reads version {VERSION}"
+            "the model file has format version {version}, but this lfgrow reads versions up to {VERSION}"
         ));
         return Err(error.help("use the release of lfgrow that wrote it, or a later one"));
     }
     if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
         return Err(damaged("its checksum is wrong"));
     }
-    let decoded = bincode::decode_from_slice(body, bincode::config::standard().with_limit::<LIMIT>());
-    let (file, _) = decoded.map_err(|error| damaged(&error.to_string()))?;
-    restore(file).ok_or_else(|| damaged("its parts do not fit together"))
+    let config = bincode::config::standard().with_limit::<LIMIT>();
+    let decoded = match version {
+        1 => bincode::decode_from_slice(body, config).map(|(file, _)| (file, None)),
+        _ => bincode::decode_from_slice(body, config).map(|(both, _)| both),
+    };
+    let (file, order) = decoded.map_err(|error| damaged(&error.to_string()))?;
+    restore(file, order).ok_or_else(|| damaged("its parts do not fit together"))
 }
 
-fn restore(file: File) -> Option<Weights> {
+fn restore(file: File, order: Option<Packed>) -> Option<Weights> {
     let role = |(function, name): (bool, Option<String>)| match (function, name.as_deref().map(Sym::new)) {
         (true, name) => name.map_or(Role::Root, Role::Function),
         (false, name) => Role::CoHead(name),
@@ -150,6 +156,10 @@ fn restore(file: File) -> Option<Weights> {
             table: Table::new(unpack(&file.splitter))?,
             contractions: file.contractions.into_iter().collect(),
             unspaced: file.unspaced,
+        },
+        order: match order {
+            Some(weights) => Some(Order(Table::new(unpack(&weights))?)),
+            None => None,
         },
         roles,
     })

@@ -93,6 +93,15 @@ impl Hierarchy {
             .map(|other| other.0)
     }
 
+    /// The declared types and the meets that were added.
+    pub fn names(&self) -> impl Iterator<Item = Sym> + '_ {
+        self.types.iter().map(|own| own.0)
+    }
+
+    pub fn has_subtypes(&self, name: Sym) -> bool {
+        self.below(name).is_some_and(|below| below.ones().nth(1).is_some())
+    }
+
     /// The types above `name`, most general first, the top left out.
     pub fn above(&self, name: Sym) -> Vec<Sym> {
         let is_above = |other: &&(Sym, FixedBitSet)| {

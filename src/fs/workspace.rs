@@ -185,10 +185,15 @@ impl Workspace {
         Ok(node)
     }
 
-    /// Makes two nodes one. After a clash the workspace is fit only to be cleared.
+    /// Makes two nodes one. After a clash the workspace holds only a part of the result.
     pub fn unify(&mut self, first: NodeId, second: NodeId) -> Result<(), Clash> {
         self.waiting.clear();
         self.waiting.push((None, first, second));
+        self.resume()
+    }
+
+    /// Goes on with a unification that has met a clash, and leaves the two values that clashed apart.
+    pub fn resume(&mut self) -> Result<(), Clash> {
         while let Some((attribute, first, second)) = self.waiting.pop() {
             let (first, second) = (self.find(first), self.find(second));
             if first == second {

@@ -7,7 +7,7 @@ use ahash::{AHashMap, AHashSet};
 use super::expand::{Expander, alternatives};
 use super::{
     Automaton, Base, Body, Description, Filters, Formalism, Grammar, Lexeme, Lexicon, Pattern, Schema, Slot,
-    Step, Tables, Term, TestId, Visibility, reach,
+    SlotId, Step, Tables, Term, TestId, Visibility, reach,
 };
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
@@ -43,6 +43,10 @@ pub struct Compiled {
     /// The categories that can dominate themselves over the same words, and those that can be empty.
     pub cyclic: AHashSet<Sym>,
     pub nullable: AHashSet<Sym>,
+    /// The categories whose f-structure can lack a PRED.
+    pub predless: AHashSet<Sym>,
+    /// The first slots of the rules for each mother.
+    starts: AHashMap<Sym, Vec<SlotId>>,
     /// What the root's structure must unify with.
     pub start: Description,
     /// Whether any rule has a cost.
@@ -144,6 +148,8 @@ impl Compiled {
             visibility: Visibility::default(),
             cyclic: AHashSet::new(),
             nullable: AHashSet::new(),
+            predless: AHashSet::new(),
+            starts: AHashMap::new(),
             start,
             weighted: source.rules.iter().any(|rule| rule.cost != 0.0) || !source.optimality.ranks.is_empty(),
             distributes: false,
@@ -162,7 +168,7 @@ impl Compiled {
     }
 
     fn analyze(&mut self) -> Result<()> {
-        let predless = self.predless();
+        let predless = self.predless_categories();
         let lemmas: Vec<_> = self.annotations.iter().map(|a| self.required_lemma(a)).collect();
         for slot in self.automaton.slots.iter_mut().filter(|slot| !predless.contains(&slot.category)) {
             slot.lemma = lemmas[slot.annotation as usize];
@@ -180,6 +186,10 @@ impl Compiled {
             self.visibility = Visibility::new(self, &predless);
             self.distributes = reach::distributes(self);
             self.far_reaching = self.distributes || reach::searches_afar(self);
+        }
+        self.predless = predless;
+        for (id, slot) in (0..).zip(&self.automaton.slots).filter(|own| own.1.first) {
+            self.starts.entry(self.source.rules[slot.rule as usize].mother).or_default().push(id);
         }
         for (reads, test) in self.reads.iter_mut().zip(&self.tests) {
             reads.take_if(|_| {
@@ -205,8 +215,7 @@ impl Compiled {
         }
     }
 
-    /// The categories whose f-structure can lack a PRED.
-    pub fn predless(&self) -> AHashSet<Sym> {
+    fn predless_categories(&self) -> AHashSet<Sym> {
         let words = self
             .lexicon
             .shapes()
@@ -260,7 +269,11 @@ impl Compiled {
         &self.annotations[slot.annotation as usize]
     }
 
-    pub fn form(&self, slot: super::SlotId) -> u32 {
+    pub fn starts(&self, mother: Sym) -> &[SlotId] {
+        self.starts.get(&mother).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn form(&self, slot: SlotId) -> u32 {
         self.source.rules[self.automaton[slot].rule as usize].form
     }
 

@@ -7,7 +7,7 @@ use ahash::AHashMap;
 
 use super::{Description, Entry, Schema, Term};
 use crate::error::Result;
-use crate::fs::{Fs, Sym, Value};
+use crate::fs::{Frame, Fs, Sym, Value};
 
 /// One alternative of a lexical entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +66,17 @@ impl Lexeme {
     pub fn with_stem(&self, word: &str) -> Self {
         let stem = Value::Atom(stem());
         self.map(|_, value| if value == stem { Value::Atom(Sym::new(word)) } else { value })
+    }
+
+    /// A copy with another frame, unless it has arguments that are not thematic.
+    pub fn with_frame(&self, frame: Frame) -> Self {
+        let own = self.description.fs.get(Fs::ROOT, Sym::PRED);
+        self.map(|node, value| match value {
+            Value::Form { frame: old, word } if Some(node) == own && old.athematic().is_empty() => {
+                Value::Form { frame, word }
+            }
+            other => other,
+        })
     }
 
     /// A copy in which `change` gives each node of the f-structure its value.
@@ -152,6 +163,13 @@ impl Lexicon {
             .iter()
             .filter(move |word| *word.0 != unknown)
             .map(|(form, word)| (*form, self.decode(form, word)))
+    }
+
+    /// Every entry with its word, in the order of the alphabet. This decodes them all.
+    pub fn entries(&self) -> impl Iterator<Item = (&'static str, &Lexeme)> {
+        let mut words: Vec<_> = self.words().collect();
+        words.sort_unstable_by_key(|word| word.0);
+        words.into_iter().flat_map(|(word, own)| own.iter().map(move |lexeme| (word, lexeme)))
     }
 
     /// The entries without their predicates' names, each with how many there are of it.

@@ -168,19 +168,9 @@ impl Contents {
             .filter(|&part| (self.edge(part).start, self.edge(part).end) == (edge.start, edge.end))
     }
 
-    /// Whether the edge `id` would be a part of itself if it had `build`.
     fn would_loop(&self, id: EdgeId, build: &Build) -> bool {
-        let (edge, mut next) = (self.edge(id), 0);
-        let mut below: Vec<_> = self.as_wide(edge, build).collect();
-        while let Some(&part) = below.get(next).filter(|&&part| part != id) {
-            for build in self.forest.builds_of(part) {
-                below.extend(
-                    self.as_wide(edge, build).filter(|part| !below.contains(part)).collect::<Vec<_>>(),
-                );
-            }
-            next += 1;
-        }
-        next < below.len()
+        let span = |id| (self.edge(id).start, self.edge(id).end);
+        self.forest.would_loop(id, build, |part| span(part) == span(id))
     }
 
     pub fn useful(&self) -> Useful {

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use num_bigint::BigUint;
 
 use crate::grammar::SlotId;
@@ -90,6 +90,19 @@ impl Forest {
         self.builds(edge).map(|build| &self.builds[build as usize].0)
     }
 
+    /// Whether `edge` would be a part of itself if it had `build`. It can only be in parts that are as large.
+    pub fn would_loop(&self, edge: EdgeId, build: &Build, is_as_large: impl Fn(EdgeId) -> bool) -> bool {
+        let mut below: Vec<_> = build.parts().iter().copied().filter(|&part| is_as_large(part)).collect();
+        let mut next = 0;
+        while let Some(&part) = below.get(next).filter(|&&part| part != edge) {
+            for &inner in self.builds_of(part).flat_map(Build::parts) {
+                below.extend((is_as_large(inner) && !below.contains(&inner)).then_some(inner));
+            }
+            next += 1;
+        }
+        next < below.len()
+    }
+
     /// The number of distinct trees of `edge`: rules of one `form` that put the same daughters under the
     /// same mother count once. No build may be [`Build::Binary`].
     pub fn count_trees(&self, edge: EdgeId, form: &dyn Fn(SlotId) -> u32) -> BigUint {
@@ -148,23 +161,52 @@ impl Forest {
 /// A derivation: its cost, its build, and the rank of the derivation of each part.
 type Ranked = (Ordered, u32, [u32; 2]);
 
+/// A polynomial hash of some words, and the power of its base that is as long.
+type Spelling = [u64; 2];
+
+const BASE: u64 = 0x1f3d_5b79_a1c3_e587;
+const PRIME: u128 = (1 << 61) - 1;
+
 #[derive(Default)]
 struct Listing {
     found: Vec<Ranked>,
     candidates: BinaryHeap<Reverse<Ranked>>,
-    /// How many of `found` have had their successors added to the candidates.
-    expanded: usize,
+    /// The candidate that was taken last, whose successors are yet to be added.
+    last: Option<Ranked>,
+    /// Where only distinct strings are listed, that of each derivation found, and the set of them.
+    strings: Vec<Spelling>,
+    seen: AHashSet<Spelling>,
 }
 
 /// The derivations of each edge in order of cost, found as they are asked for.
 pub struct Ranking<'f> {
     forest: &'f Forest,
     listings: AHashMap<EdgeId, Listing>,
+    /// A hash of each lexical choice's word, if derivations of the same string count as one.
+    words: Option<&'f [u64]>,
 }
 
 impl<'f> Ranking<'f> {
     pub fn new(forest: &'f Forest) -> Self {
-        Self { forest, listings: AHashMap::new() }
+        Self { forest, listings: AHashMap::new(), words: None }
+    }
+
+    /// Lists only the cheapest derivation of each string.
+    pub fn distinct(forest: &'f Forest, words: &'f [u64]) -> Self {
+        Self { words: Some(words), ..Self::new(forest) }
+    }
+
+    fn spelling(&self, (_, build, ranks): Ranked) -> Option<Spelling> {
+        let (words, build) = (self.words?, self.forest.builds[build as usize].0);
+        let start =
+            if let Build::Word(choice) = build { [words[choice as usize] >> 4, BASE] } else { [0, 1] };
+        let parts =
+            build.parts().iter().zip(ranks).map(|(part, rank)| self.listings[part].strings[rank as usize]);
+        Some(parts.fold(start, |[hash, power], [next, shift]| {
+            [(hash, next), (power, 0)].map(|(own, added)| {
+                ((u128::from(own) * u128::from(shift) + u128::from(added)) % PRIME) as u64
+            })
+        }))
     }
 
     /// The cost and the build of the derivation of `edge` with this rank, and its parts' ranks.
@@ -181,8 +223,7 @@ impl<'f> Ranking<'f> {
             ..Listing::default()
         });
         while listing.found.len() <= rank {
-            if let Some(&(_, build, [left, right])) = listing.found.get(listing.expanded) {
-                listing.expanded += 1;
+            if let Some((_, build, [left, right])) = listing.last.take() {
                 let parts = forest.builds[build as usize].0.parts().len();
                 // Each pair of ranks has one predecessor, so none is listed twice.
                 let next = [(parts > 0 && right == 0, [left + 1, right]), (parts > 1, [left, right + 1])];
@@ -191,7 +232,12 @@ impl<'f> Ranking<'f> {
                     .extend(next.iter().filter(|n| n.0).filter_map(|n| self.candidate(build, n.1)));
             }
             let Some(Reverse(best)) = listing.candidates.pop() else { break };
-            listing.found.push(best);
+            listing.last = Some(best);
+            let spelling = self.spelling(best);
+            if spelling.is_none_or(|own| listing.seen.insert(own)) {
+                listing.found.push(best);
+                listing.strings.extend(spelling);
+            }
         }
         let found = listing.found.get(rank).copied();
         self.listings.insert(edge, listing);

@@ -122,7 +122,7 @@ impl Guesser {
     }
 }
 
-fn edit(word: &str, lemma: &str) -> Edit {
+pub fn edit(word: &str, lemma: &str) -> Edit {
     let lower = !lemma.contains(char::is_uppercase);
     let word = if lower { word.to_lowercase() } else { word.to_owned() };
     let common = word.chars().zip(lemma.chars()).take_while(|(a, b)| a == b).count();

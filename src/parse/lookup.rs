@@ -10,7 +10,7 @@ use ahash::AHashMap;
 
 use super::guess::Guesser;
 use crate::dependency::linear::best;
-use crate::fs::{Frame, Fs, Sym, Value};
+use crate::fs::{Frame, Fs, Sym};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::rank::Tagger;
 use crate::treebank::{Reading, Sentence, Token, reading};
@@ -50,18 +50,6 @@ struct Request<'g, 'a> {
 
 fn reading_of(form: &str, lexeme: &Lexeme) -> Reading {
     Reading::of_entry(form, lexeme.category, &lexeme.description.fs)
-}
-
-/// `lexeme` with its frame left to the parser, unless it has arguments that an open frame cannot.
-fn opened(lexeme: &Lexeme) -> Lexeme {
-    let fs = &lexeme.description.fs;
-    let own = fs.get(Fs::ROOT, Sym::PRED);
-    lexeme.map(|node, value| match value {
-        Value::Form { frame, word } if Some(node) == own && frame.athematic().is_empty() => {
-            Value::Form { frame: Frame::OPEN, word }
-        }
-        other => other,
-    })
 }
 
 impl Lookup {
@@ -143,7 +131,8 @@ impl Lookup {
             if own.is_empty() && !strict {
                 let guesses = self.guesser(grammar).entries(&token.form).into_iter();
                 own.extend(guesses.map(|(lexeme, cost)| {
-                    request.guessed(if tagger.is_some() { opened(&lexeme) } else { lexeme }, cost)
+                    request
+                        .guessed(if tagger.is_some() { lexeme.with_frame(Frame::OPEN) } else { lexeme }, cost)
                 }));
             }
             let cheapest = own.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);
@@ -253,7 +242,11 @@ impl Lookup {
 
 impl<'g> Request<'g, '_> {
     fn listed(&self, lexeme: &'g Lexeme, cost: f32, ranked: bool) -> Choice<'g> {
-        let lexeme = if ranked && !self.strict { Cow::Owned(opened(lexeme)) } else { Cow::Borrowed(lexeme) };
+        let lexeme = if ranked && !self.strict {
+            Cow::Owned(lexeme.with_frame(Frame::OPEN))
+        } else {
+            Cow::Borrowed(lexeme)
+        };
         Choice { word: self.word, lexeme, cost, guessed: false }
     }
 

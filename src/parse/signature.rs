@@ -99,6 +99,11 @@ impl<'g> Signatures<'g> {
         }
     }
 
+    /// For a search that relaxes and filters nothing.
+    pub fn plain(grammar: &'g Compiled, depth: Depth) -> Self {
+        Self::new(grammar, Restrictor::new(grammar, false, false), Unifier::Sharing, depth, false)
+    }
+
     /// The name of the signature's PRED.
     pub fn lemma(&self, signature: SignatureId) -> Option<Sym> {
         self.list[signature as usize].lemma

@@ -13,7 +13,7 @@ use super::judge::Judge;
 use super::paths::{Site, sites};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::notation::Category;
-use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, define};
+use crate::grammar::{Base, Compiled, Description, Lexeme, Path, Schema, SlotId, define};
 use crate::treebank::Tree;
 
 /// The most ways of resolving uncertain paths that are tried for one derivation.
@@ -29,8 +29,27 @@ pub struct Derivation<'a> {
     pub words: Vec<(usize, &'a Description)>,
 }
 
+impl<'a> Derivation<'a> {
+    /// Adds the next word, and returns its node.
+    pub fn add_word(&mut self, form: &str, lexeme: &'a Lexeme) -> usize {
+        let node = self.tree.leaf(lexeme.category, form);
+        self.words.push((node, &lexeme.description));
+        node
+    }
+
+    /// Adds the phrase that has these slots and daughters, and returns its node.
+    pub fn add_phrase(&mut self, grammar: &Compiled, slots: Vec<(SlotId, Option<usize>)>) -> Option<usize> {
+        let mother = grammar.mother(&grammar.automaton[slots.first()?.0]);
+        let node = self.tree.phrase(mother, slots.iter().filter_map(|slot| slot.1).collect());
+        self.slots.extend(slots.into_iter().map(|(slot, daughter)| (node, slot, daughter)));
+        Some(node)
+    }
+}
+
 pub struct Solution {
     pub fs: Fs,
+    /// Where in it each node of the tree is, unless nothing links the node to the root.
+    pub structures: Vec<Option<NodeId>>,
     /// In how many ways the disjunctive tests are true.
     pub ways: u64,
     pub violations: Vec<String>,
@@ -81,7 +100,12 @@ struct Run<'a, 'v> {
     visit: &'v mut dyn FnMut(Solution) -> ControlFlow<()>,
 }
 
-impl Solver<'_> {
+impl<'a> Solver<'a> {
+    /// A solver with no preference among routes or frames.
+    pub fn new(grammar: &'a Compiled, rigor: Rigor) -> Self {
+        Self { grammar, rigor, route_cost: &|_, _| 0.0, close_frame: &|_, functions| Frame::of(functions) }
+    }
+
     /// Hands each solution to `visit` until it breaks. Returns why the first attempt that failed did.
     pub fn solve(
         &self,
@@ -255,7 +279,9 @@ impl Run<'_, '_> {
                     .set_value(form, Value::Form { frame: (self.solver.close_frame)(word, functions), word });
             }
         }
-        (self.visit)(Solution { fs: space.extract(self.root), ways, violations })
+        let fs = space.extract(self.root);
+        let structures = nodes.iter().map(|node| space.copy_of(node.0)).collect();
+        (self.visit)(Solution { fs, structures, ways, violations })
     }
 }
 

@@ -23,8 +23,8 @@ pub struct Unpacker<'a> {
 /// A derivation, and the choice that each of its words took.
 #[derive(Default)]
 pub struct Unpacked<'a> {
-    derivation: Derivation<'a>,
-    choices: Vec<&'a Choice<'a>>,
+    pub derivation: Derivation<'a>,
+    pub choices: Vec<&'a Choice<'a>>,
     /// The passive edges, each before its daughters and, with its rule's form inverted, after them.
     pub edges: Vec<EdgeId>,
 }
@@ -53,21 +53,14 @@ impl<'a> Unpacker<'a> {
             (_, Build::Root(edge), [rank, _]) => self.node(ranking, edge, rank, out),
             (_, Build::Word(choice), _) => {
                 let choice = &self.choices[choice as usize];
-                let node =
-                    out.derivation.tree.leaf(choice.lexeme.category, &self.sentence.tokens[choice.word].form);
-                out.derivation.words.push((node, &choice.lexeme.description));
                 out.choices.push(choice);
-                Some(node)
+                Some(out.derivation.add_word(&self.sentence.tokens[choice.word].form, &choice.lexeme))
             }
             _ => {
                 let mut slots = Vec::new();
                 self.daughters(ranking, edge, rank, out, &mut slots);
                 out.edges.extend([edge, !self.grammar.form(slots.first()?.0)]);
-                let mother = self.grammar.mother(&self.grammar.automaton[slots.first()?.0]);
-                let node =
-                    out.derivation.tree.phrase(mother, slots.iter().filter_map(|slot| slot.1).collect());
-                out.derivation.slots.extend(slots.into_iter().map(|(slot, daughter)| (node, slot, daughter)));
-                Some(node)
+                out.derivation.add_phrase(self.grammar, slots)
             }
         }
     }
@@ -133,6 +126,7 @@ impl<'a> Unpacker<'a> {
             .collect();
         Parse {
             marks,
+            structures: solution.structures,
             ..self.assemble(derivation.tree.clone(), solution.fs, &unpacked.choices, solution.violations)
         }
     }
@@ -157,6 +151,7 @@ impl<'a> Unpacker<'a> {
         Parse {
             path: choices.iter().map(|choice| choice.word).collect(),
             marks: Vec::new(),
+            structures: vec![None; pair.tree.nodes().len()],
             dependencies: pair.dependencies(),
             pair,
             status,

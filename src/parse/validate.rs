@@ -13,7 +13,7 @@ use ahash::{AHashMap, AHashSet};
 use super::judge::Judge;
 use super::paths::ends;
 use super::solve::{Derivation, Rigor, Solver, violation};
-use crate::fs::{Frame, Fs, Mapping, NodeId, Sym, Workspace};
+use crate::fs::{Fs, Mapping, NodeId, Sym, Workspace};
 use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
 use crate::treebank::{Pair, Role};
 
@@ -377,18 +377,8 @@ impl<'a> Check<'a> {
         let fs = &self.pair.fs;
         let parents = fs.parents();
         // An uncertain path is first tried toward the word that governs it in the pair.
-        let governs = |head: u16, word: u16| {
-            let anchor = |node| fs.pred(node).map(|pred| pred.word);
-            let home = fs.nodes().find(|&node| anchor(node) == Some(word));
-            let above = std::iter::successors(home, |&node| parents[node as usize].map(|parent| parent.0));
-            if above.skip(1).find_map(anchor) == Some(head) { 0.0 } else { 1.0 }
-        };
-        let solver = Solver {
-            grammar: self.validator.grammar,
-            rigor: Rigor::Strict,
-            route_cost: &governs,
-            close_frame: &|_, f| Frame::of(f),
-        };
+        let governs = |head, word| f32::from(u8::from(!fs.governs(&parents, head, word)));
+        let solver = Solver { route_cost: &governs, ..Solver::new(self.validator.grammar, Rigor::Strict) };
         let mut choices = Choices::new();
         loop {
             let mut derivation = Derivation { tree: self.pair.tree.clone(), ..Derivation::default() };

@@ -29,7 +29,7 @@ pub struct Place {
 pub struct Prices {
     pub weights: Weights,
     /// The negative logarithm of each rule's frequency among its mother's, and what that counts for.
-    pub(super) rarities: Vec<f32>,
+    pub rarities: Vec<f32>,
     pub(super) rule_weight: f32,
     pub(super) places: Vec<Place>,
     /// Whether every rule that a pruned search should try has one or two daughters, one of them a head.

@@ -2,7 +2,7 @@
 
 use super::table::{Cell, Table};
 use crate::curve::Point;
-use crate::score::{Evaluation, Measure, Refusals, Scores};
+use crate::score::{Evaluation, Measure, Refusals, Regeneration, Scores};
 
 /// The most functions and minimal pairs that a table for people shows.
 const SHOWN: usize = 12;
@@ -110,6 +110,16 @@ pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
         Table::new("LAS by sentence length", &header(["words", "sentences"]), lengths.collect()),
         refusals(minimal_pairs),
     ]
+}
+
+pub fn regeneration(scores: &Regeneration) -> Table {
+    let counts = [scores.sentences, scores.licensed, scores.tried].map(Cell::Count);
+    let shares = [scores.generated, scores.best, scores.ten_best].map(Cell::Percent);
+    Table::new(
+        "Licensed sentences of known words that come back from their f-structures, in percent of those tried",
+        &["sentences", "licensed", "tried", "generated", "best", "ten_best"],
+        vec![[counts, shares].concat()],
+    )
 }
 
 pub fn curve(points: &[Point]) -> Table {

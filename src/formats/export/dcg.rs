@@ -93,11 +93,7 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
             ),
         ));
     }
-    let mut words: Vec<_> = grammar.lexicon.words().collect();
-    words.sort_unstable_by_key(|word| word.0);
-    for (word, lexeme) in
-        words.into_iter().flat_map(|(word, own)| own.iter().map(move |lexeme| (word, lexeme)))
-    {
+    for (word, lexeme) in grammar.lexicon.entries() {
         let mut clause = Clause::new(grammar, checks);
         clause.describe(&lexeme.description, 0);
         lines.push(finish(clause, format!("entry({}, {}, Up", atom(word), category(lexeme.category))));

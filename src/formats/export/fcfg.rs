@@ -8,13 +8,12 @@ use std::fmt::Write;
 
 use ahash::AHashMap;
 
-use super::flags::{Graph, Scheme, flag};
+use super::flags::{Scheme, flag};
 use super::flat::{Production, productions, rest_number};
 use super::names::Names;
-use super::tests_as_facts::product;
 use super::{Losses, header};
 use crate::fs::{Fs, NodeId, Sym, Value};
-use crate::grammar::{Annotation, Compiled, Description, Formalism};
+use crate::grammar::{Annotation, Compiled, Description};
 
 const USAGE: &str = "A feature grammar, written by lfgrow.
 Load it with nltk.grammar.FeatureGrammar.fromstring, and parse with nltk.FeatureChartParser.
@@ -31,7 +30,7 @@ struct Writer<'a> {
 
 pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
     let productions = productions(grammar, losses);
-    let scheme = Scheme::new(grammar, &productions, losses);
+    let scheme = Scheme::new(grammar, &productions, false, losses);
     let mut writer = Writer { grammar, scheme: &scheme, names: Names::default(), helpers: BTreeMap::new() };
     let mut lines = writer.start();
     lines.extend(productions.iter().map(|production| writer.production(production)));
@@ -50,10 +49,7 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
 
 impl Writer<'_> {
     fn start(&mut self) -> Vec<String> {
-        let mut graph = self.scheme.graph(false);
-        let root = Description { down: Fs::ROOT, ..self.grammar.start.clone() };
-        let closed =
-            graph.define(&root).and_then(|()| graph.close(None)).ok().map(|()| self.features(&mut graph));
+        let closed = self.scheme.start().map(|graph| self.features(&graph));
         self.helpers.insert("_s".to_owned(), Vec::from_iter(closed));
         let line = |&root: &Sym| {
             format!(
@@ -87,13 +83,8 @@ impl Writer<'_> {
                     thread + 1
                 ));
                 thread += 1;
-                for &test in annotation
-                    .description
-                    .tests
-                    .iter()
-                    .filter(|&&test| self.scheme.tests[test as usize].len() != 1)
-                {
-                    parts.push(format!("{}[_U=?u, _C={down}, _D={down}{names}]", self.test(test as usize)));
+                for test in self.scheme.open_tests(&annotation.description) {
+                    parts.push(format!("{}[_U=?u, _C={down}, _D={down}{names}]", self.test(test)));
                 }
             }
         }
@@ -103,25 +94,10 @@ impl Writer<'_> {
 
     /// The nonterminal for an annotation with those of its tests that have one alternative.
     fn annotation(&mut self, number: u32, annotation: &Annotation, category: Sym) -> String {
-        let (description, fills) = (&annotation.description, self.scheme.has_pred(category));
-        let detached = self.grammar.source.formalism == Formalism::Lfg
-            && self.grammar.cyclic.contains(&category)
-            && description.down != Fs::ROOT;
+        let [fills, detached] = self.scheme.traits(annotation, category);
         let name = format!("_s{}", 4 * number + 2 * u32::from(detached) + u32::from(fills));
         if !self.helpers.contains_key(&name) {
-            let mut graph = self.scheme.graph(false);
-            graph.detached = detached;
-            let mut tests = description
-                .tests
-                .iter()
-                .map(|&test| &self.scheme.tests[test as usize])
-                .filter(|own| own.len() == 1);
-            let built = (graph.define(description).and_then(|()| graph.thread(description, false, fills)))
-                .and_then(|()| tests.try_for_each(|own| graph.assert(&own[0])))
-                .and_then(
-                    |()| if description.down == Fs::ROOT { Ok(()) } else { graph.close(Some(annotation)) },
-                );
-            let features = built.ok().map(|()| self.features(&mut graph));
+            let features = self.scheme.annotation(annotation, category).map(|graph| self.features(&graph));
             self.helpers.insert(name.clone(), Vec::from_iter(features));
         }
         name
@@ -130,11 +106,8 @@ impl Writer<'_> {
     fn test(&mut self, test: usize) -> String {
         let name = format!("_t{test}");
         if !self.helpers.contains_key(&name) {
-            let option = |facts: &Vec<_>| {
-                let mut graph = self.scheme.graph(false);
-                graph.assert(facts).ok().map(|()| self.features(&mut graph))
-            };
-            self.helpers.insert(name.clone(), self.scheme.tests[test].iter().filter_map(option).collect());
+            let options = self.scheme.alternatives(test).iter().map(|graph| self.features(graph)).collect();
+            self.helpers.insert(name.clone(), options);
         }
         name
     }
@@ -169,23 +142,13 @@ impl Writer<'_> {
     }
 
     fn entry(&self, category: Sym, description: &Description, losses: &mut Losses) -> Vec<String> {
-        let options =
-            product(description.tests.iter().map(|&test| self.scheme.tests[test as usize].clone()), losses);
-        let mother = |facts: &Vec<_>| {
-            let mut graph = self.scheme.graph(true);
-            graph
-                .define(description)
-                .and_then(|()| graph.thread(description, true, false))
-                .and_then(|()| graph.assert(facts))
-                .ok()?;
-            Some(self.names.symbol(category) + &self.features(&mut graph))
-        };
-        options.iter().filter_map(mother).collect()
+        let graphs = self.scheme.entry(description, losses);
+        graphs.iter().map(|graph| self.names.symbol(category) + &self.features(graph)).collect()
     }
 
-    fn features(&self, graph: &mut Graph) -> String {
-        let (fs, mut text) = (graph.space.extract(Fs::ROOT), String::new());
-        self.structure(&fs, Fs::ROOT, &mut (fs.shared(), vec![false; fs.nodes().len()]), &mut text)
+    fn features(&self, fs: &Fs) -> String {
+        let mut text = String::new();
+        self.structure(fs, Fs::ROOT, &mut (fs.shared(), vec![false; fs.nodes().len()]), &mut text)
             .expect("writing to a string cannot fail");
         text
     }

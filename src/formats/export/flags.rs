@@ -14,7 +14,7 @@ use ahash::{AHashMap, AHashSet};
 
 use super::Losses;
 use super::flat::Production;
-use super::tests_as_facts::{Alternatives, Fact, Range, Site, facts};
+use super::tests_as_facts::{Alternatives, Fact, Range, Site, facts, product};
 use crate::fs::{Clash, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Annotation, Base, Compiled, Description, Formalism};
 
@@ -25,22 +25,23 @@ pub fn flag(name: &str) -> Sym {
 
 pub struct Scheme<'g> {
     grammar: &'g Compiled,
-    pub tests: Vec<Alternatives>,
+    /// Whether predicates are kept, and the dependents that nothing looks at. NLTK packs its edges without them.
+    whole: bool,
+    tests: Vec<Alternatives>,
     ranges: Vec<Range>,
     /// The attributes whose presence matters, and those of them that are threaded.
     watched: BTreeSet<Sym>,
-    pub threaded: BTreeSet<Sym>,
-    predless: AHashSet<Sym>,
+    threaded: BTreeSet<Sym>,
     /// Each attribute with the functions that the constituent which is its value can fill itself.
     filled_within: AHashSet<(Sym, Sym)>,
 }
 
 /// A structure being built, whose root has the features of one nonterminal.
-pub struct Graph<'s> {
+struct Graph<'s> {
     scheme: &'s Scheme<'s>,
-    pub space: Workspace,
+    space: Workspace,
     /// Whether `!` is kept out of `^`. In a unary cycle, NLTK would nest the two without end.
-    pub detached: bool,
+    detached: bool,
     bases: Vec<(Base, NodeId)>,
 }
 
@@ -56,7 +57,7 @@ fn gives(grammar: &Compiled, description: &Description, (attribute, to): (Sym, N
 }
 
 impl<'g> Scheme<'g> {
-    pub fn new(grammar: &'g Compiled, productions: &[Production], losses: &mut Losses) -> Self {
+    pub fn new(grammar: &'g Compiled, productions: &[Production], whole: bool, losses: &mut Losses) -> Self {
         let checks = !grammar.far_reaching;
         if !checks {
             losses.insert("all tests, completeness and coherence, since the grammar distributes or has far-reaching paths");
@@ -66,9 +67,12 @@ impl<'g> Scheme<'g> {
                 .insert("where an uncertain path leads, so a function that one could fill counts as filled");
         }
         if !grammar.cyclic.is_empty() && grammar.source.formalism == Formalism::Lfg {
-            losses.insert(
-                "the ban on unary cycles, and constraints through a dependent that can be part of one",
-            );
+            losses.insert(match whole {
+                true => "the ban on unary cycles",
+                false => {
+                    "the ban on unary cycles, and constraints through a dependent that can be part of one"
+                }
+            });
         }
         let tests: Vec<_> = grammar
             .tests
@@ -97,20 +101,12 @@ impl<'g> Scheme<'g> {
                 "the absence of an attribute from a structure that another word or rule could give it to",
             );
         }
-        let (predless, filled_within) = (grammar.predless(), filled_within(grammar, productions));
-        Self {
-            grammar,
-            tests,
-            ranges: ranges.into_iter().collect(),
-            watched,
-            threaded,
-            predless,
-            filled_within,
-        }
+        let filled_within = filled_within(grammar, productions);
+        Self { grammar, tests, ranges: ranges.into_iter().collect(), watched, threaded, whole, filled_within }
     }
 
     /// A graph with the features `U` for `^`, and `D` for `!` unless it is a word's.
-    pub fn graph(&self, lexical: bool) -> Graph<'_> {
+    fn graph(&self, lexical: bool) -> Graph<'_> {
         let mut graph =
             Graph { scheme: self, space: Workspace::default(), detached: false, bases: Vec::new() };
         let root = graph.space.add(Value::Any);
@@ -123,8 +119,61 @@ impl<'g> Scheme<'g> {
         graph
     }
 
-    pub fn has_pred(&self, category: Sym) -> bool {
-        !self.predless.contains(&category)
+    fn built(&self, lexical: bool, build: impl FnOnce(&mut Graph) -> Done) -> Option<Fs> {
+        let mut graph = self.graph(lexical);
+        build(&mut graph).ok().map(|()| graph.space.extract(Fs::ROOT))
+    }
+
+    /// What must hold of the sentence, which is `D`.
+    pub fn start(&self) -> Option<Fs> {
+        let root = Description { down: Fs::ROOT, ..self.grammar.start.clone() };
+        self.built(false, |graph| graph.define(&root).and_then(|()| graph.close(None)))
+    }
+
+    /// Whether a daughter is sure to have a PRED, and whether it is kept out of its mother.
+    pub fn traits(&self, annotation: &Annotation, category: Sym) -> [bool; 2] {
+        let grammar = self.grammar;
+        let loops = grammar.source.formalism == Formalism::Lfg && grammar.cyclic.contains(&category);
+        [
+            !grammar.predless.contains(&category),
+            !self.whole && loops && annotation.description.down != Fs::ROOT,
+        ]
+    }
+
+    /// An annotation with those of its tests that have one alternative.
+    pub fn annotation(&self, annotation: &Annotation, category: Sym) -> Option<Fs> {
+        let (description, [fills, detached]) = (&annotation.description, self.traits(annotation, category));
+        self.built(false, |graph| {
+            graph.detached = detached;
+            graph.define(description)?;
+            graph.thread(description, false, fills)?;
+            let tests = description.tests.iter().map(|&test| &self.tests[test as usize]);
+            tests.filter(|own| own.len() == 1).try_for_each(|own| graph.assert(&own[0]))?;
+            if description.down == Fs::ROOT { Ok(()) } else { graph.close(Some(annotation)) }
+        })
+    }
+
+    /// The other tests of a description.
+    pub fn open_tests<'a>(&'a self, description: &'a Description) -> impl Iterator<Item = usize> + 'a {
+        description.tests.iter().map(|&test| test as usize).filter(|&test| self.tests[test].len() != 1)
+    }
+
+    pub fn alternatives(&self, test: usize) -> Vec<Fs> {
+        self.tests[test].iter().filter_map(|facts| self.built(false, |graph| graph.assert(facts))).collect()
+    }
+
+    /// An entry, once for each way in which its tests can hold.
+    pub fn entry(&self, description: &Description, losses: &mut Losses) -> Vec<Fs> {
+        let options =
+            product(description.tests.iter().map(|&test| self.tests[test as usize].clone()), losses);
+        let option = |facts: &Vec<_>| {
+            self.built(true, |graph| {
+                graph.define(description)?;
+                graph.thread(description, true, false)?;
+                graph.assert(facts)
+            })
+        };
+        options.iter().filter_map(option).collect()
     }
 
     /// The ranges that a predicate's name is outside of, which is all that matters of it.
@@ -205,7 +254,7 @@ impl Graph<'_> {
         self.base(site.base).and_then(|base| self.space.make_path(base, &site.holder))
     }
 
-    pub fn assert(&mut self, facts: &[Fact]) -> Done {
+    fn assert(&mut self, facts: &[Fact]) -> Done {
         facts.iter().try_for_each(|fact| match fact {
             Fact::Has(site, truth) => {
                 self.holder(site).and_then(|node| self.set(node, &[flag("has"), site.attribute], *truth))
@@ -222,13 +271,15 @@ impl Graph<'_> {
         })
     }
 
-    /// Adds the equations. Sets, semantic forms and dependents that nothing looks at are left out, so
-    /// that NLTK can pack its edges.
-    pub fn define(&mut self, description: &Description) -> Done {
+    /// Adds the equations, but for those on sets.
+    fn define(&mut self, description: &Description) -> Done {
         let (scheme, fs) = (self.scheme, &description.fs);
         let (grammar, shared) = (scheme.grammar, fs.shared());
+        let atom = |node| {
+            fs.atom(node).or(fs.form(node).map(|form| Sym::new(&format!("{}{}", form.name, form.frame))))
+        };
         let nodes: Vec<_> =
-            fs.nodes().map(|node| self.space.add(fs.atom(node).map_or(Value::Any, Value::Atom))).collect();
+            fs.nodes().map(|node| self.space.add(atom(node).map_or(Value::Any, Value::Atom))).collect();
         for node in fs.nodes().filter(|&node| fs.is_complex(node)) {
             for &(attribute, to) in fs.arcs(node).iter().filter(|arc| arc.0 != Sym::MEMBER) {
                 let (own, class) = (nodes[node as usize], grammar.visibility.class(attribute));
@@ -261,10 +312,10 @@ impl Graph<'_> {
                     && !shared[to as usize]
                     && class.written.is_empty()
                     && class.read.is_empty();
+                let needless = fs.form(to).is_some() || unseen && grammar.source.formalism == Formalism::Lfg;
                 if !(self.detached && to == description.down)
-                    && fs.form(to).is_none()
                     && fs.value(to) != Value::Set
-                    && !(unseen && grammar.source.formalism == Formalism::Lfg)
+                    && (scheme.whole || !needless)
                 {
                     self.tie((own, &[attribute]), (nodes[to as usize], &[]))?;
                 }
@@ -280,7 +331,7 @@ impl Graph<'_> {
     }
 
     /// Says what the description adds to the threaded attributes. With `fills`, `!` is sure to have a PRED.
-    pub fn thread(&mut self, description: &Description, lexical: bool, fills: bool) -> Done {
+    fn thread(&mut self, description: &Description, lexical: bool, fills: bool) -> Done {
         let (scheme, fs) = (self.scheme, &description.fs);
         let (grammar, shared, up) = (scheme.grammar, fs.shared(), self.base(Base::Up)?);
         // A controller is shared only with functions that their own phrases cannot fill.
@@ -331,7 +382,7 @@ impl Graph<'_> {
     }
 
     /// Reads the thread of a dependent, or without an annotation that of the sentence.
-    pub fn close(&mut self, annotation: Option<&Annotation>) -> Done {
+    fn close(&mut self, annotation: Option<&Annotation>) -> Done {
         let (visibility, down) = (&self.scheme.grammar.visibility, self.base(Base::Down)?);
         let link = annotation.and_then(|own| own.link.as_ref());
         let class = link

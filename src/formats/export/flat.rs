@@ -1,6 +1,6 @@
 //! A grammar as plain productions, for targets that have no regular right-hand sides.
 
-use super::{Losses, count};
+use super::Losses;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId, unknown_word};
 
@@ -37,8 +37,7 @@ pub fn productions<'g>(grammar: &'g Compiled, losses: &mut Losses) -> Vec<Produc
     for slots in ids.chunk_by(|&a, &b| automaton[a].rule == automaton[b].rule) {
         let rule = &grammar.source.rules[automaton[slots[0]].rule as usize];
         let first: Vec<_> = slots.iter().copied().filter(|&id| automaton[id].first).collect();
-        // A rule by analogy has the count 0, and must not get the probability 0.
-        let weight = count(rule).map_or(f64::from(-rule.cost).exp(), |count| (count as f64).max(0.5));
+        let weight = rule.weight();
         if let Some(ways) = ways(grammar, &first) {
             let weight = weight / ways.len() as f64;
             all.extend(ways.into_iter().map(|way| Production {

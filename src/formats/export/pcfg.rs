@@ -23,8 +23,7 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
         add(names.symbol(production.mother), daughters.join(" "), production.weight);
     }
     for entry in grammar.source.entries.iter().filter(|entry| entry.word != unknown_word()) {
-        let count = entry.note.parse().unwrap_or(f64::from(-entry.cost).exp());
-        add(names.symbol(entry.category), names.terminal(entry.word.as_str()), count);
+        add(names.symbol(entry.category), names.terminal(entry.word.as_str()), entry.weight());
     }
     let start = match grammar.roots[..] {
         [only] => names.symbol(only),

@@ -1,0 +1,142 @@
+//! From an f-structure to the sentences that a grammar pairs with it.
+//!
+//! 1. Find the words and the rules' daughters that are true of some part of the f-structure, and the
+//!    facts that each gives it (`matching`, `words`, `specialize`).
+//! 2. Fill a chart. An edge is a category, a part of the f-structure and a set of facts, so all the
+//!    orders of the same adjuncts are one edge. No semantic form is used twice, and no edge is part of
+//!    itself, so the chart is finite (`chart`).
+//! 3. List the distinct sentences in order of cost, and solve each as the parser would (`listing`).
+//!
+//! The first two steps specialize the grammar to a context-free one, as Kaplan and Wedekind showed that
+//! they can.
+
+mod chart;
+mod input;
+mod listing;
+mod matching;
+mod parts;
+mod sample;
+mod specialize;
+mod words;
+
+pub use sample::{Sampling, sample};
+
+use self::chart::Chart;
+use self::input::Input;
+use self::listing::Listing;
+use self::specialize::Specialized;
+use self::words::Vocabulary;
+use crate::fs::Fs;
+use crate::grammar::{Compiled, Formalism};
+use crate::parse::{DEFAULT_LIMIT, Parser};
+use crate::rank::{Order, Prices};
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// Whether only the lexicon's own entries are used.
+    pub strict: bool,
+    pub best: usize,
+    /// The most steps for one pass.
+    pub limit: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Generated {
+    /// Best first, with spaces between the words.
+    pub sentences: Vec<String>,
+    /// Whether the work limit was reached before there were enough.
+    pub limited: bool,
+    /// Why there are none, if that is known.
+    pub reason: Option<String>,
+}
+
+/// What a sentence's f-structure may have beyond the input. Each is tried if the one before gives nothing.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Fill {
+    Nothing,
+    /// Features from the rules, and from words that say something that the input does.
+    Inflection,
+    /// Also function words that say nothing of it.
+    Words,
+}
+
+/// How much of the grammar a search may pass over.
+#[derive(Clone, Copy)]
+struct Pass {
+    /// Whether each structure is one phrase that stands with its governor, and no function word repeats.
+    tight: bool,
+    /// The most edges with one category, structure and number of parts.
+    beam: usize,
+}
+
+const PASSES: [Pass; 3] = [
+    Pass { tight: true, beam: 24 },
+    Pass { tight: false, beam: 96 },
+    Pass { tight: false, beam: usize::MAX },
+];
+
+pub struct Generator<'g> {
+    grammar: &'g Compiled,
+    prices: Option<&'g Prices>,
+    vocabulary: Vocabulary<'g>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { strict: false, best: 10, limit: DEFAULT_LIMIT }
+    }
+}
+
+impl<'g> Generator<'g> {
+    pub fn new(parser: &'g Parser) -> Self {
+        Self {
+            grammar: &parser.grammar,
+            prices: parser.prices.as_ref(),
+            vocabulary: Vocabulary::new(&parser.grammar),
+        }
+    }
+
+    fn order(&self) -> Option<&'g Order> {
+        self.prices?.weights.order.as_ref()
+    }
+
+    /// Neither the anchors of `fs` nor the order of its sets' members are looked at.
+    pub fn generate(&self, fs: &Fs, options: &Options) -> Generated {
+        let (input, mut result) = (Input::new(self.grammar, fs), Generated::default());
+        let breach = input.breach(self.grammar);
+        // What NLTK calls features are constraints on a sentence, not all that it says.
+        let least = match self.grammar.source.formalism {
+            Formalism::Features => Fill::Words,
+            Formalism::Lfg if breach.is_some() => Fill::Inflection,
+            Formalism::Lfg => Fill::Nothing,
+        };
+        for fill in [Fill::Nothing, Fill::Inflection, Fill::Words].into_iter().filter(|&fill| fill >= least) {
+            result = self.search(&input, fill, options);
+            if !result.sentences.is_empty() || result.limited {
+                return result;
+            }
+        }
+        Generated { reason: breach.or(result.reason), ..result }
+    }
+
+    /// Widens the search until it finds enough, or has passed over nothing.
+    fn search(&self, input: &Input, fill: Fill, options: &Options) -> Generated {
+        let mut result = Generated::default();
+        for pass in PASSES {
+            let specialized = Specialized::new(self, input, fill, pass.tight, options.strict);
+            result.reason = specialized.obstacle();
+            let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
+            let chart = Chart::fill(&specialized, pass, &mut budget);
+            let sentences = Listing::new(&specialized, &chart.forest, &mut budget).best(options.best);
+            if sentences.len() >= result.sentences.len() {
+                result.sentences = sentences;
+            }
+            let limited = chart.limited || budget < 0;
+            result.limited = limited && result.sentences.len() < options.best;
+            if result.sentences.len() >= options.best || limited || !(chart.pruned || specialized.pruned) {
+                break;
+            }
+        }
+        result
+    }
+}

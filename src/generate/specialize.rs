@@ -1,0 +1,253 @@
+//! The grammar specialized to one f-structure: its categories are pairs of a category and a structure.
+
+use ahash::{AHashMap, AHashSet};
+
+use super::input::{Facts, Input};
+use super::matching::{Match, Matcher};
+use super::words::Candidate;
+use super::{Fill, Generator};
+use crate::fs::{Fs, NodeId, Sym};
+use crate::grammar::{Formalism, SlotId};
+use crate::parse::Label;
+
+/// A label with the structure that it stands for.
+pub type State = (Label, NodeId);
+
+/// A daughter of a rule that is true of the input. States are given by number.
+pub struct Move {
+    pub slot: SlotId,
+    /// The rule so far, unless the daughter is its first.
+    pub before: Option<usize>,
+    pub daughter: usize,
+    /// The mother if the rule may end here, and the rule so far if it may go on.
+    pub targets: [Option<usize>; 2],
+    pub up: NodeId,
+    pub down: NodeId,
+    pub facts: Facts,
+    pub added: usize,
+    /// Whether the daughter stands apart from the word that governs it.
+    pub astray: bool,
+}
+
+pub struct Specialized<'a, 'g> {
+    pub generator: &'a Generator<'g>,
+    pub input: &'a Input,
+    pub fill: Fill,
+    pub states: Vec<State>,
+    numbers: AHashMap<State, usize>,
+    pub moves: Vec<Move>,
+    /// Each with its state.
+    pub words: Vec<(usize, Candidate<'g>)>,
+    /// For each structure, the facts that only its own phrase can give.
+    pub required: Vec<Facts>,
+    /// Whether something that the grammar allows was left out.
+    pub pruned: bool,
+    /// A fact that no word and no rule gives.
+    unsaid: Option<usize>,
+}
+
+impl<'a, 'g> Specialized<'a, 'g> {
+    pub fn new(
+        generator: &'a Generator<'g>,
+        input: &'a Input,
+        fill: Fill,
+        tight: bool,
+        strict: bool,
+    ) -> Self {
+        let mut this = Self {
+            generator,
+            input,
+            fill,
+            states: Vec::new(),
+            numbers: AHashMap::new(),
+            moves: Vec::new(),
+            words: Vec::new(),
+            required: Vec::new(),
+            pruned: false,
+            unsaid: None,
+        };
+        let matcher = Matcher { grammar: generator.grammar, input, fills: fill > Fill::Nothing };
+        this.predict(&matcher, tight);
+        this.look_up(&matcher, !strict && generator.prices.is_some());
+        this.trim();
+        this.require(tight);
+        this
+    }
+
+    fn number(&mut self, state: State) -> usize {
+        *self.numbers.entry(state).or_insert_with(|| {
+            self.states.push(state);
+            self.states.len() - 1
+        })
+    }
+
+    /// Whether a state is a whole sentence.
+    pub fn is_root(&self, state: usize) -> bool {
+        matches!(self.states[state], (Label::Passive(own), Fs::ROOT) if self.generator.grammar.roots.contains(&own))
+    }
+
+    /// Whether a word is a function word that says something that the input does not.
+    pub fn is_filler(&self, word: &Candidate) -> bool {
+        let is_lfg = self.generator.grammar.source.formalism == Formalism::Lfg;
+        is_lfg && word.added > 0 && !word.lexeme.description.has_pred()
+    }
+
+    /// Finds the moves, from the root down.
+    fn predict(&mut self, matcher: &Matcher, tight: bool) {
+        let (grammar, input) = (matcher.grammar, self.input);
+        grammar.roots.iter().for_each(|&root| _ = self.number((Label::Passive(root), Fs::ROOT)));
+        let (mut known, mut next) = (AHashMap::new(), 0);
+        while let Some(&(label, up)) = self.states.get(next) {
+            let (before, slots) = match label {
+                Label::Passive(mother) => (None, grammar.starts(mother)),
+                Label::Active(state) => (Some(next), &grammar.automaton[state].follow[..]),
+                Label::Goal => (None, &[][..]),
+            };
+            next += 1;
+            for (&id, slot) in slots.iter().map(|id| (id, &grammar.automaton[*id])) {
+                let annotation = grammar.annotation(slot);
+                let matches = known
+                    .entry((slot.annotation, up))
+                    .or_insert_with(|| matcher.matches(&annotation.description, up));
+                for &Match { down, ref facts, added } in matches.iter() {
+                    // Only a function that the input lacks altogether has no structure there.
+                    if down == input.void()
+                        && up != down
+                        && annotation.link.is_some()
+                        && self.fill < Fill::Words
+                    {
+                        continue;
+                    }
+                    let astray = self.is_astray(up, down);
+                    if tight && astray && annotation.distant {
+                        self.pruned = true;
+                        continue;
+                    }
+                    let daughter = self.number((Label::Passive(slot.category), down));
+                    let targets = [
+                        slot.last.then(|| self.number((Label::Passive(grammar.mother(slot)), up))),
+                        (!slot.follow.is_empty()).then(|| self.number((Label::Active(slot.state), up))),
+                    ];
+                    self.moves.push(Move {
+                        slot: id,
+                        before,
+                        daughter,
+                        targets,
+                        up,
+                        down,
+                        facts: facts.clone(),
+                        added,
+                        astray,
+                    });
+                }
+            }
+        }
+    }
+
+    /// Whether a PRED lies between `up` and the shallowest place of `down`.
+    fn is_astray(&self, up: NodeId, down: NodeId) -> bool {
+        let Input { fs, parents, .. } = self.input;
+        if up == down || down == self.input.void() {
+            return false;
+        }
+        let mut above =
+            std::iter::successors(parents[down as usize], |arc| parents[arc.0 as usize]).map(|arc| arc.0);
+        above.find(|&node| node == up || fs.pred(node).is_some()) != Some(up)
+    }
+
+    fn look_up(&mut self, matcher: &Matcher, guesses: bool) {
+        let (vocabulary, input) = (&self.generator.vocabulary, self.input);
+        let nodes = || input.structures().chain([input.void()]);
+        let mut words: Vec<_> =
+            nodes().flat_map(|node| vocabulary.function_words(matcher, self.fill, node)).collect();
+        let mut given = input.none();
+        self.moves
+            .iter()
+            .map(|own| &own.facts)
+            .chain(words.iter().map(|word| &word.facts))
+            .for_each(|own| given |= own);
+        // A verb may give its subject features, but hardly the reverse, and governors come first.
+        for node in input.structures() {
+            let mut needed = input.none();
+            let own = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
+            needed.extend(own.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
+            let heads = vocabulary.heads(matcher, node, &needed, guesses);
+            heads.iter().for_each(|word| given |= &word.facts);
+            words.extend(heads);
+        }
+        let unsaid = || input.facts.difference(&given);
+        self.unsaid = unsaid().find(|&fact| input.forms[fact]).or(unsaid().next());
+        let state = |word: Candidate<'g>| {
+            Some((*self.numbers.get(&(Label::Passive(word.lexeme.category), word.node))?, word))
+        };
+        self.words = words.into_iter().filter_map(state).collect();
+    }
+
+    /// Keeps the moves and words that are part of some tree, whatever its facts.
+    fn trim(&mut self) {
+        let mut built: Vec<_> =
+            self.states.iter().map(|state| state.0 == Label::Passive(Sym::EMPTY)).collect();
+        self.words.iter().for_each(|word| built[word.0] = true);
+        let parts = |own: &Move| own.before.into_iter().chain([own.daughter]);
+        let targets = |own: &Move| own.targets.into_iter().flatten();
+        let spread = |marks: &mut [bool], moves: &mut dyn Iterator<Item = &Move>, upward: bool| {
+            let mut changed = false;
+            for own in moves {
+                if upward && parts(own).all(|part| marks[part]) {
+                    targets(own).for_each(|target| changed |= !std::mem::replace(&mut marks[target], true));
+                } else if !upward && targets(own).any(|target| marks[target]) {
+                    parts(own).for_each(|part| changed |= !std::mem::replace(&mut marks[part], true));
+                }
+            }
+            changed
+        };
+        while spread(&mut built, &mut self.moves.iter().rev(), true) {}
+        self.moves.retain(|own| parts(own).all(|part| built[part]));
+        let mut used: Vec<_> =
+            (0..self.states.len()).map(|state| self.is_root(state) && self.unsaid.is_none()).collect();
+        while spread(&mut used, &mut self.moves.iter(), false) {}
+        self.moves
+            .iter_mut()
+            .for_each(|own| own.targets = own.targets.map(|target| target.filter(|&state| used[state])));
+        self.moves.retain(|own| targets(own).next().is_some());
+        self.words.retain(|word| used[word.0]);
+    }
+
+    /// A phrase that is attached must have all that cannot come from outside it (Kay, "Chart Generation").
+    fn require(&mut self, tight: bool) {
+        let (input, count) = (self.input, self.input.void() as usize + 1);
+        let (mut given, mut below) = (vec![input.none(); count], vec![AHashSet::new(); count]);
+        self.words.iter().for_each(|(_, word)| given[word.node as usize] |= &word.facts);
+        // A phrase without a PRED may be one of several for its structure.
+        let mut divisible = vec![false; count];
+        for own in &self.moves {
+            given[own.up as usize] |= &own.facts;
+            below[own.up as usize].insert(own.down);
+            let category = self.generator.grammar.automaton[own.slot].category;
+            divisible[own.down as usize] |=
+                own.up != own.down && self.generator.grammar.predless.contains(&category);
+        }
+        self.pruned |= tight && divisible.contains(&true);
+        self.required = vec![input.none(); count];
+        for node in input.structures().filter(|&node| tight || !divisible[node as usize]) {
+            let (mut seen, mut stack) =
+                (vec![false; count], Vec::from_iter((node != Fs::ROOT).then_some(Fs::ROOT)));
+            (seen[0], seen[node as usize]) = (true, true);
+            let mut required = input.facts.clone();
+            while let Some(outer) = stack.pop() {
+                required.difference_with(&given[outer as usize]);
+                stack.extend(
+                    below[outer as usize]
+                        .iter()
+                        .filter(|&&next| !std::mem::replace(&mut seen[next as usize], true)),
+                );
+            }
+            self.required[node as usize] = required;
+        }
+    }
+
+    /// Why no sentence can have the f-structure, if that shows before a chart is filled.
+    pub fn obstacle(&self) -> Option<String> {
+        self.unsaid.map(|fact| format!("no word or rule that fits gives {}", self.input.describe(fact)))
+    }
+}

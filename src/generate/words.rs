@@ -1,0 +1,178 @@
+//! The words that can stand for parts of the input.
+//!
+//! A learned model also gives a known word a frame that it was not seen with. Where the lexicon has no
+//! entry with a predicate's features, it takes the nearest one, or inflects the lemma by analogy.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use ahash::AHashMap;
+
+use super::Fill;
+use super::input::Facts;
+use super::matching::{Match, Matcher};
+use crate::fs::{Frame, Fs, NodeId, Pred, Sym, Value};
+use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
+use crate::parse::edit;
+use crate::treebank::Reading;
+
+/// The cost of a frame that the word was not seen with.
+const NOVEL: f32 = 0.5;
+/// The letters at the end of two lemmas that make them inflect alike.
+const ENDING: usize = 3;
+const MAX_CATEGORIES: usize = 3;
+
+type Listed<'g> = (&'static str, &'g Lexeme);
+
+pub struct Vocabulary<'g> {
+    /// The entries that have a PRED, by its name.
+    by_name: BTreeMap<Sym, Vec<Listed<'g>>>,
+    function_words: Vec<Listed<'g>>,
+}
+
+/// A word with an entry that is true of the structure `node`.
+pub struct Candidate<'g> {
+    pub form: Cow<'g, str>,
+    pub lexeme: Cow<'g, Lexeme>,
+    pub node: NodeId,
+    pub facts: Facts,
+    pub added: usize,
+    pub cost: f32,
+}
+
+fn candidates<'g>(
+    matcher: &Matcher,
+    form: Cow<'g, str>,
+    lexeme: Cow<'g, Lexeme>,
+    node: NodeId,
+) -> Vec<Candidate<'g>> {
+    let cost = lexeme.cost() + matcher.grammar.source.optimality.cost(&lexeme.description.marks);
+    let candidate = |Match { facts, added, .. }| Candidate {
+        form: form.clone(),
+        lexeme: lexeme.clone(),
+        node,
+        facts,
+        added,
+        cost,
+    };
+    matcher.matches(&lexeme.description, node).into_iter().map(candidate).collect()
+}
+
+impl<'g> Vocabulary<'g> {
+    pub fn new(grammar: &'g Compiled) -> Self {
+        let mut this = Self { by_name: BTreeMap::new(), function_words: Vec::new() };
+        for (form, lexeme) in grammar.lexicon.entries() {
+            match lexeme.description.fs.pred(Fs::ROOT) {
+                Some(pred) => this.by_name.entry(pred.name).or_default(),
+                None => &mut this.function_words,
+            }
+            .push((form, lexeme));
+        }
+        this
+    }
+
+    pub fn function_words(&self, matcher: &Matcher, fill: Fill, node: NodeId) -> Vec<Candidate<'g>> {
+        let own =
+            |&(form, lexeme): &Listed<'g>| candidates(matcher, form.into(), Cow::Borrowed(lexeme), node);
+        let wanted = |word: &Candidate| fill == Fill::Words || word.added == 0 || !word.facts.is_clear();
+        self.function_words.iter().flat_map(own).filter(wanted).collect()
+    }
+
+    /// The words that give `node` its PRED, and all of `needed`.
+    pub fn heads(
+        &self,
+        matcher: &Matcher,
+        node: NodeId,
+        needed: &Facts,
+        guesses: bool,
+    ) -> Vec<Candidate<'g>> {
+        let (Matcher { grammar, input, .. }, Some(pred)) = (*matcher, matcher.input.fs.pred(node)) else {
+            return Vec::new();
+        };
+        let listed = self.by_name.get(&pred.name).map_or(&[][..], Vec::as_slice);
+        let mut entries: Vec<(Cow<str>, _, _)> =
+            listed.iter().map(|own| (own.0.into(), Cow::Borrowed(own.1), 0.0)).collect();
+        for &(form, lexeme) in listed.iter().filter(|_| guesses && pred.frame != Frame::OPEN) {
+            let lexeme = lexeme.with_frame(pred.frame);
+            if !entries.iter().any(|known| known.0 == form && *known.1 == lexeme) {
+                entries.push((form.into(), Cow::Owned(lexeme), NOVEL));
+            }
+        }
+        let name = pred.name.as_str();
+        let general =
+            grammar.lookup(unknown_word().as_str()).iter().filter(|_| !grammar.lexicon.contains(name));
+        entries.extend(general.map(|lexeme| (name.into(), Cow::Owned(lexeme.with_stem(name)), 0.0)));
+        let fitting = |matcher: &Matcher, entries: &[(Cow<'g, str>, Cow<'g, Lexeme>, f32)]| -> Vec<_> {
+            let own = entries.iter().flat_map(|(form, lexeme, extra)| {
+                let found = candidates(matcher, form.clone(), lexeme.clone(), node).into_iter();
+                found.map(move |word| Candidate { cost: word.cost + extra, ..word })
+            });
+            own.filter(|word| needed.is_subset(&word.facts)).collect()
+        };
+        let found = fitting(matcher, &entries);
+        if !guesses
+            || !found.is_empty()
+            || !fitting(&Matcher { fills: true, ..*matcher }, &entries).is_empty()
+        {
+            return found;
+        }
+        let features = input
+            .arcs(node)
+            .filter(|arc| needed[arc.0])
+            .filter_map(|arc| Some((arc.1, input.fs.atom(arc.2)?)));
+        let features: Vec<_> = features.collect();
+        let forms =
+            if listed.is_empty() { self.inflections(pred, &features) } else { nearest(listed, &features) };
+        let guess = |(form, tag): (String, Sym)| {
+            let fs = Reading { lemma: pred.name, tag, features: features.clone() }.as_head(pred.frame);
+            (form.into(), Cow::Owned(Lexeme::new(tag, Description::of_fs(fs))), 0.0)
+        };
+        fitting(matcher, &forms.into_iter().map(guess).collect::<Vec<_>>())
+    }
+
+    /// For the commonest categories with just these features, the form that most lemmas which end like
+    /// this one would have.
+    fn inflections(&self, pred: Pred, features: &[(Sym, Sym)]) -> Vec<(String, Sym)> {
+        let lemma: Vec<_> = pred.name.as_str().chars().collect();
+        let mut votes = BTreeMap::<Sym, (usize, AHashMap<String, [usize; ENDING + 1]>)>::new();
+        for (name, &(form, lexeme)) in
+            self.by_name.iter().flat_map(|own| own.1.iter().map(move |entry| (own.0, entry)))
+        {
+            if lexeme.description.fs.atoms(Fs::ROOT).eq(features.iter().copied()) {
+                let (_, cut, added) = edit(name.as_str(), form);
+                let same =
+                    name.as_str().chars().rev().zip(lemma.iter().rev()).take_while(|(a, b)| a == *b).count();
+                let (count, forms) = votes.entry(lexeme.category).or_default();
+                *count += 1;
+                if cut <= same {
+                    let own = lemma[..lemma.len() - cut].iter().collect::<String>() + &added;
+                    forms.entry(own).or_default()[ENDING - same.min(ENDING)] += 1;
+                }
+            }
+        }
+        let mut votes: Vec<_> = votes.into_iter().collect();
+        votes.sort_by_key(|own| std::cmp::Reverse(own.1.0));
+        let winner = |(category, (_, forms)): (Sym, (usize, AHashMap<String, _>))| {
+            let best =
+                forms.into_iter().filter(|own| !own.0.is_empty()).map(|(form, votes)| (votes, form)).max();
+            (best.map_or_else(|| pred.name.to_string(), |best| best.1), category)
+        };
+        votes.into_iter().take(MAX_CATEGORIES).map(winner).collect()
+    }
+}
+
+/// The forms and categories of the entries whose features differ least from these.
+fn nearest(listed: &[Listed], features: &[(Sym, Sym)]) -> Vec<(String, Sym)> {
+    let distance = |own: &Listed| {
+        let fs = &own.1.description.fs;
+        let shared = fs.atoms(Fs::ROOT).filter(|feature| features.contains(feature)).count();
+        features.len()
+            + fs.arcs(Fs::ROOT).iter().filter(|arc| matches!(fs.value(arc.1), Value::Atom(_))).count()
+            - 2 * shared
+    };
+    let least = listed.iter().map(distance).min();
+    let nearest = listed.iter().filter(|own| Some(distance(own)) == least);
+    let mut forms: Vec<_> = nearest.map(|own| (own.0.to_owned(), own.1.category)).collect();
+    forms.dedup();
+    forms
+}
