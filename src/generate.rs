@@ -26,7 +26,7 @@ use self::input::Input;
 use self::listing::Listing;
 use self::specialize::Specialized;
 use self::words::Vocabulary;
-use crate::fs::Fs;
+use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Formalism};
 use crate::parse::{DEFAULT_LIMIT, Parser};
 use crate::rank::{Order, Prices};
@@ -60,6 +60,16 @@ enum Fill {
     Words,
 }
 
+/// When a word gets an entry that the lexicon lacks.
+#[derive(Clone, Copy, PartialEq)]
+enum Guess {
+    Never,
+    /// For a frame, or if no entry has the predicate with its features.
+    Needed,
+    /// Also for another category.
+    Always,
+}
+
 /// How much of the grammar a search may pass over.
 #[derive(Clone, Copy)]
 struct Pass {
@@ -67,18 +77,21 @@ struct Pass {
     tight: bool,
     /// The most edges with one category, structure and number of parts.
     beam: usize,
+    /// The most function words of one category that may be filled in at one structure.
+    fillers: usize,
 }
 
 const PASSES: [Pass; 3] = [
-    Pass { tight: true, beam: 24 },
-    Pass { tight: false, beam: 96 },
-    Pass { tight: false, beam: usize::MAX },
+    Pass { tight: true, beam: 24, fillers: 3 },
+    Pass { tight: false, beam: 96, fillers: 6 },
+    Pass { tight: false, beam: usize::MAX, fillers: usize::MAX },
 ];
 
 pub struct Generator<'g> {
     grammar: &'g Compiled,
     prices: Option<&'g Prices>,
     vocabulary: Vocabulary<'g>,
+    sets: ahash::AHashSet<Sym>,
 }
 
 impl Default for Options {
@@ -93,6 +106,7 @@ impl<'g> Generator<'g> {
             grammar: &parser.grammar,
             prices: parser.prices.as_ref(),
             vocabulary: Vocabulary::new(&parser.grammar),
+            sets: matching::sets(&parser.grammar),
         }
     }
 
@@ -110,8 +124,14 @@ impl<'g> Generator<'g> {
             Formalism::Lfg if breach.is_some() => Fill::Inflection,
             Formalism::Lfg => Fill::Nothing,
         };
-        for fill in [Fill::Nothing, Fill::Inflection, Fill::Words].into_iter().filter(|&fill| fill >= least) {
-            result = self.search(&input, fill, options);
+        let guess = if options.strict || self.prices.is_none() { Guess::Never } else { Guess::Needed };
+        let bold = (guess != Guess::Never).then_some((least, Guess::Always));
+        let tries = [(Fill::Nothing, guess), (Fill::Inflection, guess)]
+            .into_iter()
+            .chain(bold)
+            .chain([(Fill::Words, guess)]);
+        for (fill, guess) in tries.filter(|own| own.0 >= least) {
+            result = self.search(&input, fill, guess, options);
             if !result.sentences.is_empty() || result.limited {
                 return result;
             }
@@ -120,10 +140,12 @@ impl<'g> Generator<'g> {
     }
 
     /// Widens the search until it finds enough, or has passed over nothing.
-    fn search(&self, input: &Input, fill: Fill, options: &Options) -> Generated {
+    fn search(&self, input: &Input, fill: Fill, guess: Guess, options: &Options) -> Generated {
         let mut result = Generated::default();
-        for pass in PASSES {
-            let specialized = Specialized::new(self, input, fill, pass.tight, options.strict);
+        // As in parsing, a learned grammar allows too much to try it all, unless that is asked for.
+        let is_exhaustive = guess == Guess::Never || options.best == usize::MAX;
+        for pass in PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam < usize::MAX) {
+            let specialized = Specialized::new(self, input, fill, guess, pass);
             result.reason = specialized.obstacle();
             let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
             let chart = Chart::fill(&specialized, pass, &mut budget);

@@ -20,7 +20,7 @@ pub use compile::{Annotation, Compiled};
 pub use description::{Description, TestId, define};
 pub use expand::Expander;
 pub use filters::Filters;
-pub use lexicon::{Lexeme, Lexicon, stem, unknown_word};
+pub use lexicon::{Lexeme, Lexicon, function_set, stem, unknown_word};
 pub use optimality::Optimality;
 pub use schema::{Argument, Base, Path, Schema, Step, Term};
 pub use tables::{Lookaround, Tables};

@@ -164,3 +164,21 @@ fn restore(file: File, order: Option<Packed>) -> Option<Weights> {
         roles,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_of_version_1_opens_without_weights_for_generation() {
+        let pairs =
+            crate::read_treebank(concat!(env!("CARGO_MANIFEST_DIR"), "/corpora/english.jsonl")).unwrap();
+        let learned = crate::learn(pairs[..9].to_vec(), &Default::default()).unwrap();
+        let weights = Weights { order: None, ..learned.parser.prices.unwrap().weights };
+        // Version 1 ends before the byte that says that there are no such weights.
+        let whole = write(&weights);
+        let body = &whole[16..whole.len() - 1];
+        let old = [&MAGIC[..], &1_u32.to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
+        assert!(read(&old, Place::default()).unwrap() == weights);
+    }
+}

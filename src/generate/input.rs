@@ -25,6 +25,27 @@ pub struct Input {
     pub forms: Facts,
 }
 
+/// The atom that a semantic form is in JSON, anywhere but under PRED.
+pub fn as_atom(fs: &Fs, node: NodeId) -> Option<Sym> {
+    fs.form(node).map(|pred| Sym::new(&format!("{}{}", pred.name, pred.frame)))
+}
+
+/// `fs` with those atoms.
+pub fn demoted(fs: &Fs) -> Fs {
+    let mut space = Workspace::default();
+    space.load(fs);
+    for node in fs.nodes() {
+        for &(attribute, to) in fs.arcs(node).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER].contains(&arc.0))
+        {
+            if let Some(atom) = as_atom(fs, to) {
+                space.remove(node, attribute);
+                space.put_atom(node, attribute, atom);
+            }
+        }
+    }
+    space.extract(Fs::ROOT)
+}
+
 /// `fs` without anchors, and with each set's members in an order that depends on their content alone.
 fn canonical(fs: &Fs) -> Fs {
     let mut hashes = vec![0_u64; fs.nodes().len()];
@@ -50,7 +71,7 @@ fn canonical(fs: &Fs) -> Fs {
 
 impl Input {
     pub fn new(grammar: &Compiled, fs: &Fs) -> Self {
-        let fs = canonical(fs);
+        let fs = canonical(&demoted(fs));
         let parents = fs.parents();
         // A PRED that is written without its frame has the frame that its functions make.
         let governs =
@@ -79,6 +100,14 @@ impl Input {
     /// The node that stands for whatever the f-structure lacks.
     pub fn void(&self) -> NodeId {
         self.fs.nodes().end
+    }
+
+    /// Whether two nodes are one value. A semantic form is the atom that it is written as.
+    pub fn is_same(&self, first: NodeId, second: NodeId) -> bool {
+        let atom =
+            |node| (node != self.void()).then(|| self.fs.atom(node).or_else(|| as_atom(&self.fs, node)))?;
+        let has_atom = [first, second].iter().any(|&node| matches!(self.space.value(node), Value::Atom(_)));
+        first == second || has_atom && atom(first) == atom(second)
     }
 
     pub fn none(&self) -> Facts {

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use ahash::AHashSet;
 
 use super::chart::Chart;
+use super::input::demoted;
 use super::specialize::Specialized;
 use super::words::Candidate;
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, stable_hash};
@@ -121,8 +122,8 @@ impl<'a> Listing<'a> {
         let solver = Solver { route_cost: &route_cost, ..Solver::new(generator.grammar, Rigor::Strict) };
         let mut found = false;
         solver.solve(&unpacked.derivation, &mut |solution| {
-            found = size(&solution.fs) == size(&wanted)
-                && Mapping::new(&wanted, &solution.fs).extend(Fs::ROOT, Fs::ROOT);
+            let fs = demoted(&solution.fs);
+            found = size(&fs) == size(&wanted) && Mapping::new(&wanted, &fs).extend(Fs::ROOT, Fs::ROOT);
             if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         found

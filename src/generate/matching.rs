@@ -1,6 +1,8 @@
 //! The ways in which the schemata of a word or a daughter can be true of a part of the input.
 
-use super::input::{Facts, Input};
+use ahash::AHashSet;
+
+use super::input::{Facts, Input, as_atom};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Base, Compiled, Description, Formalism, Path, Schema, Step, Term};
 use crate::parse::{Judge, ends};
@@ -30,6 +32,8 @@ pub struct Matcher<'a> {
     pub input: &'a Input,
     /// Whether a description may give features that the input lacks.
     pub fills: bool,
+    /// The attributes whose values are sets, which are never filled in.
+    pub sets: &'a AHashSet<Sym>,
 }
 
 struct Walk<'a> {
@@ -37,6 +41,13 @@ struct Walk<'a> {
     description: &'a Description,
     /// The nodes that the description ties to something, so that an arc to one makes that a shared value.
     tied: Vec<bool>,
+}
+
+/// The attributes that the rules put their daughters in a set under.
+pub fn sets(grammar: &Compiled) -> AHashSet<Sym> {
+    let steps =
+        grammar.annotations.iter().filter_map(|own| own.link.as_ref()).flat_map(|link| link.windows(2));
+    steps.filter(|pair| pair[1] == Sym::MEMBER).map(|pair| pair[0]).collect()
 }
 
 impl Matcher<'_> {
@@ -99,7 +110,10 @@ impl Walk<'_> {
         match (fs.value(from), state.images[from as usize]) {
             (Value::Atom(_), _) if is_open(to) => return self.add(state),
             (own @ Value::Atom(_), _) => return Vec::from_iter((own == there).then_some(state)),
-            (_, Some(image)) if input.space.equal(image, to) => return vec![state],
+            (Value::Form { .. }, _) if matches!(there, Value::Atom(_)) => {
+                return Vec::from_iter((as_atom(fs, from).map(Value::Atom) == Some(there)).then_some(state));
+            }
+            (_, Some(image)) if input.is_same(image, to) => return vec![state],
             (_, Some(image)) if is_open(image) || is_open(to) => return self.add(state),
             (_, Some(_)) => return Vec::new(),
             _ => state.images[from as usize] = Some(to),
@@ -139,13 +153,26 @@ impl Walk<'_> {
             });
         }
         if attribute != Sym::MEMBER && named(attribute).next().is_none() {
-            return self.visit(state, next, input.void());
+            // An equation puts its function there even if that gets no value, so a frame must want it.
+            let frame = input.space.get(holder, Sym::PRED).map(|form| input.space.value(form));
+            let refuses = matches!(frame, Some(Value::Form { frame, .. }) if frame != Frame::OPEN && !frame.functions().contains(&attribute));
+            return if refuses && grammar.is_governable(attribute) {
+                Vec::new()
+            } else {
+                self.visit(state, next, input.void())
+            };
         }
         let gives =
             self.tied[next as usize] || fs.value(next) != Value::Any || fs.get(next, Sym::PRED).is_some();
+        // Control passes on a structure that something above must have given.
+        let passes_on = state.images[0] == Some(holder)
+            && next != self.description.down
+            && fs.arcs(next).is_empty()
+            && fs.nodes().skip(1).any(|node| fs.arcs(node).iter().any(|arc| arc.1 == next));
         let along = |(fact, _, to): (usize, Sym, NodeId)| {
-            let mut state = state.clone();
-            state.facts.extend(gives.then_some(fact));
+            let (mut state, home) = (state.clone(), input.parents[to as usize]);
+            let is_inherited = passes_on && home.is_some_and(|home| home.0 < holder);
+            state.facts.extend((gives && !is_inherited).then_some(fact));
             self.visit(state, next, to)
         };
         named(attribute).flat_map(along).collect()
@@ -186,7 +213,7 @@ impl Walk<'_> {
         let Some(&(path, member, other)) = sides.first() else { return vec![state] };
         let others = if let Term::Path(other) = other { self.ends(&state, other, false) } else { Vec::new() };
         let agrees = |&value: &NodeId| match *other {
-            Term::Path(_) => others.iter().any(|&other| input.space.equal(other, value)),
+            Term::Path(_) => others.iter().any(|&other| input.is_same(other, value)),
             Term::Atom(atom) => input.space.value(value) == Value::Atom(atom),
             Term::Form(name, _) => {
                 value != input.void() && input.fs.form(value).is_some_and(|pred| pred.name == name)
@@ -200,9 +227,10 @@ impl Walk<'_> {
         let give = |value: NodeId| {
             let mut state = state.clone();
             let arcs = input.structures().flat_map(|node| input.arcs(node));
+            let is_meant = |to: NodeId| to == value || others.contains(&to) && input.is_same(to, value);
             state
                 .facts
-                .extend(arcs.filter(|arc| arc.2 == value && attributes.contains(&arc.1)).map(|arc| arc.0));
+                .extend(arcs.filter(|arc| is_meant(arc.2) && attributes.contains(&arc.1)).map(|arc| arc.0));
             state
                 .facts
                 .extend(input.arcs(value).filter(|_| matches!(other, Term::Form(..))).map(|arc| arc.0));
@@ -214,9 +242,10 @@ impl Walk<'_> {
 
     /// Whether no test is false of the input, whatever may be added to it.
     fn passes_tests(&self, state: &State) -> bool {
-        let Matcher { grammar, input, fills } = *self.matcher;
+        let Matcher { grammar, input, fills, sets } = *self.matcher;
+        let may_gain = |_, attribute| !sets.contains(&attribute);
         let judge = match fills {
-            true => Judge::new(&input.space, Some(&|_, _| true)),
+            true => Judge::new(&input.space, Some(&may_gain)),
             false => Judge::of_derivation(&input.space, grammar, &[]),
         };
         let mut tests = self.description.tests.iter().map(|&test| &grammar.tests[test as usize]);

@@ -10,13 +10,15 @@ use ahash::{AHashMap, AHashSet};
 use fastrand::Rng;
 
 use crate::fs::{Fs, Sym};
-use crate::grammar::{Compiled, Lexeme, SlotId};
+use crate::grammar::{Compiled, Lexeme, SlotId, function_set};
 use crate::parse::{BLANK, Depth, Derivation, Rigor, SignatureId, Signatures, Solver};
 
 /// The most words and levels in a sentence, and the most steps for one try at it.
 const MAX_WORDS: usize = 30;
 const MAX_DEPTH: usize = 40;
 const MAX_STEPS: usize = 3000;
+/// How often a word may govern more than its own phrase gives it, as the verb of an open complement does.
+const UNSATURATED: f64 = 0.3;
 /// How often a rule gets new daughters.
 const RETRIES: usize = 6;
 /// The failures in a row after which the grammar is taken to have no sentence, and the repeats after
@@ -67,8 +69,16 @@ enum Phrase<'g> {
     Rule(Vec<(SlotId, Phrase<'g>)>),
 }
 
-/// For a category, and for it with each predicate: the ways to start, each with the sum of the weights up to it.
-type Urns<'g> = AHashMap<(Sym, Option<Sym>), Vec<(f64, Start<'g>)>>;
+/// What the rules above a phrase ask of its head word.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Wish {
+    lemma: Option<Sym>,
+    /// The [`function_set`] of the functions that they give it.
+    functions: Option<u64>,
+}
+
+/// For a category and a wish, the ways to start, each with the sum of the weights up to it.
+type Urns<'g> = AHashMap<(Sym, Wish), Vec<(f64, Start<'g>)>>;
 
 struct Grower<'a, 'g> {
     grammar: &'g Compiled,
@@ -80,24 +90,26 @@ struct Grower<'a, 'g> {
 
 fn urns(grammar: &Compiled) -> Urns<'_> {
     let mut urns = Urns::new();
-    let mut add = |category, lemma: Option<Sym>, weight: f64, start| {
-        for key in [None].into_iter().chain(lemma.map(Some)) {
-            let urn = urns.entry((category, key)).or_default();
+    let mut add = |category, wish: Wish, weight: f64, start| {
+        let mut wishes =
+            vec![Wish::default(), Wish { lemma: None, ..wish }, Wish { functions: None, ..wish }, wish];
+        wishes.sort_unstable_by_key(|own| (own.lemma, own.functions));
+        wishes.dedup();
+        for wish in wishes {
+            let urn = urns.entry((category, wish)).or_default();
             urn.push((urn.last().map_or(0.0, |last| last.0) + weight, start));
         }
     };
-    let mut counts = AHashMap::<_, [f64; 2]>::new();
-    for entry in &grammar.source.entries {
-        counts.entry((entry.word.as_str(), entry.category)).or_default()[0] += entry.weight();
-    }
-    grammar
-        .lexicon
-        .entries()
-        .for_each(|(word, own)| counts.entry((word, own.category)).or_default()[1] += 1.0);
+    let weights = super::words::weights(grammar);
     for (word, lexeme) in grammar.lexicon.entries() {
-        let ([weight, entries], pred) =
-            (counts[&(word, lexeme.category)], lexeme.description.fs.pred(Fs::ROOT));
-        add(lexeme.category, pred.map(|pred| pred.name), weight / entries, Start::Word(word, lexeme));
+        let (weight, pred) = (weights[&(word, lexeme.category)], lexeme.description.fs.pred(Fs::ROOT));
+        let functions = pred.map(|pred| function_set(pred.frame.functions().iter().copied()));
+        add(
+            lexeme.category,
+            Wish { lemma: pred.map(|pred| pred.name), functions },
+            weight,
+            Start::Word(word, lexeme),
+        );
     }
     let first: Vec<_> = (0..).zip(&grammar.automaton.slots).filter(|own| own.1.first).collect();
     for same in first.chunk_by(|a, b| a.1.rule == b.1.rule) {
@@ -110,7 +122,7 @@ fn urns(grammar: &Compiled) -> Urns<'_> {
                 .find(|own| grammar.annotation(own).description.down == Fs::ROOT);
             add(
                 rule.mother,
-                head.and_then(|head| head.lemma),
+                Wish { lemma: head.and_then(|head| head.lemma), functions: None },
                 rule.weight() / same.len() as f64,
                 Start::Slot(id),
             );
@@ -125,7 +137,7 @@ pub fn sample(grammar: &Compiled, seed: u64) -> impl Iterator<Item = String> {
         let root = *chance.choice(&grammar.roots)?;
         let signatures = Signatures::plain(grammar, Depth::Full);
         let mut grower = Grower { grammar, urns: &urns, chance, signatures, steps: 0 };
-        let (phrase, signature, _) = grower.grow(root, None, MAX_DEPTH, MAX_WORDS)?;
+        let (phrase, signature, _) = grower.grow(root, Wish::default(), MAX_DEPTH, MAX_WORDS)?;
         grower.signatures.finish(signature)?;
         let (mut derivation, mut solved) = (Derivation::default(), false);
         phrase.add(grammar, &mut derivation)?;
@@ -142,50 +154,62 @@ pub fn sample(grammar: &Compiled, seed: u64) -> impl Iterator<Item = String> {
 type Grown<'g> = (Phrase<'g>, SignatureId, usize);
 
 impl<'g> Grower<'_, 'g> {
-    /// A phrase of at most `depth` levels and `room` words, if possible with the predicate `lemma`.
-    fn grow(&mut self, category: Sym, lemma: Option<Sym>, depth: usize, room: usize) -> Option<Grown<'g>> {
+    /// A phrase of at most `depth` levels and `room` words, which is likely to be as wished.
+    fn grow(&mut self, category: Sym, wish: Wish, depth: usize, room: usize) -> Option<Grown<'g>> {
         self.steps += 1;
         if category == Sym::EMPTY {
             return Some((Phrase::Empty, BLANK, 0));
         }
-        let urn = self.urns.get(&(category, lemma)).or_else(|| self.urns.get(&(category, None)))?;
+        let saturated = Some(Wish { functions: wish.functions.or(Some(0)), ..wish });
+        let has_rules = !self.grammar.starts(category).is_empty();
+        let saturated = saturated.filter(|_| !has_rules && self.chance.f64() >= UNSATURATED);
+        let mut wishes = saturated.into_iter().chain([Wish { functions: None, ..wish }, Wish::default()]);
+        let urn = wishes.find_map(|wish| self.urns.get(&(category, wish)))?;
         let lot = self.chance.f64() * urn.last()?.0;
         match urn
             .get(urn.partition_point(|own| own.0 <= lot))
             .filter(|_| depth > 0 && self.steps < MAX_STEPS)?
             .1
         {
-            Start::Word(word, lexeme) => Some((
-                Phrase::Word(word, lexeme),
-                self.signatures.word(&lexeme.description).filter(|_| room > 0)?.0,
-                1,
-            )),
-            Start::Slot(first) => (0..RETRIES).find_map(|_| self.fill(first, lemma, depth - 1, room)),
+            Start::Word(word, lexeme) => {
+                let (signature, _) = self.signatures.word(&lexeme.description).filter(|_| room > 0)?;
+                Some((Phrase::Word(word, lexeme), signature, 1))
+            }
+            Start::Slot(first) => (0..RETRIES).find_map(|_| self.fill(first, wish, depth - 1, room)),
         }
     }
 
     /// Takes one way through a rule.
-    fn fill(&mut self, mut id: SlotId, lemma: Option<Sym>, depth: usize, room: usize) -> Option<Grown<'g>> {
+    fn fill(&mut self, first: SlotId, wish: Wish, depth: usize, room: usize) -> Option<Grown<'g>> {
+        let (grammar, automaton) = (self.grammar, &self.grammar.automaton);
+        let next = |&id: &SlotId| {
+            let ends = automaton[id].last && self.chance.bool();
+            self.chance.choice(&automaton[id].follow).copied().filter(|_| !ends)
+        };
+        let way: Vec<_> = std::iter::successors(Some(first), next).take(MAX_DEPTH).collect();
+        let link = |&id: &SlotId| grammar.annotation(&automaton[id]).link.as_ref()?.first().copied();
+        let given =
+            function_set(way.iter().filter_map(link).filter(|&function| grammar.is_governable(function)));
+        let functions = Some(wish.functions.unwrap_or(0).wrapping_add(given));
         let (mut daughters, mut mother, mut words) = (Vec::new(), None, 0);
-        loop {
-            let slot = &self.grammar.automaton[id];
-            let inherited = lemma.filter(|_| self.grammar.annotation(slot).description.down == Fs::ROOT);
-            let (phrase, own, length) =
-                self.grow(slot.category, slot.lemma.or(inherited), depth, room - words)?;
-            let complete = slot.last && (slot.follow.is_empty() || self.chance.bool());
+        for (place, &id) in way.iter().enumerate() {
+            let (slot, complete) = (&automaton[id], place + 1 == way.len());
+            let is_head = grammar.annotation(slot).description.down == Fs::ROOT;
+            let wish = Wish {
+                lemma: slot.lemma.or(wish.lemma.filter(|_| is_head)),
+                functions: functions.filter(|_| is_head),
+            };
+            let (phrase, own, length) = self.grow(slot.category, wish, depth, room - words)?;
             let (signature, verdict) =
                 self.signatures.combine((mother, [None, Some((id, own))], complete))?;
             // A distant word seldom turns up to fill a gap.
-            if verdict.lacking > 0 && self.chance.u8(..10) > 0 {
+            if complete && !slot.last || verdict.lacking > 0 && self.chance.u8(..50) > 0 {
                 return None;
             }
             daughters.push((id, phrase));
             (mother, words) = (Some(signature), words + length);
-            if complete {
-                return Some((Phrase::Rule(daughters), signature, words));
-            }
-            id = *self.chance.choice(&slot.follow)?;
         }
+        Some((Phrase::Rule(daughters), mother?, words))
     }
 }
 

@@ -5,7 +5,7 @@ use ahash::{AHashMap, AHashSet};
 use super::input::{Facts, Input};
 use super::matching::{Match, Matcher};
 use super::words::Candidate;
-use super::{Fill, Generator};
+use super::{Fill, Generator, Guess, Pass};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::{Formalism, SlotId};
 use crate::parse::Label;
@@ -47,13 +47,7 @@ pub struct Specialized<'a, 'g> {
 }
 
 impl<'a, 'g> Specialized<'a, 'g> {
-    pub fn new(
-        generator: &'a Generator<'g>,
-        input: &'a Input,
-        fill: Fill,
-        tight: bool,
-        strict: bool,
-    ) -> Self {
+    pub fn new(generator: &'a Generator<'g>, input: &'a Input, fill: Fill, guess: Guess, pass: Pass) -> Self {
         let mut this = Self {
             generator,
             input,
@@ -66,11 +60,13 @@ impl<'a, 'g> Specialized<'a, 'g> {
             pruned: false,
             unsaid: None,
         };
-        let matcher = Matcher { grammar: generator.grammar, input, fills: fill > Fill::Nothing };
-        this.predict(&matcher, tight);
-        this.look_up(&matcher, !strict && generator.prices.is_some());
+        let matcher =
+            Matcher { grammar: generator.grammar, input, fills: fill > Fill::Nothing, sets: &generator.sets };
+        this.predict(&matcher, pass.tight);
+        this.look_up(&matcher, guess);
+        this.limit_fillers(pass.fillers);
         this.trim();
-        this.require(tight);
+        this.require(pass.tight);
         this
     }
 
@@ -155,7 +151,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
         above.find(|&node| node == up || fs.pred(node).is_some()) != Some(up)
     }
 
-    fn look_up(&mut self, matcher: &Matcher, guesses: bool) {
+    fn look_up(&mut self, matcher: &Matcher, guess: Guess) {
         let (vocabulary, input) = (&self.generator.vocabulary, self.input);
         let nodes = || input.structures().chain([input.void()]);
         let mut words: Vec<_> =
@@ -171,7 +167,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
             let mut needed = input.none();
             let own = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
             needed.extend(own.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
-            let heads = vocabulary.heads(matcher, node, &needed, guesses);
+            let heads = vocabulary.heads(matcher, node, &needed, guess);
             heads.iter().for_each(|word| given |= &word.facts);
             words.extend(heads);
         }
@@ -181,6 +177,18 @@ impl<'a, 'g> Specialized<'a, 'g> {
             Some((*self.numbers.get(&(Label::Passive(word.lexeme.category), word.node))?, word))
         };
         self.words = words.into_iter().filter_map(state).collect();
+    }
+
+    /// The commonest function words come first, and are the ones that stay.
+    fn limit_fillers(&mut self, most: usize) {
+        let (mut words, mut counts) = (std::mem::take(&mut self.words), vec![0; self.states.len()]);
+        words.retain(|(state, word)| {
+            let is_mute = word.facts.is_clear() && self.is_filler(word);
+            counts[*state] += usize::from(is_mute);
+            !is_mute || counts[*state] <= most
+        });
+        self.pruned |= counts.iter().any(|&count| count > most);
+        self.words = words;
     }
 
     /// Keeps the moves and words that are part of some tree, whatever its facts.

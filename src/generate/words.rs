@@ -8,25 +8,27 @@ use std::collections::BTreeMap;
 
 use ahash::AHashMap;
 
-use super::Fill;
 use super::input::Facts;
 use super::matching::{Match, Matcher};
+use super::{Fill, Guess};
 use crate::fs::{Frame, Fs, NodeId, Pred, Sym, Value};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::parse::edit;
 use crate::treebank::Reading;
 
-/// The cost of a frame that the word was not seen with.
+/// The costs of a frame that the word was not seen with, and of a whole entry that is guessed.
 const NOVEL: f32 = 0.5;
+const GUESSED: f32 = 10.0;
 /// The letters at the end of two lemmas that make them inflect alike.
 const ENDING: usize = 3;
-const MAX_CATEGORIES: usize = 3;
+const MAX_CATEGORIES: usize = 5;
 
 type Listed<'g> = (&'static str, &'g Lexeme);
 
 pub struct Vocabulary<'g> {
     /// The entries that have a PRED, by its name.
     by_name: BTreeMap<Sym, Vec<Listed<'g>>>,
+    /// The others, commonest first.
     function_words: Vec<Listed<'g>>,
 }
 
@@ -38,6 +40,17 @@ pub struct Candidate<'g> {
     pub facts: Facts,
     pub added: usize,
     pub cost: f32,
+}
+
+/// For each word and category, the mean weight of the entries that its alternatives make.
+pub fn weights(grammar: &Compiled) -> AHashMap<(&'static str, Sym), f64> {
+    let mut weights = AHashMap::new();
+    for entry in &grammar.source.entries {
+        let word = entry.word.as_str();
+        let alternatives = grammar.lookup(word).iter().filter(|own| own.category == entry.category).count();
+        *weights.entry((word, entry.category)).or_default() += entry.weight() / alternatives.max(1) as f64;
+    }
+    weights
 }
 
 fn candidates<'g>(
@@ -68,6 +81,9 @@ impl<'g> Vocabulary<'g> {
             }
             .push((form, lexeme));
         }
+        let weights = weights(grammar);
+        let weight = |own: &Listed| weights[&(own.0, own.1.category)];
+        this.function_words.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
         this
     }
 
@@ -79,20 +95,14 @@ impl<'g> Vocabulary<'g> {
     }
 
     /// The words that give `node` its PRED, and all of `needed`.
-    pub fn heads(
-        &self,
-        matcher: &Matcher,
-        node: NodeId,
-        needed: &Facts,
-        guesses: bool,
-    ) -> Vec<Candidate<'g>> {
+    pub fn heads(&self, matcher: &Matcher, node: NodeId, needed: &Facts, guess: Guess) -> Vec<Candidate<'g>> {
         let (Matcher { grammar, input, .. }, Some(pred)) = (*matcher, matcher.input.fs.pred(node)) else {
             return Vec::new();
         };
         let listed = self.by_name.get(&pred.name).map_or(&[][..], Vec::as_slice);
         let mut entries: Vec<(Cow<str>, _, _)> =
             listed.iter().map(|own| (own.0.into(), Cow::Borrowed(own.1), 0.0)).collect();
-        for &(form, lexeme) in listed.iter().filter(|_| guesses && pred.frame != Frame::OPEN) {
+        for &(form, lexeme) in listed.iter().filter(|_| guess != Guess::Never && pred.frame != Frame::OPEN) {
             let lexeme = lexeme.with_frame(pred.frame);
             if !entries.iter().any(|known| known.0 == form && *known.1 == lexeme) {
                 entries.push((form.into(), Cow::Owned(lexeme), NOVEL));
@@ -110,10 +120,9 @@ impl<'g> Vocabulary<'g> {
             own.filter(|word| needed.is_subset(&word.facts)).collect()
         };
         let found = fitting(matcher, &entries);
-        if !guesses
-            || !found.is_empty()
-            || !fitting(&Matcher { fills: true, ..*matcher }, &entries).is_empty()
-        {
+        let is_listed =
+            || !found.is_empty() || !fitting(&Matcher { fills: true, ..*matcher }, &entries).is_empty();
+        if guess == Guess::Never || guess == Guess::Needed && is_listed() {
             return found;
         }
         let features = input
@@ -121,13 +130,16 @@ impl<'g> Vocabulary<'g> {
             .filter(|arc| needed[arc.0])
             .filter_map(|arc| Some((arc.1, input.fs.atom(arc.2)?)));
         let features: Vec<_> = features.collect();
-        let forms =
-            if listed.is_empty() { self.inflections(pred, &features) } else { nearest(listed, &features) };
-        let guess = |(form, tag): (String, Sym)| {
+        let mut forms = nearest(listed, &features);
+        if forms.is_empty() || guess == Guess::Always {
+            forms.extend(self.inflections(pred, &features));
+        }
+        let entry = |(form, tag): (String, Sym)| {
             let fs = Reading { lemma: pred.name, tag, features: features.clone() }.as_head(pred.frame);
-            (form.into(), Cow::Owned(Lexeme::new(tag, Description::of_fs(fs))), 0.0)
+            (form.into(), Cow::Owned(Lexeme::new(tag, Description::of_fs(fs))), GUESSED)
         };
-        fitting(matcher, &forms.into_iter().map(guess).collect::<Vec<_>>())
+        let guessed = fitting(matcher, &forms.into_iter().map(entry).collect::<Vec<_>>());
+        found.into_iter().chain(guessed).collect()
     }
 
     /// For the commonest categories with just these features, the form that most lemmas which end like

@@ -50,7 +50,7 @@ pub struct Lexicon {
 }
 
 /// A hash of some functions in any order.
-fn function_set(functions: impl Iterator<Item = Sym>) -> u64 {
+pub fn function_set(functions: impl Iterator<Item = Sym>) -> u64 {
     functions.fold(0, |sum, function| sum.wrapping_add(function.stable_hash()))
 }
 

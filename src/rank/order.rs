@@ -144,8 +144,10 @@ impl Spelled {
     }
 
     /// The default stands for the edge of the sentence.
-    fn features_after(&self, [earlier, last]: [&Self; 2]) -> [u64; 11] {
+    fn features_after(&self, [earlier, last]: [&Self; 2]) -> [u64; 13] {
         [
+            hashed!(38, self.shape, u64::from(last.form == 0)),
+            hashed!(39, 0),
             hashed!(40, last.form, self.form),
             hashed!(41, last.lower, self.lower),
             hashed!(42, earlier.lower, last.lower, self.lower),
@@ -228,8 +230,9 @@ impl Order {
             }
             for (place, [earlier, last, word]) in trigrams(&words).enumerate() {
                 let variants = parts.get(place).map_or(&[][..], |part| &spellings[&key(part)]);
-                let variants = variants.iter().copied().filter(|other| *other != word).take(RIVALS);
-                for (other, part) in variants.clone().zip(parts.get(place).into_iter().cycle()) {
+                let variants =
+                    random.choose_multiple(variants.iter().copied().filter(|other| *other != word), RIVALS);
+                for (other, part) in variants.iter().zip(parts.get(place).into_iter().cycle()) {
                     prefer(&mut trainer, &word.features_as(part), &other.features_as(part));
                 }
                 let others =

@@ -50,7 +50,19 @@ fn treebanks() {
 #[test]
 fn grammars() {
     check("g.lfg", project_text("tests/data/notation.lfg"), "parse g.lfg --limit 100000");
+    check("g.tug", project_text("corpora/akama.tug"), "query g.tug [sentence] --limit 100000");
     check("g.fcfg", project_text("eval/grains/medium.fcfg"), "parse g.fcfg --limit 100000");
+}
+
+#[test]
+fn structures_to_generate_from() {
+    let line = r#"{"PRED": "try<SUBJ,XCOMP>", "SUBJ": {"$id": 1, "PRED": "dog", "ADJUNCT": [{"PRED": "old"}]}, "XCOMP": {"PRED": "sleep", "SUBJ": {"$ref": 1}}}"#;
+    check("in.jsonl", line, "generate @corpora/english.lfg in.jsonl");
+    check(
+        "in.txt",
+        "[sentence {c_str = [S {np = [X:NP2]}], string = <Mary>}]",
+        "generate @corpora/akama.tug in.txt",
+    );
 }
 
 #[test]

@@ -82,9 +82,10 @@ impl Desk {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
-    /// Runs a command line. A word that starts with `@` is a path in the project.
+    /// Runs a command line, which is quoted as for a shell. A word that starts with `@` is a path in the project.
     pub fn call(&self, line: &str, input: &str) -> Output {
-        let arguments = line.split(' ').map(|word| word.strip_prefix('@').map_or(word.to_owned(), project));
+        let words = shlex::split(line).unwrap().into_iter();
+        let arguments = words.map(|word| word.strip_prefix('@').map_or(word.clone(), project));
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfgrow"));
         // The timeout only turns a hang into a failure.
         command.timeout(std::time::Duration::from_secs(120));
@@ -130,4 +131,10 @@ impl Desk {
 #[track_caller]
 pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "`{part}` is not in:\n{text}");
+}
+
+/// The words of a pair whose tree has no escapes.
+pub fn leaves(pair: &Value) -> Vec<String> {
+    let words = pair["tree"].as_str().unwrap().split(' ').filter(|part| !part.starts_with('('));
+    words.map(|word| word.trim_end_matches(')').to_owned()).collect()
 }
