@@ -2,9 +2,11 @@
 
 mod bars;
 mod baseline;
+mod completions;
 mod convert;
 mod demo;
 mod eval;
+mod explain;
 mod export;
 mod fs;
 mod generate;
@@ -17,6 +19,7 @@ mod validate;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use anstyle::{AnsiColor, Style};
 use clap::{Parser, Subcommand};
 use encoding_rs::Encoding;
 
@@ -28,26 +31,33 @@ use crate::score::Unlicensed;
 
 /// Trees are walked by recursion, and the longest sentence that is allowed nests thousands deep.
 const STACK: usize = 256 << 20;
+const COMMON: &str = "Options of every command";
 /// The most problems of one kind that a message lists.
 const SHOWN: usize = 5;
 
 /// Learns Lexical Functional Grammars from treebanks, and parses with them.
 #[derive(Parser)]
-#[command(version, after_help = "Start with `lfgrow demo`.")]
+#[command(
+    version,
+    after_help = "Examples:
+  lfgrow demo --out model
+  echo \"Mary likes old films.\" | lfgrow parse model
+  lfgrow learn train.conllu --dev dev.conllu --out model"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
     /// The number of threads [default: one a core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, help_heading = COMMON, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// The encoding of input that is not UTF-8, such as latin1 or shift_jis [default: detected]
-    #[arg(long, global = true, value_name = "NAME", value_parser = encoding)]
+    #[arg(long, global = true, help_heading = COMMON, value_name = "NAME", value_parser = encoding)]
     encoding: Option<&'static Encoding>,
     /// Leave out faulty sentences instead of stopping at the first
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = COMMON)]
     skip_invalid: bool,
     /// The dependency trees that give bracketed trees their f-structures; repeat it for each such treebank
-    #[arg(long, global = true, value_name = "FILE.conllu")]
+    #[arg(long, global = true, help_heading = COMMON, value_name = "FILE.conllu")]
     with: Vec<std::path::PathBuf>,
 }
 
@@ -61,6 +71,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Parse text or CoNLL-U
     Parse(parse::Arguments),
+    /// Say why a sentence has no parse, or where a rule or a schema came from
+    Explain(explain::Arguments),
     /// Generate sentences from f-structures, or at random
     Generate(generate::Arguments),
     /// Solve a goal in a typed unification grammar
@@ -69,12 +81,14 @@ enum Command {
     Baseline(baseline::Arguments),
     /// Score a grammar and the baselines on a held-out treebank
     Eval(eval::Arguments),
-    /// Write a grammar for XLE, NLTK or Prolog, or as JSON or CSV
+    /// Write a grammar for XLE, NLTK or Prolog, as a typed unification grammar, or as data
     Export(export::Arguments),
     /// Convert a treebank to pairs or to CoNLL-U
     Convert(convert::Arguments),
     /// Unify, generalize and compare typed feature structures
     Fs(fs::Arguments),
+    /// Write a script that completes commands in a shell
+    Completions(completions::Arguments),
 }
 
 /// How much to look for.
@@ -136,6 +150,8 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Learn(arguments) => learn::run(arguments, reader, out),
         Command::Validate(arguments) => validate::run(arguments, reader, out),
         Command::Parse(arguments) => parse::run(arguments, reader, out),
+        Command::Explain(arguments) => explain::run(arguments, reader, out),
+        Command::Completions(arguments) => completions::run(arguments, out),
         Command::Generate(arguments) => generate::run(arguments, reader, out),
         Command::Query(arguments) => query::run(arguments, reader, out),
         Command::Baseline(arguments) => baseline::run(arguments, reader, out),
@@ -150,7 +166,15 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 
 /// Writes a message to standard error. If that is closed, the job goes on without it.
 fn tell<T: AsRef<str>>(message: T) {
-    let _ = writeln!(io::stderr(), "{}", printable(message.as_ref()));
+    let message = printable(message.as_ref());
+    let (label, colour) = match message.split(' ').next() {
+        Some(label @ "error:") => (label, AnsiColor::Red.on_default().bold()),
+        Some(label @ "warning:") => (label, AnsiColor::Yellow.on_default().bold()),
+        _ => ("", Style::new()),
+    };
+    // The stream drops the colour unless it is a terminal and NO_COLOR is not set.
+    let _ = anstream::stderr()
+        .write_all(format!("{colour}{label}{colour:#}{}\n", &message[label.len()..]).as_bytes());
 }
 
 /// Tells the warnings about files since the last call.

@@ -2,22 +2,30 @@
 
 mod align;
 mod cluster;
+mod evidence;
+mod explain;
 mod factors;
+mod findings;
 mod infer;
 mod lexicon;
 mod paper;
 mod residue;
 mod rule;
 mod strict;
+mod typology;
 
 use std::collections::BTreeSet;
 
 use ahash::{AHashMap, AHashSet};
+pub use evidence::{Example, RuleEvidence};
+pub use explain::{Step, steps};
+pub use findings::{Findings, Growth};
 pub use infer::infer_words;
-pub use rule::{LearnedRule, MAX_EXAMPLES, Origin};
+pub use rule::{LearnedRule, Origin};
 pub use strict::Corpus;
+pub use typology::{Position, Typology};
 
-use crate::fs::{Fs, Sym, obliqueness};
+use crate::fs::{Fs, NodeId, Sym, obliqueness};
 use crate::grammar::{Body, Compiled, Grammar, Pattern, Rule};
 use crate::progress::Progress;
 use crate::treebank::Pair;
@@ -86,6 +94,12 @@ pub fn anchor(pairs: &[Pair], lexicon: Option<&Compiled>) -> Vec<Result<Pair, St
         .collect()
 }
 
+/// The f-structure of each node of a pair that has its words and anchors.
+pub fn locate(pair: &Pair) -> Option<Vec<NodeId>> {
+    let entries: Vec<_> = pair.words.as_ref()?.iter().map(|fs| vec![fs.clone()]).collect();
+    Some(align::align(&pair.tree, &pair.fs, &entries).ties.into_iter().next()?.structures)
+}
+
 /// The grammar for `corpus`, the local trees of `pairs`. It keeps the entries and templates of `lexicon`.
 pub fn induce(
     pairs: &[Pair],
@@ -98,7 +112,9 @@ pub fn induce(
     let mut grammar = Grammar::default();
     let mut rules = match method {
         Generalize::None => strict.iter().map(|rule| rule.learned(corpus)).collect(),
-        Generalize::Paper => paper::generalize(&strict).iter().map(|rule| rule.learned(corpus)).collect(),
+        Generalize::Paper => {
+            paper::generalize(&strict, corpus).iter().map(|rule| rule.learned(corpus)).collect()
+        }
         Generalize::Cluster => {
             let clustered = cluster::generalize(corpus, strictness, |name| {
                 lexicon.is_some_and(|given| given.source.templates.iter().any(|t| t.name == name))

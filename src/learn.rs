@@ -2,17 +2,15 @@
 
 use std::path::Path;
 
-use serde::Serialize;
-
 use crate::error::{Error, Place, Result};
 use crate::formats::{evidence, folder, weights, xle};
 use crate::grammar::Compiled;
-use crate::induce::{Generalize, Origin, annotate, induce, infer_words};
+use crate::induce::{Findings, Generalize, Origin, annotate, induce, infer_words};
 use crate::parse::{ParseOptions, Parser};
 use crate::progress::Progress;
 use crate::rank::{Training, Weights};
 use crate::report::html;
-use crate::score::{Evaluation, Unlicensed, evaluate, validate};
+use crate::score::{Metrics, Point, Unlicensed, evaluate, trade_off, validate};
 use crate::treebank::Pair;
 
 /// How to learn.
@@ -34,35 +32,13 @@ impl Default for LearnOptions {
     }
 }
 
-/// The content of `metrics.json`.
-#[derive(Clone, Debug, Serialize)]
-pub struct Metrics {
-    pub pairs: usize,
-    pub words: usize,
-    pub annotated: usize,
-    /// The phrases of all the trees, and those of them that gave a rule.
-    pub phrases: usize,
-    pub annotated_phrases: usize,
-    pub licensed: usize,
-    pub generalize: &'static str,
-    pub strict_rules: usize,
-    pub rules: usize,
-    pub exception_rules: usize,
-    pub analogy_rules: usize,
-    pub entries: usize,
-    pub templates: usize,
-    pub unannotated: Vec<Unlicensed>,
-    /// The training pairs that were annotated, but break a constraint too well supported to relax.
-    pub suspected_errors: Vec<Unlicensed>,
-    pub dev: Option<Evaluation>,
-}
-
 /// A learned grammar, its weights, and what is known about them.
 pub struct Learned {
     pub(crate) parser: Parser,
     pub(crate) text: String,
     pub(crate) metrics: Metrics,
-    pub(crate) evidence: Vec<evidence::RuleEvidence>,
+    pub(crate) findings: Findings,
+    trade_off: Vec<Point>,
 }
 
 /// A grammar that has been written, read back and validated, but has no weights yet.
@@ -70,7 +46,7 @@ pub struct Unweighted {
     pub grammar: Compiled,
     pub metrics: Metrics,
     text: String,
-    evidence: Vec<evidence::RuleEvidence>,
+    findings: Findings,
     /// The pairs that could be annotated.
     training: Vec<Training>,
 }
@@ -86,7 +62,7 @@ pub fn learn_grammar(
     }
     let corpus = annotate(&pairs, lexicon, progress);
     let failure = |(pair, result): (&Pair, &std::result::Result<Pair, String>)| {
-        Some(Unlicensed { id: pair.id.clone(), reason: result.as_ref().err()?.clone() })
+        Some(Unlicensed::new(pair, result.as_ref().err()?))
     };
     let unannotated: Vec<_> = pairs.iter().zip(&corpus.annotated).filter_map(failure).collect();
     if unannotated.len() == pairs.len() {
@@ -123,20 +99,22 @@ pub fn learn_grammar(
         suspected_errors,
         dev: None,
     };
-    let evidence = evidence::collect(&induced, &corpus, &pairs, &grammar);
+    let findings = Findings::new(&induced, &corpus, &pairs, &grammar);
     let training = corpus
         .annotated
         .into_iter()
         .zip(validation.derivations)
         .filter_map(|(pair, slots)| Some((pair.ok()?, slots.unwrap_or_default())));
-    Ok(Unweighted { grammar, metrics, text, evidence, training: training.collect() })
+    Ok(Unweighted { grammar, metrics, text, findings, training: training.collect() })
 }
 
 impl Unweighted {
     pub fn train(self, epochs: Option<usize>, progress: &dyn Progress) -> Learned {
-        let Self { grammar, metrics, text, evidence, training } = self;
+        let Self { grammar, metrics, text, findings, training } = self;
+        progress.stage("Trying other settings");
+        let trade_off = trade_off(&training.iter().map(|own| &own.0).collect::<Vec<_>>());
         let weights = Weights::train(&grammar, &training, epochs, progress);
-        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, evidence }
+        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, findings, trade_off }
     }
 }
 
@@ -165,14 +143,16 @@ impl Learned {
         let stored =
             self.parser.prices.as_ref().map(|prices| weights::write(&prices.weights)).unwrap_or_default();
         let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
-        let (evidence, report) =
-            (evidence::write(&self.evidence), html::report(&self.metrics, &self.evidence));
+        let (evidence, report) = (
+            evidence::write(&self.findings.rules),
+            html::report(&self.metrics, &self.findings, &self.trade_off),
+        );
         let files = [
             (folder::GRAMMAR, self.text.as_bytes()),
             (folder::WEIGHTS, &stored),
             ("metrics.json", metrics.as_bytes()),
-            ("evidence.json", evidence.as_bytes()),
-            ("report.html", report.as_bytes()),
+            (folder::EVIDENCE, evidence.as_bytes()),
+            (folder::REPORT, report.as_bytes()),
         ];
         folder::save(folder.as_ref(), &files)
     }

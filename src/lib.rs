@@ -1,7 +1,7 @@
 //! Learns Lexical Functional Grammars from treebanks, and parses with them.
 //!
 //! ```
-//! use lfgrow::{LearnOptions, ParseOptions, Status};
+//! use lfgrow::{LearnOptions, ParseOptions, Status, Target};
 //!
 //! let pairs = lfgrow::read_treebank("corpora/english.jsonl")?;
 //! let learned = lfgrow::learn(pairs, &LearnOptions::default())?;
@@ -11,8 +11,12 @@
 //! let outcome = parser.parse(&parser.split("Mary likes old films."), &ParseOptions::default());
 //! assert_eq!(outcome.status(), Status::Full);
 //! assert!(outcome.parses()[0].fs_json().starts_with(r#"{"PRED":"like<SUBJ,OBJ>""#));
+//!
+//! assert!(parser.export(Target::Prolog).text.contains("entry('Mary'"));
 //! # Ok::<(), lfgrow::Error>(())
 //! ```
+//!
+//! [`features`] has typed feature structures, and [`decode`] the dependency decoders.
 
 #![deny(missing_docs)]
 
@@ -42,6 +46,7 @@ use std::path::Path;
 pub use cli::main as run_command_line;
 pub use dependency::decode;
 pub use error::{Error, Result};
+pub use formats::export::{Exported, Target};
 use formats::input::Reader;
 pub use induce::Generalize;
 pub use learn::{LearnOptions, Learned, learn};
@@ -55,9 +60,14 @@ pub fn read_treebank(path: impl AsRef<Path>) -> Result<Vec<Pair>> {
 }
 
 impl Parser {
-    /// Opens a model's folder or a grammar file.
+    /// Opens a model's folder, or a grammar in the notation of XLE or NLTK.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         formats::folder::open(&mut Reader::default(), path.as_ref())
+    }
+
+    /// The grammar for another program.
+    pub fn export(&self, target: Target) -> Exported {
+        formats::export::export(&self.grammar, target)
     }
 
     /// Checks which of `pairs` the grammar licenses.

@@ -7,6 +7,7 @@
 mod agenda;
 mod chart;
 mod distribute;
+mod explain;
 mod forest;
 mod guess;
 mod judge;

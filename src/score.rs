@@ -2,9 +2,11 @@
 
 mod breakdown;
 mod matches;
+mod metrics;
 mod minimal;
 mod regenerate;
 pub mod suite;
+mod trade_off;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -12,8 +14,11 @@ use serde::Serialize;
 use self::breakdown::{Attachments, Breakdown};
 pub use self::matches::Measure;
 use self::matches::{Counts, Matches};
-pub use self::minimal::{Refusals, minimal_pairs};
+pub use self::metrics::Metrics;
+use self::minimal::minimal_pairs;
+pub use self::minimal::{Refusals, SWAPPED_WORDS};
 pub use self::regenerate::{Regeneration, regenerate};
+pub use self::trade_off::{HeldOut, Point, trade_off};
 use crate::dependency::Word;
 use crate::grammar::{Compiled, SlotId};
 use crate::parse::{ParseOptions, Parser, Status, Validator};
@@ -46,6 +51,14 @@ pub struct Unlicensed {
     pub id: String,
     /// The rule that is missing, or the constraint that is broken.
     pub reason: String,
+    #[serde(skip)]
+    pub(crate) text: String,
+}
+
+impl Unlicensed {
+    pub(crate) fn new(pair: &Pair, reason: &str) -> Self {
+        Self { id: pair.id.clone(), reason: reason.to_owned(), text: pair.text() }
+    }
 }
 
 impl Validation {
@@ -67,9 +80,8 @@ pub fn validate(grammar: &Compiled, pairs: &[Pair], progress: &dyn Progress) -> 
         .inspect(|_| progress.step(pairs.len()))
         .map(|pair| validator.validate(pair))
         .collect();
-    let failure = |(pair, result): (&Pair, &Result<_, String>)| {
-        Some(Unlicensed { id: pair.id.clone(), reason: result.as_ref().err()?.clone() })
-    };
+    let failure =
+        |(pair, result): (&Pair, &Result<_, String>)| Some(Unlicensed::new(pair, result.as_ref().err()?));
     let unlicensed: Vec<_> = pairs.iter().zip(&results).filter_map(failure).collect();
     let derivations = results.into_iter().map(Result::ok).collect();
     Validation { pairs: pairs.len(), licensed: pairs.len() - unlicensed.len(), unlicensed, derivations }
@@ -170,7 +182,12 @@ pub fn evaluate(
         systems: std::iter::once(Scores { grammar: Some(grammar), ..scores(0, "grammar".to_owned()) })
             .chain(baselines)
             .collect(),
-        minimal_pairs: minimal_pairs(&parser.grammar, &validation.licensed_among(&anchored), progress),
+        minimal_pairs: minimal_pairs(
+            &parser.grammar,
+            &validation.licensed_among(&anchored),
+            SWAPPED_WORDS,
+            progress,
+        ),
     }
 }
 

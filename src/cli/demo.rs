@@ -17,6 +17,7 @@ const SENTENCE: &str = "The students want to read an old book.";
 const SHOWN_RULES: usize = 3;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  lfgrow demo --out model")]
 pub struct Arguments {
     /// Keep the model in this folder
     #[arg(long, value_name = "DIR")]
@@ -38,7 +39,8 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
     writeln!(out, "1. Learning from a small built-in English treebank\n")?;
     super::learn::summarize(&learned.metrics, out)?;
     writeln!(out, "\n2. Some of the learned rules\n")?;
-    let mut rules: Vec<_> = learned.evidence.iter().filter(|rule| !rule.constraints.is_empty()).collect();
+    let mut rules: Vec<_> =
+        learned.findings.rules.iter().filter(|rule| !rule.constraints.is_empty()).collect();
     rules.sort_by_key(|rule| std::cmp::Reverse(rule.count));
     rules
         .iter()
@@ -55,7 +57,7 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
         .iter()
         .try_for_each(|dev| super::eval::print(&[scores::systems(dev), scores::structures(dev)], out))?;
     match arguments.out {
-        Some(path) => writeln!(out, "\nThe grammar is {}.", path.join(folder::GRAMMAR).display())?,
+        Some(path) => writeln!(out).and_then(|()| super::learn::point_to(&path, out))?,
         None => writeln!(
             out,
             "\nPass --out DIR to keep the model, or learn from a treebank of your own with `lfgrow learn`."

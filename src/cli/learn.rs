@@ -1,16 +1,16 @@
 //! `lfgrow learn`
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::bars::Bars;
 use super::{describe, sum_up, warn_list};
 use crate::formats::folder;
 use crate::formats::input::Reader;
 use crate::induce::Generalize;
-use crate::learn::{LearnOptions, Metrics, learn_grammar};
+use crate::learn::{LearnOptions, learn_grammar};
 use crate::report::scores;
-use crate::score::percent;
+use crate::score::{Metrics, percent};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow learn train.conllu --dev dev.conllu --out model")]
@@ -74,13 +74,18 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         );
     }
     summarize(&learned.metrics, out)?;
-    writeln!(out, "The grammar is {}.", arguments.out.join(folder::GRAMMAR).display())?;
+    point_to(&arguments.out, out)?;
     learned
         .metrics
         .dev
         .iter()
         .try_for_each(|dev| writeln!(out).and_then(|()| super::eval::print(&[scores::systems(dev)], out)))?;
     Ok(())
+}
+
+pub fn point_to(model: &Path, out: &mut impl Write) -> std::io::Result<()> {
+    let [grammar, report] = [folder::GRAMMAR, folder::REPORT].map(|name| model.join(name));
+    writeln!(out, "The grammar is {}, and {} shows what it has learned.", grammar.display(), report.display())
 }
 
 pub fn summarize(metrics: &Metrics, out: &mut impl Write) -> std::io::Result<()> {

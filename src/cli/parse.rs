@@ -1,5 +1,6 @@
 //! `lfgrow parse`
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
@@ -11,12 +12,13 @@ use crate::formats::folder::Engine;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, lattice, pairs, parses, penn};
 use crate::parse::{Outcome, ParseOptions, Settings, Stats, Status};
-use crate::report::terminal;
+use crate::report::svg::{self, Drawing};
+use crate::report::{latex, page, terminal};
 use crate::treebank::{Pair, Sentence};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  echo \"Mary likes old films.\" | lfgrow parse model\n  lfgrow parse model dev.conllu --to conllu > parsed.conllu"
+    after_help = "Examples:\n  echo \"Mary likes old films.\" | lfgrow parse model\n  lfgrow parse model dev.conllu --to conllu > parsed.conllu\n  echo \"Mary sleeps.\" | lfgrow parse model --to svg > parse.svg"
 )]
 pub struct Arguments {
     /// A model's folder or a grammar file
@@ -63,6 +65,12 @@ enum Format {
     /// Each tree on a line, as in the Penn Treebank
     #[value(alias = "ptb", alias = "penn")]
     Brackets,
+    /// A page with each tree beside its f-structure
+    Html,
+    /// The same as one picture
+    Svg,
+    /// The same as a document for forest and langsci-avm
+    Latex,
     /// The dependencies of the best parse
     Conllu,
     /// Each full parse as a pair, ready for `learn`
@@ -83,6 +91,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         options: ParseOptions { strict: arguments.strict, best, limit, settings: arguments.settings },
         format: arguments.to,
         columns: super::columns(),
+        drawings: Mutex::default(),
         total: arguments.stats.then(Mutex::default),
     };
     let answer = |first, sentences: &[&Sentence]| match arguments.count {
@@ -106,10 +115,24 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         (_, Units::Lattice) => lattice::read(line).map_err(|cause| place.error(cause)),
     };
     let (mut input, start) = (Input::open(arguments.input.as_deref(), "Parsing")?, std::time::Instant::now());
+    match arguments.to {
+        Format::Html => write!(out, "{}", page::start("Parses"))?,
+        Format::Latex => write!(out, "{}", latex::START)?,
+        _ => {}
+    }
     while let Some(batch) = input.batch(reader)? {
         input.answer(batch.sentences(split), reader, out, answer)?;
     }
     drop(input);
+    match arguments.to {
+        Format::Html => write!(out, "{}", page::END)?,
+        Format::Latex => write!(out, "{}", latex::END)?,
+        Format::Svg => {
+            let drawings = job.drawings.into_inner().unwrap_or_default().into_values().flatten();
+            write!(out, "{}", svg::document(&drawings.collect::<Vec<_>>()))?;
+        }
+        _ => {}
+    }
     if let Some(total) = job.total.and_then(|total| total.into_inner().ok()) {
         super::tell(format!("total: {} seconds={:.6}", figures(&total), start.elapsed().as_secs_f64()));
     }
@@ -121,6 +144,8 @@ struct Job<'a> {
     options: ParseOptions,
     format: Format,
     columns: usize,
+    /// A picture starts with its size, so its parts wait here, by the numbers of their sentences.
+    drawings: Mutex<BTreeMap<usize, Vec<Drawing>>>,
     /// With `--stats`, the sums so far.
     total: Option<Mutex<Stats>>,
 }
@@ -179,6 +204,16 @@ impl Job<'_> {
             warning(sentence, &outcome.unknown, outcome.status() == Status::Limit, "parses may be missing");
         let text = match self.format {
             Format::Text => terminal::parses(sentence, outcome, self.columns),
+            Format::Html => page::parses(sentence, outcome),
+            Format::Latex => latex::parses(sentence, outcome),
+            Format::Svg => {
+                let mut own = svg::parses(sentence, outcome);
+                self.drawings
+                    .lock()
+                    .into_iter()
+                    .for_each(|mut all| drop(all.insert(number, std::mem::take(&mut own))));
+                String::new()
+            }
             Format::Json => parses::write(sentence, outcome) + "\n",
             Format::Brackets if outcome.parses().is_empty() => "()\n".to_owned(),
             Format::Brackets => {

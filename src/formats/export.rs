@@ -19,7 +19,9 @@ use crate::error::Result;
 use crate::fs::Sym;
 use crate::grammar::{Base, Body, Compiled, Formalism, Grammar, Pattern, Rule, Schema, Step, Term};
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+/// A format to export a grammar in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Target {
     /// A whole grammar for XLE; with --out, a test file is written beside it
     Xle,
@@ -37,10 +39,14 @@ pub enum Target {
     Pcfg,
 }
 
+/// A grammar in another format.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Exported {
+    /// The content of its file.
     pub text: String,
-    /// What the target cannot say. The text's header has the same.
-    pub losses: Losses,
+    /// What the format cannot say, in words. The text's header has the same.
+    pub losses: Vec<String>,
 }
 
 pub type Losses = BTreeSet<&'static str>;
@@ -56,7 +62,7 @@ pub fn export(grammar: &Compiled, target: Target) -> Exported {
         Target::Csv => tables::csv(&grammar.source),
         Target::Pcfg => pcfg::write(grammar, &mut losses),
     };
-    Exported { text, losses }
+    Exported { text, losses: losses.into_iter().map(str::to_owned).collect() }
 }
 
 /// The grammar without the rules seen less than `min_count` times, and the words outside `vocabulary`.

@@ -17,11 +17,13 @@ use crate::resolve::Program;
 
 pub const GRAMMAR: &str = "grammar.lfg";
 pub const WEIGHTS: &str = "model.bin";
+pub const EVIDENCE: &str = "evidence.json";
+pub const REPORT: &str = "report.html";
 const PENDING: &str = ".pending";
 const SCRATCH: &str = ".writing-";
 
 /// Where the current version of a file is.
-fn locate(folder: &Path, name: &str) -> PathBuf {
+pub fn locate(folder: &Path, name: &str) -> PathBuf {
     Some(folder.join(PENDING).join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name))
 }
 

@@ -41,6 +41,9 @@ struct Edge {
     taken: bool,
 }
 
+/// An edge under its structure, its number of parts and its priority. The greatest is taken first.
+type Task = (NodeId, Reverse<(u32, Ordered, EdgeId)>);
+
 pub struct Chart<'a> {
     specialized: &'a Specialized<'a, 'a>,
     pass: Pass,
@@ -54,7 +57,7 @@ pub struct Chart<'a> {
     /// The first is the goal.
     edges: Vec<Edge>,
     known: AHashMap<Key, EdgeId>,
-    agenda: BinaryHeap<(NodeId, Reverse<(u32, Ordered, EdgeId)>)>,
+    agenda: BinaryHeap<Task>,
     /// The edges of each state that have been taken, and how many of each size there are.
     taken: Vec<Vec<EdgeId>>,
     sizes: AHashMap<(usize, u32), usize>,

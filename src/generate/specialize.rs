@@ -168,7 +168,9 @@ impl<'a, 'g> Specialized<'a, 'g> {
             let own = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
             needed.extend(own.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
             let heads = vocabulary.heads(matcher, node, &needed, guess);
-            heads.iter().for_each(|word| given |= &word.facts);
+            // The PRED is not what is wrong where only a feature rules its words out.
+            let near = heads.is_empty().then(|| vocabulary.heads(matcher, node, &input.none(), Guess::Never));
+            heads.iter().chain(near.iter().flatten()).for_each(|word| given |= &word.facts);
             words.extend(heads);
         }
         let unsaid = || input.facts.difference(&given);

@@ -24,6 +24,8 @@ pub struct Annotation {
     pub distant: bool,
     /// A stable hash of what it defines, which edits to its constraints leave alone.
     pub key: u64,
+    /// Its defining schemata as they are written, for messages.
+    pub equations: Schema,
 }
 
 /// A grammar that is ready to parse with. It is immutable, so threads share it.
@@ -372,7 +374,22 @@ fn compile_rules(
                     }
                 }
                 let start = annotations.len() as u32;
-                annotations.extend(options.into_iter().map(|option| Annotation::new(tests.attach(option))));
+                let defines = |schema: &&Schema| {
+                    expander
+                        .schemata(std::slice::from_ref(schema))
+                        .is_ok_and(|own| !own.iter().all(Schema::is_test))
+                };
+                let mut equations: Vec<_> = schemata.iter().filter(defines).cloned().collect();
+                let equations = if equations.len() > 1 {
+                    Schema::All(equations)
+                } else {
+                    equations.pop().unwrap_or(Schema::Define(Term::up(&[]), Term::down(&[])))
+                };
+                annotations.extend(
+                    options
+                        .into_iter()
+                        .map(|option| Annotation::new(tests.attach(option), equations.clone())),
+                );
                 known.insert(key.clone(), (start..annotations.len() as u32).collect());
             }
             ids.push(known[&key].clone());
@@ -383,7 +400,7 @@ fn compile_rules(
 }
 
 impl Annotation {
-    fn new(description: Description) -> Self {
+    fn new(description: Description, equations: Schema) -> Self {
         let reach = description.fs.reach(Fs::ROOT, usize::MAX);
         let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);
         let searched: Option<Vec<_>> = description.searches.iter().find_map(|search| {
@@ -404,6 +421,12 @@ impl Annotation {
         let key = defined
             .chain(searched.iter().flatten().copied())
             .fold(0, |key, name| mix(key, name.stable_hash()));
-        Self { key, distant: link.is_none() && searched.is_some(), link: link.or(searched), description }
+        Self {
+            key,
+            distant: link.is_none() && searched.is_some(),
+            link: link.or(searched),
+            description,
+            equations,
+        }
     }
 }

@@ -69,7 +69,7 @@ pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bo
         .skeletons
         .iter()
         .flat_map(|s| s.daughters.iter().map(|daughter| daughter.category).chain([s.mother]));
-    let metacategories = classes.abbreviate(&mut rules, &categories.collect());
+    let metacategories = classes.abbreviate(&mut rules, &categories.collect(), corpus);
     let agrees = rules
         .iter()
         .flat_map(|rule| &rule.constraints)
@@ -183,7 +183,10 @@ impl Writer<'_> {
         }
         constraints.extend(cluster.agreements.iter().filter_map(|&law| self.agreement(&self.laws[law])));
         let origin = if cluster.members.is_empty() { Origin::Analogy } else { Origin::Observed };
-        LearnedRule::new(self.group.skeleton.clone(), constraints, cluster.members, origin)
+        LearnedRule {
+            joins: cluster.joins,
+            ..LearnedRule::new(self.group.skeleton.clone(), constraints, cluster.members, origin)
+        }
     }
 
     /// The words that break a law, with the very values that do, and the agreement that they keep.

@@ -30,7 +30,7 @@ pub struct Factors {
 }
 
 /// The facts that are directly in `node`.
-fn facts(fs: &Fs, node: NodeId, anchor: impl Fn(u16) -> u16) -> impl Iterator<Item = Fact> {
+pub fn facts(fs: &Fs, node: NodeId, anchor: impl Fn(u16) -> u16) -> impl Iterator<Item = Fact> {
     let form = fs.pred(node).map(|pred| Fact::Form(pred.name, anchor(pred.word)));
     fs.atoms(node).map(|(attribute, atom)| Fact::Feature(attribute, atom)).chain(form)
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use ahash::AHashMap;
 
-use super::rule::{Constraint, LearnedRule, Origin, lemma_test};
+use super::rule::{Constraint, LearnedRule, Origin, describe_join, lemma_test};
 use super::strict::{Corpus, intern};
 use crate::fs::Sym;
 use crate::grammar::{Schema, Term};
@@ -15,32 +15,28 @@ use crate::grammar::{Schema, Term};
 /// A daughter, an attribute and its value. The attribute PRED stands for the predicate's name.
 type Restriction = (usize, Sym, Sym);
 
-#[derive(Clone)]
+type Join = (usize, Sym, [(Option<Sym>, usize); 2]);
+
+#[derive(Clone, Default)]
 pub struct StrictRule {
     skeleton: usize,
-    restrictions: Vec<Restriction>,
+    pub restrictions: Vec<Restriction>,
     pub members: Vec<usize>,
+    /// The attribute that each merge dropped, with the value and the count on each side.
+    joins: Vec<Join>,
 }
 
 /// The distinct strict rules, in order of first occurrence.
 pub fn distinct(corpus: &Corpus) -> Vec<StrictRule> {
     let (mut rules, mut numbers) = (Vec::new(), AHashMap::new());
-    for (index, observation) in corpus.observations.iter().enumerate() {
-        let mut restrictions = Vec::new();
-        for (daughter, &(features, lemma)) in observation.fillers.iter().enumerate() {
-            restrictions.extend(lemma.map(|lemma| (daughter, Sym::PRED, lemma)));
-            let own = corpus.features[features as usize]
-                .iter()
-                .filter(|feature| feature.own && feature.key.bundle.is_none());
-            restrictions
-                .extend(own.filter_map(|feature| Some((daughter, feature.key.attribute, feature.value?))));
-        }
+    for index in 0..corpus.observations.len() {
+        let StrictRule { skeleton, restrictions, .. } = StrictRule::of(corpus, index);
         let new = |key: &(usize, Vec<_>)| StrictRule {
-            skeleton: key.0,
+            skeleton,
             restrictions: key.1.clone(),
-            members: Vec::new(),
+            ..StrictRule::default()
         };
-        let number = intern(&mut numbers, &mut rules, (observation.skeleton, restrictions), new);
+        let number = intern(&mut numbers, &mut rules, (skeleton, restrictions), new);
         rules[number].members.push(index);
     }
     rules
@@ -98,11 +94,23 @@ impl Pool {
     }
 
     /// Merges `rule` with its twin or its earliest neighbour for as long as it has one.
-    fn add(&mut self, mut rule: StrictRule) {
+    fn add(&mut self, mut rule: StrictRule, corpus: &Corpus) {
         loop {
             let twin = self.earliest(&[self.key(&rule, None, Filing::Whole)]);
             let near = twin.or_else(|| self.earliest(&self.keys(&rule, Filing::Shortened, Filing::Whole)));
             let Some(mut other) = near.and_then(|number| self.take(number)) else { break };
+            let lacks =
+                |own: &&Restriction| !(rule.restrictions.contains(own) && other.restrictions.contains(own));
+            if let Some(&(daughter, attribute, _)) =
+                other.restrictions.iter().chain(&rule.restrictions).find(lacks)
+            {
+                let side = |own: &StrictRule| {
+                    let value = own.restrictions.iter().find(|own| (own.0, own.1) == (daughter, attribute));
+                    (value.map(|own| own.2), corpus.count(&own.members))
+                };
+                let join = (daughter, attribute, [side(&other), side(&rule)]);
+                other.joins.push(join);
+            }
             other.restrictions.retain(|restriction| rule.restrictions.contains(restriction));
             other.members.append(&mut rule.members);
             rule = other;
@@ -115,19 +123,33 @@ impl Pool {
 }
 
 /// Takes the rules in order, and leaves no two at distance 1.
-pub fn generalize(strict: &[StrictRule]) -> Vec<StrictRule> {
+pub fn generalize(strict: &[StrictRule], corpus: &Corpus) -> Vec<StrictRule> {
     // Rules with different skeletons never meet, so each skeleton's index can be dropped in turn.
     let mut order: Vec<_> = strict.iter().collect();
     order.sort_by_key(|rule| rule.skeleton);
     let merge = |rules: &[&StrictRule]| {
         let mut pool = Pool::default();
-        rules.iter().for_each(|&rule| pool.add(rule.clone()));
+        rules.iter().for_each(|&rule| pool.add(rule.clone(), corpus));
         pool.rules.into_iter().flatten()
     };
     order.chunk_by(|a, b| a.skeleton == b.skeleton).flat_map(merge).collect()
 }
 
 impl StrictRule {
+    /// The rule of one observation, without members.
+    pub fn of(corpus: &Corpus, observation: usize) -> Self {
+        let (observation, mut restrictions) = (&corpus.observations[observation], Vec::new());
+        for (daughter, &(features, lemma)) in observation.fillers.iter().enumerate() {
+            restrictions.extend(lemma.map(|lemma| (daughter, Sym::PRED, lemma)));
+            let own = corpus.features[features as usize]
+                .iter()
+                .filter(|feature| feature.own && feature.key.bundle.is_none());
+            restrictions
+                .extend(own.filter_map(|feature| Some((daughter, feature.key.attribute, feature.value?))));
+        }
+        Self { skeleton: observation.skeleton, restrictions, ..Self::default() }
+    }
+
     pub fn learned(&self, corpus: &Corpus) -> LearnedRule {
         let constraint = |&(daughter, attribute, value): &Restriction| {
             let schema = match attribute {
@@ -137,11 +159,16 @@ impl StrictRule {
             Constraint { daughter, schema, support: None }
         };
         let constraints = self.restrictions.iter().map(constraint).collect();
-        LearnedRule::new(
+        let join = |&(daughter, attribute, sides): &Join| {
+            let sides = sides.map(|(value, count)| (value.map_or("(none)", Sym::as_str).to_owned(), count));
+            describe_join(daughter, attribute.as_str(), sides)
+        };
+        let rule = LearnedRule::new(
             corpus.skeletons[self.skeleton].clone(),
             constraints,
             self.members.clone(),
             Origin::Observed,
-        )
+        );
+        LearnedRule { joins: self.joins.iter().map(join).collect(), ..rule }
     }
 }

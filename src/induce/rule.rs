@@ -1,6 +1,6 @@
 //! A learned rule, with what the corpus says about it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::strict::{Corpus, Skeleton};
 use crate::error::Place;
@@ -8,18 +8,22 @@ use crate::fs::Sym;
 use crate::grammar::{Body, Rule, Schema, Step, Term};
 use crate::treebank::Pair;
 
-/// The most sentence ids that are listed for one constraint.
-pub const MAX_EXAMPLES: usize = 5;
-
 /// Why a rule is in the grammar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Origin {
+    #[default]
     Observed,
     /// Never seen, but like a rule that was.
     Analogy,
     /// Covers the words that break a constraint of another rule.
     Exception,
+}
+
+impl Origin {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 /// The evidence for one constraint. Pairs are given by number.
@@ -52,6 +56,20 @@ pub struct LearnedRule {
     /// The observations that it covers, by number.
     pub members: Vec<usize>,
     pub origin: Origin,
+    /// The merges that made it, in words.
+    pub joins: Vec<String>,
+}
+
+/// A merge of two rules that differ in one respect of a daughter. Each side is its value and its count.
+pub fn describe_join(daughter: usize, respect: &str, [first, second]: [(String, usize); 2]) -> String {
+    format!(
+        "{respect} of daughter {}: {} ({}) with {} ({})",
+        daughter + 1,
+        first.0,
+        first.1,
+        second.0,
+        second.1
+    )
 }
 
 pub fn lemma_test(lemma: Sym) -> Schema {
@@ -65,7 +83,14 @@ impl LearnedRule {
         members: Vec<usize>,
         origin: Origin,
     ) -> Self {
-        Self { routes: vec![None; skeleton.daughters.len()], skeleton, constraints, members, origin }
+        Self {
+            routes: vec![None; skeleton.daughters.len()],
+            skeleton,
+            constraints,
+            members,
+            origin,
+            joins: Vec::new(),
+        }
     }
 
     /// The pair and the node of each occurrence.
@@ -74,7 +99,7 @@ impl LearnedRule {
     }
 
     pub fn count(&self, corpus: &Corpus) -> usize {
-        self.members.iter().map(|&member| corpus.observations[member].places.len()).sum()
+        corpus.count(&self.members)
     }
 
     pub fn body(&self) -> Body {
@@ -90,11 +115,22 @@ impl LearnedRule {
         Body::Sequence(self.skeleton.daughters.iter().enumerate().map(daughter).collect())
     }
 
-    /// The rule with its count and an example in a comment.
-    pub fn written(&self, corpus: &Corpus, pairs: &[Pair]) -> Rule {
+    pub fn rule(&self) -> Rule {
+        Rule::new(self.skeleton.mother, self.body(), Place::default())
+    }
+
+    /// Its places, the best examples first.
+    pub fn examples(&self, corpus: &Corpus, pairs: &[Pair]) -> Vec<(u32, u32)> {
         // A short sentence makes a better example, but one of three words or fewer is often a scrap.
         let length = |&(pair, _): &(u32, u32)| pairs[pair as usize].tree.words().len().abs_diff(6);
-        let note = match self.places(corpus).min_by_key(|place| (length(place), *place)) {
+        let mut places: Vec<_> = self.places(corpus).collect();
+        places.sort_by_cached_key(|place| (length(place), *place));
+        places
+    }
+
+    /// The rule with its count and an example in a comment.
+    pub fn written(&self, corpus: &Corpus, pairs: &[Pair]) -> Rule {
+        let note = match self.examples(corpus, pairs).first().copied() {
             Some((pair, node)) => {
                 let kind = if self.origin == Origin::Exception { "an exception, " } else { "" };
                 let pair = &pairs[pair as usize];
@@ -102,23 +138,11 @@ impl LearnedRule {
                     "{kind}count {}, as in {}: {}",
                     self.count(corpus),
                     pair.id,
-                    example(pair, node as usize)
+                    pair.tree.bracketed(node as usize)
                 )
             }
             None => "count 0, by analogy".to_owned(),
         };
-        Rule { note, ..Rule::new(self.skeleton.mother, self.body(), Place::default()) }
+        Rule { note, ..self.rule() }
     }
-}
-
-/// The sentence with the phrase in brackets. Words far from the phrase are left out.
-fn example(pair: &Pair, node: usize) -> String {
-    const CONTEXT: usize = 8;
-    let (words, span) = (pair.tree.words(), &pair.tree[node].span);
-    let (from, to) = (span.start.saturating_sub(CONTEXT), words.len().min(span.end + CONTEXT));
-    let phrase = format!("[{}]", pair.tree.excerpt(node));
-    let before =
-        (from > 0).then_some("…").into_iter().chain(words[from..span.start].iter().map(String::as_str));
-    let after = words[span.end..to].iter().map(String::as_str).chain((to < words.len()).then_some("…"));
-    before.chain([phrase.as_str()]).chain(after).collect::<Vec<_>>().join(" ")
 }

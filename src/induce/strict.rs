@@ -71,6 +71,13 @@ pub struct Corpus {
     pub annotated: Vec<Result<Pair, String>>,
 }
 
+impl Corpus {
+    /// How often these observations occur.
+    pub fn count(&self, members: &[usize]) -> usize {
+        members.iter().map(|&member| self.observations[member].places.len()).sum()
+    }
+}
+
 impl Key {
     pub fn path(self) -> Vec<Sym> {
         self.bundle.into_iter().chain([self.attribute]).collect()

@@ -86,6 +86,13 @@ pub struct Plan<'a> {
     pub useful: Option<&'a Useful>,
 }
 
+impl Plan<'_> {
+    /// Whether derivations will be taken from the chart, so that it must have no cycles.
+    fn is_unpacked(&self) -> bool {
+        self.depth == Depth::Full || self.relaxed
+    }
+}
+
 pub struct Chart<'a> {
     grammar: &'a Compiled,
     input: &'a Unpacker<'a>,
@@ -213,7 +220,7 @@ impl<'a> Chart<'a> {
             category_beam,
             budget: plan.budget,
             signatures: Signatures::new(grammar, restrictor, settings.unifier, plan.depth, filtered),
-            guarded: plan.depth == Depth::Full
+            guarded: plan.is_unpacked()
                 && beam == u32::MAX
                 && (grammar.source.formalism == Formalism::Lfg || settings.no_edge_sharing),
             contents: Contents::new(0, Agenda::Stack),
@@ -438,7 +445,7 @@ impl<'a> Chart<'a> {
         let id = *contents.known.entry(edge).or_insert_with(|| contents.forest.add_edge());
         if id != new
             && !self.guarded
-            && self.plan.depth == Depth::Full
+            && self.plan.is_unpacked()
             && !self.grammar.cyclic.is_empty()
             && contents.would_loop(id, &task.build)
         {

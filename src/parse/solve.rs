@@ -11,13 +11,17 @@ use ahash::AHashMap;
 use super::distribute::distribute;
 use super::judge::Judge;
 use super::paths::{Site, sites};
-use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
+use crate::fs::{Clash, Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::notation::Category;
 use crate::grammar::{Base, Compiled, Description, Lexeme, Path, Schema, SlotId, define};
 use crate::treebank::Tree;
 
 /// The most ways of resolving uncertain paths that are tried for one derivation.
 const MAX_ROUTES: usize = 2000;
+
+/// What a fault weighs: one of a feature, and one of a predicate or a function.
+const SLIGHT: usize = 2;
+const GRAVE: usize = 3;
 
 /// A tree with the slots and entries that made it.
 #[derive(Default)]
@@ -53,6 +57,8 @@ pub struct Solution {
     /// In how many ways the disjunctive tests are true.
     pub ways: u64,
     pub violations: Vec<String>,
+    /// What the violations weigh together.
+    pub gravity: usize,
 }
 
 /// What a solution may get wrong.
@@ -61,6 +67,8 @@ pub enum Rigor {
     Strict,
     /// Tests may fail, and are reported.
     Relaxed,
+    /// Anything may fail, and is reported.
+    Tolerant,
     /// Only the equations count, as in a fragment.
     Partial,
 }
@@ -97,6 +105,8 @@ struct Run<'a, 'v> {
     instances: Vec<Instance<'a>>,
     budget: usize,
     failure: Option<String>,
+    /// The faults that have been tolerated so far, each with its weight.
+    faults: Vec<(String, usize)>,
     visit: &'v mut dyn FnMut(Solution) -> ControlFlow<()>,
 }
 
@@ -117,11 +127,18 @@ impl<'a> Solver<'a> {
         for _ in tree.nodes() {
             space.add(Value::Any);
         }
-        let (mut instances, mut names) = (Vec::new(), AHashMap::new());
+        let (mut instances, mut names, mut faults) = (Vec::new(), AHashMap::new(), Vec::new());
+        let mut slots = std::borrow::Cow::from(&derivation.slots);
+        if self.rigor == Rigor::Tolerant {
+            // With the heads in place first, a clash is found at the dependent that brings it.
+            slots.to_mut().sort_by_key(|own| {
+                (own.0, self.grammar.annotation(&self.grammar.automaton[own.1]).description.down != Fs::ROOT)
+            });
+        }
         let words = (1..)
             .zip(&derivation.words)
             .map(|(word, &(node, description))| (description, node, None, None, word));
-        let slots = derivation.slots.iter().map(|&(mother, slot, daughter)| {
+        let slots = slots.iter().map(|&(mother, slot, daughter)| {
             (
                 &self.grammar.annotation(&self.grammar.automaton[slot]).description,
                 mother,
@@ -137,16 +154,32 @@ impl<'a> Solver<'a> {
                     space.set_value(root + id, Value::Form { frame, word });
                 }
             }
-            let down =
-                daughter.map_or(Ok(()), |daughter| space.unify(daughter as NodeId, root + description.down));
-            let mut shared =
-                slot.iter().flat_map(|&slot| &self.grammar.automaton[slot].shared).map(|&name| {
-                    let own = root + description.node(Base::Name(name));
-                    (*names.entry((node, name)).or_insert(own), own)
-                });
-            let tied = down.and_then(|()| shared.try_for_each(|(known, own)| space.unify(known, own)));
-            if let Err(clash) = tied.and_then(|()| space.unify(node as NodeId, root)) {
-                return Some(format!("in \"{}\", {clash}", tree.excerpt(node)));
+            let down = daughter.map(|daughter| (daughter as NodeId, root + description.down));
+            let shared = slot.iter().flat_map(|&slot| &self.grammar.automaton[slot].shared).map(|&name| {
+                let own = root + description.node(Base::Name(name));
+                (*names.entry((node, name)).or_insert(own), own)
+            });
+            for (first, second) in down.into_iter().chain(shared).chain([(node as NodeId, root)]) {
+                let mut result = space.unify(first, second);
+                while let Err(clash) = result {
+                    let Some(id) = slot.filter(|_| self.rigor == Rigor::Tolerant) else {
+                        return Some(format!("in \"{}\", {clash}", tree.excerpt(node)));
+                    };
+                    let equations = &self.grammar.annotation(&self.grammar.automaton[id]).equations;
+                    let text = violation(
+                        self.grammar,
+                        slot,
+                        equations,
+                        &blame(derivation, node, &clash),
+                        tree,
+                        node,
+                    );
+                    faults.push((
+                        text,
+                        if matches!(clash.values[0], Value::Atom(_)) { SLIGHT } else { 2 * GRAVE },
+                    ));
+                    result = space.resume();
+                }
             }
             instances.push(Instance { description, root, node, slot });
         }
@@ -159,7 +192,8 @@ impl<'a> Solver<'a> {
         });
         let searches = searches.collect();
         let root = tree.root() as NodeId;
-        let mut run = Run { solver: self, tree, root, instances, budget: MAX_ROUTES, failure: None, visit };
+        let mut run =
+            Run { solver: self, tree, root, instances, budget: MAX_ROUTES, failure: None, faults, visit };
         let _ = run.search(space, searches, 0);
         run.failure
     }
@@ -179,13 +213,17 @@ impl Run<'_, '_> {
             return self.fail(|| format!("in a member of a set, {clash}"));
         }
         if searches.is_empty() {
-            return self.judge(space);
+            return self.judge(space, Vec::new());
         }
         if idle == searches.len() {
-            if self.solver.rigor == Rigor::Partial {
-                return self.judge(space);
-            }
-            return self.fail(|| format!("{} leads nowhere", searches[0].schema));
+            let stuck = |search: &Search| format!("{} leads nowhere", search.schema);
+            return match self.solver.rigor {
+                Rigor::Partial => self.judge(space, Vec::new()),
+                Rigor::Tolerant => {
+                    self.judge(space, searches.iter().map(|own| (stuck(own), GRAVE)).collect())
+                }
+                Rigor::Strict | Rigor::Relaxed => self.fail(|| stuck(&searches[0])),
+            };
         }
         // A search whose best route is not there yet must wait, or it would try all the wrong ones first.
         let offers =
@@ -240,7 +278,7 @@ impl Run<'_, '_> {
         routes
     }
 
-    fn judge(&mut self, mut space: Workspace) -> ControlFlow<()> {
+    fn judge(&mut self, mut space: Workspace, mut faults: Vec<(String, usize)>) -> ControlFlow<()> {
         let Solver { grammar, rigor, .. } = *self.solver;
         let (mut ways, mut violations) = (1_u64, Vec::new());
         let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
@@ -266,10 +304,20 @@ impl Run<'_, '_> {
         }
         let structures: Vec<_> =
             space.nodes().filter(|&n| space.find(n) == n && space.value(n) == Value::Any).collect();
-        let breach = structures.iter().find_map(|&node| judge.frame(grammar, node).err());
-        if let Some(breach) = breach.filter(|_| rigor != Rigor::Partial) {
-            return self.fail(|| breach.to_string());
+        for breach in structures
+            .iter()
+            .filter(|_| rigor != Rigor::Partial)
+            .filter_map(|&node| judge.frame(grammar, node).err())
+        {
+            if rigor != Rigor::Tolerant {
+                return self.fail(|| breach.to_string());
+            }
+            faults.push((format!("the f-structure is {breach}"), GRAVE));
         }
+        let tests = violations.into_iter().map(|violation| (violation, SLIGHT));
+        let faults: Vec<_> = self.faults.iter().cloned().chain(tests).chain(faults).collect();
+        let (gravity, violations) =
+            (faults.iter().map(|own| own.1).sum(), faults.into_iter().map(|own| own.0).collect());
         for node in structures {
             let Some(form) = space.get(node, Sym::PRED) else { continue };
             if let Value::Form { frame: Frame::OPEN, word } = space.value(form) {
@@ -281,11 +329,27 @@ impl Run<'_, '_> {
         }
         let fs = space.extract(self.root);
         let structures = nodes.iter().map(|node| space.copy_of(node.0)).collect();
-        (self.visit)(Solution { fs, structures, ways, violations })
+        (self.visit)(Solution { fs, structures, ways, violations, gravity })
     }
 }
 
-/// Names a test that fails in a rule, or in an entry if there is no slot.
+/// A clash inside `node`, with the words there that give its two values.
+fn blame(derivation: &Derivation, node: usize, clash: &Clash) -> String {
+    let (tree, span) = (&derivation.tree, derivation.tree[node].span.clone());
+    let (Some(attribute), [Value::Atom(first), Value::Atom(second)]) = (clash.attribute, clash.values) else {
+        return clash.to_string();
+    };
+    let source = |value: Sym| {
+        let gives =
+            |fs: &Fs| fs.nodes().any(|own| fs.atoms(own).any(|feature| feature == (attribute, value)));
+        let words = span.clone().filter(|&word| gives(&derivation.words[word].1.fs));
+        let words: Vec<_> = words.map(|word| format!("\"{}\"", tree.words()[word])).collect();
+        format!("{value} (from {})", if words.is_empty() { "a rule".to_owned() } else { words.join(" or ") })
+    };
+    format!("{attribute} would be both {} and {}", source(first), source(second))
+}
+
+/// Names a schema that fails in a rule, or in an entry if there is no slot.
 pub fn violation(
     grammar: &Compiled,
     slot: Option<SlotId>,

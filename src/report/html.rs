@@ -1,67 +1,124 @@
-//! `report.html`: one page that works offline. All text from the treebank is escaped.
+//! `report.html`: one page that works offline.
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
-use super::scores;
+use super::page::{self, table};
+use super::plot::{Axis, Series, plot};
 use super::table::{Cell, Table};
-use crate::formats::evidence::RuleEvidence;
-use crate::learn::Metrics;
-use crate::score::Unlicensed;
+use super::{language, rules, scores};
+use crate::induce::{Findings, Growth};
+use crate::score::{Metrics, Point, Unlicensed};
 
-/// The most rules and pairs that the page lists.
-const MAX_ROWS: usize = 2000;
+/// The most pairs that a list of faults has, and the most letters of each.
+const MAX_FAULTS: usize = 500;
+const MAX_LETTERS: usize = 400;
 
-const STYLE: &str = "\
-body{font:16px/1.5 system-ui,sans-serif;max-width:70em;margin:2em auto;padding:0 1em}\
-table{border-collapse:collapse}td,th{padding:.2em .7em;border-bottom:1px solid #8884;vertical-align:top;text-align:left}\
-.number{text-align:right;font-variant-numeric:tabular-nums}.rules td:nth-child(3){font-family:ui-monospace,monospace;font-size:.9em}";
+pub fn report(metrics: &Metrics, findings: &Findings, trade_off: &[Point]) -> String {
+    let examples: String = findings.rules.iter().take(50).map(|rule| rule.note.as_str()).collect();
+    let sections = [
+        ("language", "The language"),
+        ("scores", "Scores"),
+        ("rules", "Rules"),
+        ("plots", "Generalization"),
+        ("errors", "Suspected errors"),
+    ];
+    let contents = [
+        language::section(&findings.typology),
+        score_tables(metrics),
+        rules::section(&findings.rules),
+        html! { div.side { (growth(&findings.growth)) (precision(trade_off)) } },
+        faults(metrics),
+    ];
+    let content = html! {
+        h1 { "A learned grammar" }
+        p {
+            (metrics.pairs) " pairs with " (metrics.words) " words gave " (metrics.strict_rules) " strict rules. "
+            "Generalized by " code { (metrics.generalize) } ", they are " (metrics.rules) " rules, which license "
+            (metrics.licensed) " of the pairs. The lexicon has " (metrics.entries) " entries."
+        }
+        nav { @for (id, title) in sections { a href={ "#" (id) } { (title) } } }
+        @for ((id, title), content) in sections.into_iter().zip(contents) {
+            "\n" section id=(id) lang=[page::language(&examples)] { h2 { (title) } (content) }
+        }
+    };
+    page::start("A learned grammar") + &content.0 + page::END
+}
 
-fn table(table: &Table, class: &str) -> Markup {
-    let numeric = |column: usize| !table.rows.iter().any(|row| row[column].is_text());
+fn score_tables(metrics: &Metrics) -> Markup {
+    let Some(mut tables) = metrics.dev.as_ref().map(scores::summary) else {
+        return html! { p { "To see the grammar's scores beside the baselines', give " code { "learn" } " a held-out treebank with " code { "--dev" } "." } };
+    };
     html! {
-        h2 { (table.title) }
-        table class=(class) {
-            tr { @for (column, name) in table.header.iter().enumerate() { th.number[numeric(column)] { (name) } } }
-            @for row in &table.rows {
-                tr { @for cell in row { td.number[!cell.is_text()] { (cell) } } }
-            }
+        (table(&tables.remove(0)))
+        details {
+            summary { "Structures, functions, sentence lengths and minimal pairs" }
+            p.faint { "Where the treebank is in CoNLL-U, the f-structure scores are against converted dependencies." }
+            div.side { @for own in &tables { (table(own)) } }
         }
     }
 }
 
-fn failures(title: &str, pairs: &[Unlicensed]) -> Markup {
-    let rows = pairs.iter().take(MAX_ROWS).map(|pair| vec![Cell::text(&pair.id), Cell::text(&pair.reason)]);
-    html! { @if !pairs.is_empty() { (table(&Table::new(title, &["sentence", "reason"], rows.collect()), "")) } }
+fn growth(points: &[Growth]) -> Markup {
+    let series = |name, count: fn(&Growth) -> usize| Series {
+        name,
+        points: points.iter().map(|own| ([own.pairs as f64, count(own) as f64], String::new())).collect(),
+    };
+    let axes = [
+        Axis { title: "pairs read", is_logarithmic: false },
+        Axis { title: "rules needed so far", is_logarithmic: true },
+    ];
+    html! {
+        figure {
+            figcaption { div { "How the grammar grows" } div { "A curve that levels off needs few new rules for new text." } }
+            (plot(axes, &[series("generalized rules", |own| own.rules), series("strict rules", |own| own.strict_rules)]))
+        }
+    }
 }
 
-pub fn report(metrics: &Metrics, rules: &[RuleEvidence]) -> String {
-    let mut commonest: Vec<_> = rules.iter().collect();
-    commonest.sort_by_key(|rule| std::cmp::Reverse(rule.count));
-    commonest.truncate(MAX_ROWS);
-    let row = |rule: &&RuleEvidence| {
-        let example = rule.note.split_once(", ").map_or("", |parts| parts.1);
-        vec![Cell::Count(rule.line), Cell::Count(rule.count), Cell::text(&rule.rule), Cell::text(example)]
+fn precision(points: &[Point]) -> Markup {
+    let Some(first) = points.first() else {
+        return html! { p { "The treebank is too small to plot coverage against precision." } };
     };
-    let title = format!("The {} commonest of {} rules", commonest.len(), rules.len());
-    let listed =
-        Table::new(title, &["line", "count", "rule", "example"], commonest.iter().map(row).collect());
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head { meta charset="utf-8"; title { "A learned grammar" } style { (PreEscaped(STYLE)) } }
-            body {
-                h1 { "A learned grammar" }
-                p {
-                    (metrics.pairs) " pairs with " (metrics.words) " words gave " (metrics.strict_rules) " strict rules. Generalized by "
-                    code { (metrics.generalize) } ", they are " (metrics.rules) " rules, which license " (metrics.licensed)
-                    " of the pairs. The lexicon has " (metrics.entries) " entries."
-                }
-                @for scores in metrics.dev.iter().flat_map(scores::summary) { (table(&scores, "")) }
-                (failures("Pairs that could not be annotated", &metrics.unannotated))
-                (failures("Suspected annotation errors", &metrics.suspected_errors))
-                (table(&listed, "rules"))
+    let series = |name: &'static str| {
+        let own = points.iter().filter(|own| own.generalize == name && own.swaps > 0);
+        let point = |own: &Point| {
+            ([own.licensed, own.refused], own.strictness.map_or(String::new(), |own| own.to_string()))
+        };
+        Series { name, points: own.map(point).collect() }
+    };
+    let axes = ["held-out pairs licensed, %", "minimal pairs refused, %"]
+        .map(|title| Axis { title, is_logarithmic: false });
+    html! {
+        figure {
+            figcaption {
+                div { "Coverage against precision" }
+                div { "Grammars from " (first.pairs) " training pairs, tried on others. Numbers are --strictness." }
             }
+            (plot(axes, &["cluster", "paper", "none"].map(series)))
+            details { summary.faint { "The figures" } (table(&scores::trade_off(points))) }
+        }
+    }
+}
+
+fn faults(metrics: &Metrics) -> Markup {
+    let list = |title: &str, pairs: &[Unlicensed]| {
+        let short = |text: &str| {
+            Cell::Text(
+                text.chars().take(MAX_LETTERS).chain(text.chars().nth(MAX_LETTERS).map(|_| '…')).collect(),
+            )
+        };
+        let rows = pairs
+            .iter()
+            .take(MAX_FAULTS)
+            .map(|pair| [&pair.id, &pair.text, &pair.reason].map(|text| short(text)).to_vec());
+        html! {
+            @if !pairs.is_empty() { (table(&Table::new(title, &["id", "sentence", "reason"], rows.collect()))) }
+            @if pairs.len() > MAX_FAULTS { p { "metrics.json lists all " (pairs.len()) "." } }
         }
     };
-    page.into_string()
+    html! {
+        @if metrics.suspected_errors.is_empty() { p { "No training pair breaks a well-supported constraint." } }
+        (list("Pairs that break a constraint which the rest of the treebank obeys", &metrics.suspected_errors))
+        (list("Pairs that could not be annotated", &metrics.unannotated))
+    }
 }

@@ -1,8 +1,7 @@
 //! The scores of an evaluation as tables.
 
 use super::table::{Cell, Table};
-use crate::curve::Point;
-use crate::score::{Evaluation, Measure, Refusals, Regeneration, Scores};
+use crate::score::{Evaluation, Measure, Point, Refusals, Regeneration, Scores};
 
 /// The most functions and minimal pairs that a table for people shows.
 const SHOWN: usize = 12;
@@ -122,11 +121,15 @@ pub fn regeneration(scores: &Regeneration) -> Table {
     )
 }
 
-pub fn curve(points: &[Point]) -> Table {
+fn points(title: &str, points: &[Point]) -> Table {
     let line = |point: &Point| {
         let refused = if point.swaps == 0 { Cell::Blank } else { Cell::Percent(point.refused) };
         vec![
-            Cell::text(point.generalize),
+            Cell::Text(
+                point
+                    .strictness
+                    .map_or(point.generalize.to_owned(), |own| format!("{} {own}", point.generalize)),
+            ),
             Cell::Count(point.pairs),
             Cell::Count(point.rules),
             Cell::Percent(point.licensed),
@@ -134,12 +137,19 @@ pub fn curve(points: &[Point]) -> Table {
             refused,
         ]
     };
-    let title = "Learning curve: held-out pairs licensed, and their minimal pairs refused";
     Table::new(
         title,
         &["generalize", "pairs", "rules", "licensed", "swaps", "refused"],
         points.iter().map(line).collect(),
     )
+}
+
+pub fn curve(own: &[Point]) -> Table {
+    points("Learning curve: held-out pairs licensed, and their minimal pairs refused", own)
+}
+
+pub fn trade_off(own: &[Point]) -> Table {
+    points("A grammar that licenses nothing has no point in the plot", own)
 }
 
 fn refusals(refusals: &Refusals) -> Table {

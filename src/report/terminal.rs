@@ -1,30 +1,21 @@
 //! A sentence's parses for a reader at a terminal.
 
-use super::{avm, printable, tree};
-use crate::parse::{Outcome, Status};
-use crate::treebank::Sentence;
+use super::{avm, printable, remarks, tree, verdict};
+use crate::parse::Outcome;
+use crate::treebank::{Pair, Sentence};
+
+/// The tree and the f-structure, each after a blank line.
+pub fn drawings(pair: &Pair, columns: usize) -> Vec<String> {
+    let blank = || vec![String::new()];
+    [blank(), tree::draw(&pair.tree.flattened(), columns), blank(), avm::draw(&pair.fs)].concat()
+}
 
 pub fn parses(sentence: &Sentence, outcome: &Outcome, columns: usize) -> String {
-    let mut lines = vec![printable(&sentence.text())];
-    let verdict = match outcome.status() {
-        Status::Full => "a full parse",
-        Status::Relaxed => "a parse that violates a constraint",
-        Status::Fragments => "no parse of the whole sentence, so these are its parts",
-        Status::None => "no parse",
-        Status::Limit => "the search reached its limit",
-    };
-    lines.push(format!("{}: {verdict}", outcome.status().name()));
-    for (number, parse) in (1..).zip(outcome.parses()) {
-        if outcome.parses().len() > 1 {
-            lines.push(format!("\nparse {number} of {}", outcome.parses().len()));
-        }
-        lines.extend(parse.violations.iter().map(|violation| printable(&format!("violated: {violation}"))));
-        let guessed: Vec<_> = parse.guessed.iter().map(|&word| sentence.tokens[word].form.as_str()).collect();
-        lines.extend((!guessed.is_empty()).then(|| printable(&format!("guessed: {}", guessed.join(" ")))));
-        for drawing in [tree::draw(&parse.pair.tree.flattened(), columns), avm::draw(&parse.pair.fs)] {
-            lines.push(String::new());
-            lines.extend(drawing);
-        }
+    let mut lines = vec![sentence.text(), verdict(outcome.status())];
+    for (number, parse) in outcome.parses().iter().enumerate() {
+        lines.extend((outcome.parses().len() > 1).then(String::new));
+        lines.extend(remarks(sentence, outcome, number));
+        lines.extend(drawings(&parse.pair, columns));
     }
-    lines.join("\n") + "\n\n"
+    printable(&lines.join("\n")) + "\n\n"
 }

@@ -17,8 +17,8 @@ use crate::parse::Validator;
 use crate::progress::Progress;
 use crate::treebank::Pair;
 
-/// About the most words that are checked in all the swapped sentences together.
-const MAX_WORDS: usize = 400_000;
+/// About the most words that a full evaluation checks in all the swapped sentences together.
+pub const SWAPPED_WORDS: usize = 400_000;
 /// The most swaps for one relation and feature.
 const MAX_SWAPS: usize = 200;
 
@@ -85,8 +85,8 @@ fn swapped(pair: &Pair, (_, word, node, value): Swap) -> Option<Pair> {
     })
 }
 
-/// `pairs` must be licensed and anchored.
-pub fn minimal_pairs(grammar: &Compiled, pairs: &[&Pair], progress: &dyn Progress) -> Refusals {
+/// `pairs` must be licensed and anchored. About so many `words` are checked.
+pub fn minimal_pairs(grammar: &Compiled, pairs: &[&Pair], words: usize, progress: &dyn Progress) -> Refusals {
     let mut paradigms: AHashMap<(Sym, Fs), Vec<Sym>> = AHashMap::new();
     for (lexeme, _) in grammar.lexicon.shapes() {
         for (_, node, atom) in features(&lexeme.description.fs) {
@@ -124,11 +124,8 @@ pub fn minimal_pairs(grammar: &Compiled, pairs: &[&Pair], progress: &dyn Progres
             .map(|swap| pairs[swap.1.0].tree.words().len())
             .sum::<usize>()
     };
-    let quota = (1..=MAX_SWAPS / 10)
-        .rev()
-        .map(|tens| tens * 10)
-        .find(|&quota| size(quota) <= MAX_WORDS)
-        .unwrap_or(10);
+    let quotas = (1..10).chain((1..=MAX_SWAPS / 10).map(|tens| tens * 10));
+    let quota = quotas.rev().find(|&quota| size(quota) <= words).unwrap_or(1);
     for swaps in groups.values_mut() {
         swaps.sort_unstable();
         swaps.truncate(quota);

@@ -42,6 +42,7 @@ pub fn run(parser: &Parser, cases: &[Case]) -> Result<Validation> {
         };
         Ok(reason.map(|reason| Unlicensed {
             id: format!("line {}", case.line),
+            text: case.text.clone(),
             reason: format!("\"{}\" {reason}", case.text),
         }))
     };

@@ -107,6 +107,18 @@ impl Tree {
         format!("{} … {}", words[..4].join(" "), words[words.len() - 3..].join(" "))
     }
 
+    /// The sentence with a node's words in brackets. Words far from those are left out.
+    pub fn bracketed(&self, node: usize) -> String {
+        const CONTEXT: usize = 8;
+        let (words, span) = (&self.words, &self.nodes[node].span);
+        let (from, to) = (span.start.saturating_sub(CONTEXT), words.len().min(span.end + CONTEXT));
+        let phrase = format!("[{}]", self.excerpt(node));
+        let before =
+            (from > 0).then_some("…").into_iter().chain(words[from..span.start].iter().map(String::as_str));
+        let after = words[span.end..to].iter().map(String::as_str).chain((to < words.len()).then_some("…"));
+        before.chain([phrase.as_str()]).chain(after).collect::<Vec<_>>().join(" ")
+    }
+
     /// A local tree as a rule: `S --> NP VP`.
     pub fn production(&self, node: usize) -> String {
         let node = &self.nodes[node];

@@ -70,7 +70,7 @@ fn a_damaged_model_file_is_refused() {
     let desk = Desk::new();
     desk.run("learn @corpora/english.jsonl --out model");
     let bytes = std::fs::read(desk.path("model/model.bin")).unwrap();
-    let changed = |at: usize| [&bytes[..at], &[bytes[at] ^ 2], &bytes[at + 1..]].concat();
+    let changed = |at: usize| [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat();
     for (content, cause) in [
         (changed(0), "does not start like one"),
         (changed(8), "format version 3"),

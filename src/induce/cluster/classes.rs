@@ -10,8 +10,8 @@ use ahash::{AHashMap, AHashSet};
 use super::laws::Test;
 use crate::fs::{Sym, mix};
 use crate::grammar::{Body, Rule};
-use crate::induce::rule::{LearnedRule, Origin};
-use crate::induce::strict::Skeleton;
+use crate::induce::rule::{LearnedRule, Origin, describe_join};
+use crate::induce::strict::{Corpus, Skeleton};
 
 /// The overlap of two categories' uses (Bhattacharyya's coefficient) that makes them a class.
 const SIMILAR: f64 = 0.6;
@@ -164,7 +164,12 @@ impl Classes {
 
     /// Writes as one rule those that differ only in a daughter that runs through a whole class.
     /// Returns the metacategories that this uses.
-    pub fn abbreviate(&self, rules: &mut Vec<LearnedRule>, taken: &AHashSet<Sym>) -> Vec<Rule> {
+    pub fn abbreviate(
+        &self,
+        rules: &mut Vec<LearnedRule>,
+        taken: &AHashSet<Sym>,
+        corpus: &Corpus,
+    ) -> Vec<Rule> {
         let mut metacategories = Vec::new();
         for class in &self.classes {
             // The wide class is tried first, then the narrower ones without its rarest members.
@@ -175,7 +180,7 @@ impl Classes {
                     if members.len() == 2 { String::new() } else { members.len().to_string() }
                 );
                 let name = Sym::new(&name);
-                if !taken.contains(&name) && fold(rules, members, name) {
+                if !taken.contains(&name) && fold(rules, members, name, corpus) {
                     let body = Body::Choice(
                         members.iter().map(|&member| Body::Daughter(member, Vec::new())).collect(),
                     );
@@ -189,7 +194,7 @@ impl Classes {
 }
 
 /// Folds each full set of rules for `members` into one for `name`, and says whether there was any.
-fn fold(rules: &mut Vec<LearnedRule>, members: &[Sym], name: Sym) -> bool {
+fn fold(rules: &mut Vec<LearnedRule>, members: &[Sym], name: Sym, corpus: &Corpus) -> bool {
     let mut groups: AHashMap<(Sym, Body), Vec<(usize, usize)>> = AHashMap::new();
     for (number, rule) in rules.iter().enumerate().filter(|rule| rule.1.origin != Origin::Exception) {
         let member = |position: &Position| {
@@ -212,12 +217,17 @@ fn fold(rules: &mut Vec<LearnedRule>, members: &[Sym], name: Sym) -> bool {
         // The commonest rule stays, since its constraints carry the most evidence.
         group.sort_by_key(|&(number, _)| std::cmp::Reverse(rules[number].members.len()));
         let (kept, position) = group[0];
-        rules[kept].skeleton.daughters[position].category = name;
         for &(other, _) in &group[1..] {
+            let side = |own: &LearnedRule| {
+                (own.skeleton.daughters[position].category.to_string(), own.count(corpus))
+            };
+            let join = describe_join(position, "the category", [side(&rules[kept]), side(&rules[other])]);
+            rules[kept].joins.push(join);
             let members = std::mem::take(&mut rules[other].members);
             rules[kept].members.extend(members);
             gone.insert(other);
         }
+        rules[kept].skeleton.daughters[position].category = name;
     }
     let mut numbers = 0..;
     rules.retain(|_| numbers.next().is_some_and(|number| !gone.contains(&number)));

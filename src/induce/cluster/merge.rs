@@ -10,6 +10,7 @@
 use super::laws::{Case, Claim, Condition, Law, holds};
 use super::values::{Column, Mask, Values};
 use crate::fs::{Fs, Sym, Value, Workspace};
+use crate::induce::rule::describe_join;
 
 /// The most clusters that merging may start from.
 pub const MAX_CELLS: usize = 256;
@@ -20,6 +21,7 @@ pub struct Cluster {
     /// The agreement laws that hold, by number.
     pub agreements: Vec<usize>,
     pub members: Vec<usize>,
+    pub joins: Vec<String>,
 }
 
 /// For each column that a law names, the sets of its allowed values that no law tells apart.
@@ -51,6 +53,7 @@ struct Description {
     fs: Fs,
     weight: f64,
     members: Vec<usize>,
+    joins: Vec<String>,
 }
 
 struct Names {
@@ -107,11 +110,24 @@ pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
             break;
         };
         let (gone, kept) = (clusters.remove(gone), &mut clusters[kept]);
+        kept.joins.extend(gone.joins);
+        for (((daughter, key), _), &name) in partitions.iter().zip(&names.columns) {
+            let sides = [(&kept.fs, kept.weight), (&gone.fs, gone.weight)]
+                .map(|(fs, weight)| (names.mask(fs, name), weight));
+            let join = || {
+                describe_join(
+                    *daughter,
+                    &values.name(*key),
+                    sides.map(|(mask, weight)| (values.list(*key, mask), weight as usize)),
+                )
+            };
+            kept.joins.extend((sides[0].0 != sides[1].0).then(join));
+        }
         kept.fs = kept.fs.generalize(&gone.fs);
         kept.weight += gone.weight;
         kept.members.extend(gone.members);
     }
-    let cluster = |Description { fs, members, .. }| Cluster {
+    let cluster = |Description { fs, members, joins, .. }| Cluster {
         ranges: partitions
             .iter()
             .zip(&names.columns)
@@ -119,6 +135,7 @@ pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
             .collect(),
         agreements: names.agreeing(&fs).collect(),
         members,
+        joins,
     };
     clusters.into_iter().map(cluster).collect()
 }
@@ -155,6 +172,7 @@ fn describe(
         cases.iter().filter(|case| cell.iter().all(|&part| holds(values, &case.features, part))).collect();
     Some(Description {
         fs: space.extract(root),
+        joins: Vec::new(),
         weight: inside.iter().map(|case| case.weight).sum(),
         members: inside.iter().flat_map(|case| case.members.iter().copied()).collect(),
     })

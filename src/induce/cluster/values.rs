@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use ahash::AHashMap;
 
 use crate::fs::Sym;
+use crate::grammar::notation::Joined;
 use crate::grammar::{Base, Schema, Term};
 use crate::induce::strict::{Corpus, Key};
 
@@ -86,6 +87,18 @@ impl Values {
 
     pub fn path(&self, base: Base, key: usize) -> Term {
         Term::path(base, &self.keys[key].path())
+    }
+
+    pub fn name(&self, key: usize) -> String {
+        Joined(&self.keys[key].path(), " ").to_string()
+    }
+
+    /// The values in `mask`, for a reader.
+    pub fn list(&self, key: usize, mask: Mask) -> String {
+        let atoms = (0..).zip(&self.atoms[key]).map(|(bit, atom)| (bit, atom.as_str()));
+        let rest = [(OTHER, if self.is_function(key) { "(some)" } else { "(other)" }), (ABSENT, "(none)")];
+        let names: Vec<_> = atoms.chain(rest).filter(|own| has(mask, own.0)).map(|own| own.1).collect();
+        format!("{{{}}}", names.join(" "))
     }
 
     /// The bits that stand for something: the attribute's atoms, any other, and its absence.

@@ -1,0 +1,28 @@
+//! What is counted and scored of a learned grammar.
+
+use serde::Serialize;
+
+use super::{Evaluation, Unlicensed};
+
+/// The content of `metrics.json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Metrics {
+    pub pairs: usize,
+    pub words: usize,
+    pub annotated: usize,
+    /// The phrases of all the trees, and those of them that gave a rule.
+    pub phrases: usize,
+    pub annotated_phrases: usize,
+    pub licensed: usize,
+    pub generalize: &'static str,
+    pub strict_rules: usize,
+    pub rules: usize,
+    pub exception_rules: usize,
+    pub analogy_rules: usize,
+    pub entries: usize,
+    pub templates: usize,
+    pub unannotated: Vec<Unlicensed>,
+    /// The training pairs that were annotated, but break a constraint too well supported to relax.
+    pub suspected_errors: Vec<Unlicensed>,
+    pub dev: Option<Evaluation>,
+}
