@@ -4,16 +4,19 @@ With --models, also runs the exports of the grammars that eval/treebanks.py lear
 """
 
 import argparse
+import contextlib
 import json
 import random
+import re
+import shlex
 import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-from harness import DATA, PROJECT, lfgrow, print_table
-from peers import nltk_verdicts, pcfg_verdicts, prolog_structures
+from harness import DATA, PROJECT, lfgrow, print_table, run
+from peers import nltk_verdicts, pcfg_verdicts, prolog_structures, swipl
 
 SHORT = 26
 ODD_WORDS = ["don't", '"', "\\", "%", ".", "(", "=SUM(A1)", "New York", "が"]
@@ -134,6 +137,23 @@ def treebank(name: str, models: Path, folder: Path, min_count: int) -> list[obje
     return [name, len(sentences), sum(map(bool, in_prolog)), in_nltk, round(time.perf_counter() - start)]
 
 
+def documented(folder: Path) -> None:
+    """Runs the Python and the Prolog in docs/export.md, after the commands there."""
+    page = (PROJECT / "docs/export.md").read_text(encoding="utf-8")
+    blocks = {
+        kind: re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ["sh", "python", "prolog"]
+    }
+    (folder / "corpora").symlink_to(PROJECT / "corpora")
+    with contextlib.chdir(folder):
+        for line in blocks["sh"][0].splitlines():
+            lfgrow(*shlex.split(line)[1:])
+        trees = run(sys.executable, "-c", "\n".join(blocks["python"])).output
+        goals = [line.removeprefix("?- ").removesuffix(".") for line in blocks["prolog"][0].splitlines()]
+        run(swipl(), "--on-error=status", *(part for goal in goals for part in ["-g", goal]), "-t", "halt")
+    if trees.count("films") != 2:
+        sys.exit(f"the examples for NLTK do not print a tree each:\n{trees}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sentences", type=int, default=15, help="how many to take from each corpus")
@@ -152,6 +172,8 @@ def main() -> None:
             return
         rows = [corpus(language, arguments.sentences, folder) for language in ["english", "japanese"]]
         print_table("Every export agrees", ["grammar", "accepted", "refused"], [*rows, odd_words(folder)])
+    with tempfile.TemporaryDirectory() as name:
+        documented(Path(name))
 
 
 if __name__ == "__main__":

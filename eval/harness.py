@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -58,6 +59,15 @@ def python_with(module: str, package: str) -> Path:
         run(sys.executable, "-m", "venv", python.parent.parent)
     run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", package)
     return python
+
+
+def installed(program: str, *packages: str) -> str:
+    """The path of `program`, for which Debian's `packages` are installed if it is not there."""
+    if shutil.which(program) is None:
+        apt = [*([] if os.geteuid() == 0 else ["sudo"]), "apt-get", "-qq"]
+        subprocess.run([*apt, "update"], check=True)
+        subprocess.run([*apt, "install", "-y", "--no-install-recommends", *packages], check=True)
+    return shutil.which(program) or program
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -1,17 +1,13 @@
 """Running an exported grammar in NLTK and in SWI-Prolog."""
 
 import json
-import os
-import shutil
-import subprocess
 from collections.abc import Iterator, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nltk
 
-from harness import run
+from harness import installed, run
 
 Sentence = Sequence[str]
 
@@ -26,16 +22,8 @@ forall(member(Words, Sentences), (
 """
 
 
-@cache
 def swipl() -> str:
-    if shutil.which("swipl") is None:
-        root = [] if os.geteuid() == 0 else ["sudo"]
-        subprocess.run([*root, "apt-get", "update", "-qq"], check=True)
-        subprocess.run(
-            [*root, "apt-get", "install", "-qq", "-y", "--no-install-recommends", "swi-prolog-nox"],
-            check=True,
-        )
-    return "swipl"
+    return installed("swipl", "swi-prolog-nox")
 
 
 def prolog_structures(grammar: Path, sentences: Sequence[Sentence], most: int = 1000) -> list[list[Any]]:

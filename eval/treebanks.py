@@ -86,6 +86,15 @@ def measure(name: str, folder: Path, reuse: bool) -> tuple[list[object], list[ob
     )
 
 
+def regeneration(name: str, folder: Path) -> list[object]:
+    """The time is that of the whole process on one thread, so it includes loading and validating."""
+    dev = DATA / f"treebanks/{name}/dev.conllu"
+    result = lfgrow("eval", folder / "model", dev, "--regenerate", "--json", "--threads", 1)
+    scores = json.loads(result.output)
+    shares = [scores[key] for key in ["tried", "generated", "best", "ten_best"]]
+    return [name, *shares, 1000 * result.seconds / max(scores["tried"], 1)]
+
+
 def speeds(name: str, folder: Path) -> None:
     model, tagged = folder / "model", folder / "tagged.conllu"
     parse = ["parse", model, tagged, "--to", "json", "--threads"]
@@ -123,6 +132,10 @@ def main() -> None:
     print_table("Grammars", [*header, "learn s", "learn MB", "model MB"], [row[0] for row in rows])
     header = ["treebank", "UAS", "LAS", "UDPipe LAS", "best baseline", "LAS from words"]
     print_table("Parses of dev", [*header, "triple F", "preds F", "full"], [row[1] for row in rows])
+    header = ["treebank", "tried", "generated", "best", "ten best", "ms a sentence"]
+    print_table(
+        "Regeneration", header, [regeneration(name, arguments.work / name) for name in arguments.names]
+    )
     speeds(arguments.names[0], arguments.work / arguments.names[0])
 
 

@@ -7,7 +7,7 @@ use clap::CommandFactory;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   source <(lfgrow completions bash)
-  lfgrow completions fish > ~/.config/fish/completions/lfgrow.fish")]
+  lfgrow completions zsh > _lfgrow")]
 pub struct Arguments {
     /// The shell to write the script for
     shell: clap_complete::Shell,

@@ -21,7 +21,7 @@ use crate::treebank::Sentence;
     after_help = "Examples:
   lfgrow explain corpora/english.lfg \"the students sleeps.\"
   lfgrow explain corpora/english.jsonl --pair 2
-  lfgrow explain model --rule 20"
+  lfgrow explain model --rule 68"
 )]
 pub struct Arguments {
     /// A model's folder or a grammar file; with --pair, a treebank

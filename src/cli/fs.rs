@@ -9,7 +9,7 @@ use crate::formats::input::Reader;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  lfgrow fs unify '[num: #1, subj: [num: #1]]' '[num: sg]'\n  lfgrow fs generalize --types signs.txt 'word[num: sg]' 'phrase[num: sg]'"
+    after_help = "Examples:\n  lfgrow fs unify '[num: #1, subj: [num: #1]]' '[num: sg]'\n  lfgrow fs generalize '[num: #1 sg, subj: [num: #1]]' '[num: #1 pl, subj: [num: #1]]'"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -63,9 +63,9 @@ impl Calculator<'_> {
     fn definite(&mut self, operand: &str) -> Result<Structure> {
         let description = self.description(operand)?;
         let plain = Disjunctive::from(description.definite().clone()) == description;
-        plain
-            .then(|| description.definite().clone())
-            .ok_or_else(|| crate::Error::new(format!("{operand} is disjunctive")).help("expand it first"))
+        plain.then(|| description.definite().clone()).ok_or_else(|| {
+            crate::error::Error::new(format!("{operand} is disjunctive")).help("expand it first")
+        })
     }
 
     fn descriptions(&mut self, operands: &Operands) -> Result<Vec<Disjunctive>> {

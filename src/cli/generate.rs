@@ -14,7 +14,7 @@ use crate::report::printable;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
-  echo '{"PRED": "sleep", "TENSE": "past", "SUBJ": {"PRED": "Mary"}}' | lfgrow generate corpora/english.lfg
+  echo '{"PRED": "sleep", "SUBJ": {"PRED": "Mary"}}' | lfgrow generate model
   lfgrow generate model --sample 20 --seed 1"#)]
 pub struct Arguments {
     /// A model's folder or a grammar file

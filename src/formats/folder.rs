@@ -83,7 +83,7 @@ pub fn check_writable(folder: &Path) -> Result<()> {
     tempfile::tempfile_in(existing).map(drop).map_err(|error| cannot_write(folder, &error))
 }
 
-fn cannot_write(folder: &Path, error: &io::Error) -> crate::Error {
+fn cannot_write(folder: &Path, error: &io::Error) -> crate::error::Error {
     Place::file(folder).error(format!("cannot write the model: {error}"))
 }
 

@@ -29,7 +29,9 @@ pub struct Reason {
 /// The semantic forms in the order of their words, and then each feature once.
 fn factor<'a>(parts: impl Iterator<Item = (&'a Fs, NodeId)>) -> Vec<String> {
     let (mut forms, mut features) = (Vec::new(), std::collections::BTreeSet::new());
-    for fact in parts.flat_map(|(fs, node)| facts(fs, node, |word| word)) {
+    for fact in
+        parts.filter(|(fs, node)| fs.is_complex(*node)).flat_map(|(fs, node)| facts(fs, node, |word| word))
+    {
         match fact {
             Fact::Form(name, word) => forms.push((word, format!("'{name}'"))),
             Fact::Feature(attribute, atom) => drop(features.insert(format!("{attribute}={atom}"))),

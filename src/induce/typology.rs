@@ -13,6 +13,9 @@ use crate::treebank::{Pair, Role};
 /// The features that count as case: a word's own, and the adposition or particle that marks it.
 const CASES: [&str; 4] = ["CASE", "CASE-FORM", "PCASE", "PFORM"];
 
+/// The most words in an example.
+const EXAMPLE: usize = 4;
+
 /// Each list has its commonest first.
 #[derive(Default)]
 pub struct Typology {
@@ -30,7 +33,7 @@ pub struct Position {
     pub count: usize,
     /// How often it is before its head.
     pub before: usize,
-    /// The commonest head and dependent that stand side by side in the usual order.
+    /// The commonest head and short phrase that stand side by side in the usual order.
     pub example: String,
 }
 
@@ -53,7 +56,7 @@ pub struct Marking {
     pub rules: usize,
 }
 
-/// How often a role is on one side of its head, and how often as each two adjacent words.
+/// How often a role is on one side of its head, and how often as each short phrase beside that head.
 type Side<'a> = (usize, ahash::AHashMap<&'a [String], usize>);
 
 #[derive(Default)]
@@ -68,12 +71,19 @@ struct Tally<'a> {
 impl<'a> Tally<'a> {
     fn add(&mut self, pair: &'a Pair, cases: &[Sym], [subject, object]: [Role; 2]) {
         let (arcs, words, fs) = (pair.dependencies(), pair.tree.words(), &pair.fs);
+        let mut spans: Vec<_> = (0..arcs.len()).map(|word| (word, word)).collect();
+        for word in 0..arcs.len() {
+            for above in std::iter::successors(arcs[word].head, |&head| arcs[head].head).take(arcs.len()) {
+                spans[above] = (spans[above].0.min(word), spans[above].1.max(word));
+            }
+        }
         for (word, arc) in arcs.iter().enumerate() {
             let Some(head) = arc.head else { continue };
             let (count, examples) = &mut self.sides.entry(arc.role).or_default()[usize::from(word > head)];
             *count += 1;
-            if word.abs_diff(head) == 1 {
-                *examples.entry(&words[word.min(head)..=word.max(head)]).or_default() += 1;
+            let (first, last) = (spans[word].0.min(head), spans[word].1.max(head));
+            if last - first == spans[word].1 - spans[word].0 + 1 && last - first < EXAMPLE {
+                *examples.entry(&words[first..=last]).or_default() += 1;
             }
             let is_subject = |&other: &usize| arcs[other].head == arc.head && arcs[other].role == subject;
             if let Some(subject) = (arc.role == object).then(|| (0..arcs.len()).find(is_subject)).flatten() {
@@ -128,7 +138,7 @@ fn agreements(rules: &[LearnedRule], tally: &Tally) -> Vec<Agreement> {
         }
     }
     let in_rules = stated.into_iter().filter_map(|((function, feature), all)| {
-        let (best, source) = (all.iter().max_by_key(|own| own.obeying)?, format!("{} rule(s)", all.len()));
+        let (best, source) = (all.iter().max_by_key(|own| own.obeying)?, format!("rules ({})", all.len()));
         Some(Agreement {
             function,
             feature,

@@ -4,14 +4,13 @@ use maud::{Markup, html};
 
 use super::page::{self, table};
 use super::plot::{Axis, Series, plot};
-use super::table::{Cell, Table};
-use super::{language, rules, scores};
+use super::{language, printable, rules, scores};
 use crate::induce::{Findings, Growth};
 use crate::score::{Metrics, Point, Unlicensed};
 
 /// The most pairs that a list of faults has, and the most letters of each.
-const MAX_FAULTS: usize = 500;
-const MAX_LETTERS: usize = 400;
+const MAX_FAULTS: usize = 300;
+const MAX_LETTERS: usize = 300;
 
 pub fn report(metrics: &Metrics, findings: &Findings, trade_off: &[Point]) -> String {
     let examples: String = findings.rules.iter().take(50).map(|rule| rule.note.as_str()).collect();
@@ -69,7 +68,7 @@ fn growth(points: &[Growth]) -> Markup {
     ];
     html! {
         figure {
-            figcaption { div { "How the grammar grows" } div { "A curve that levels off needs few new rules for new text." } }
+            figcaption { div { "How the grammar grows" } div { "A curve that levels off needs few new rules. Rules by analogy are left out." } }
             (plot(axes, &[series("generalized rules", |own| own.rules), series("strict rules", |own| own.strict_rules)]))
         }
     }
@@ -101,18 +100,16 @@ fn precision(points: &[Point]) -> Markup {
 }
 
 fn faults(metrics: &Metrics) -> Markup {
+    let short = |text: &str| {
+        let cut = text.chars().nth(MAX_LETTERS).map(|_| '…');
+        printable(&text.chars().take(MAX_LETTERS).chain(cut).collect::<String>())
+    };
     let list = |title: &str, pairs: &[Unlicensed]| {
-        let short = |text: &str| {
-            Cell::Text(
-                text.chars().take(MAX_LETTERS).chain(text.chars().nth(MAX_LETTERS).map(|_| '…')).collect(),
-            )
-        };
-        let rows = pairs
-            .iter()
-            .take(MAX_FAULTS)
-            .map(|pair| [&pair.id, &pair.text, &pair.reason].map(|text| short(text)).to_vec());
         html! {
-            @if !pairs.is_empty() { (table(&Table::new(title, &["id", "sentence", "reason"], rows.collect()))) }
+            @if !pairs.is_empty() { h3 { (title) } }
+            @for pair in pairs.iter().take(MAX_FAULTS) {
+                div.fault { div dir="auto" { (short(&pair.text)) } div.faint { (short(&pair.id)) ": " (short(&pair.reason)) } }
+            }
             @if pairs.len() > MAX_FAULTS { p { "metrics.json lists all " (pairs.len()) "." } }
         }
     };

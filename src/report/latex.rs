@@ -64,7 +64,7 @@ fn branch(own: &Branch, indent: usize) -> String {
 fn cell(own: &Cell, indent: usize) -> String {
     match own {
         Cell::Text(text) => format!("{{{}}}", escaped(text)),
-        Cell::Form(pred) if pred.frame == Frame::NONE => format!("{{`{}'}}", escaped(pred.name.as_str())),
+        Cell::Form(pred) if pred.frame == Frame::NONE => format!("{{`{}{{}}'}}", escaped(pred.name.as_str())),
         Cell::Form(pred) => {
             let list = |names: &[Sym]| {
                 names.iter().map(|name| escaped(name.as_str())).collect::<Vec<_>>().join(", ")

@@ -18,7 +18,7 @@ pub fn start(title: &str) -> String {
         meta name="viewport" content="width=device-width,initial-scale=1";
         title { (title) }
         style { (PreEscaped(include_str!("page/style.css"))) (PreEscaped(svg::STYLE)) }
-        script { (PreEscaped(include_str!("page/light.js"))) }
+        script type="module" { (PreEscaped(include_str!("page/light.js"))) }
     };
     format!("{}<html lang=\"en\"><head>{}</head><body><main>\n", DOCTYPE.0, head.0)
 }

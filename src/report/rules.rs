@@ -89,6 +89,6 @@ pub fn section(rules: &[RuleEvidence]) -> Markup {
         p { input #search type="search" aria-label="Search the rules" placeholder="SUBJ CASE, or \"NP --> NP\", or exception"; span #found {} }
         (PreEscaped(list))
         button #more hidden { "Show more" }
-        script { (PreEscaped(include_str!("page/rules.js"))) }
+        script type="module" { (PreEscaped(include_str!("page/rules.js"))) }
     }
 }

@@ -22,7 +22,7 @@ const BRACKET: usize = 8;
 
 pub const STYLE: &str = ".lfg{font:13px ui-monospace,'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:currentColor}\
 .lfg path{fill:none;stroke:currentColor}.lfg .stem{stroke-dasharray:1 3}.lfg rect{fill:none}\
-.lfg .tree text{text-anchor:middle}.lfg .word{font-style:italic}.lfg .own{font-weight:bold}";
+.lfg .tree text{text-anchor:middle}.lfg .word{font-style:italic;font-synthesis:none}.lfg .own{font-weight:bold}";
 
 /// Elements whose top left corner is the origin.
 pub struct Drawing {
