@@ -132,9 +132,20 @@ def treebank(name: str, models: Path, folder: Path, min_count: int) -> list[obje
     distinct = dict.fromkeys(tuple(words) for words in every if len(words) >= 2)
     sentences, model = sorted(distinct, key=len)[:SHORT], models / name / "model"
     in_prolog = prolog_structures(exported(model, "prolog", folder), sentences, most=1)
+    text = folder / "short.txt"
+    text.write_text("".join(" ".join(words) + "\n" for words in sentences), encoding="utf-8")
+    resolved = lfgrow("parse", exported(model, "tug", folder, "--min-count", min_count), text, "--to", "json")
+    in_tug = sum(json.loads(line)["status"] == "full" for line in resolved.output.split("\n")[:-1])
     start = time.perf_counter()
     in_nltk = sum(nltk_verdicts(exported(model, "nltk", folder, "--min-count", min_count), sentences))
-    return [name, len(sentences), sum(map(bool, in_prolog)), in_nltk, round(time.perf_counter() - start)]
+    return [
+        name,
+        len(sentences),
+        sum(map(bool, in_prolog)),
+        in_tug,
+        in_nltk,
+        round(time.perf_counter() - start),
+    ]
 
 
 def documented(folder: Path) -> None:
@@ -167,7 +178,9 @@ def main() -> None:
             for bank in arguments.treebanks:
                 row = treebank(bank, arguments.models, folder, arguments.min_count)
                 print_table(
-                    "Short training sentences parsed", ["grammar", "of", "Prolog", "NLTK", "NLTK s"], [row]
+                    "Short training sentences parsed",
+                    ["grammar", "of", "Prolog", ".tug", "NLTK", "NLTK s"],
+                    [row],
                 )
             return
         rows = [corpus(language, arguments.sentences, folder) for language in ["english", "japanese"]]

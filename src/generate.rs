@@ -31,6 +31,9 @@ use crate::grammar::{Compiled, Formalism};
 use crate::parse::{DEFAULT_LIMIT, Parser};
 use crate::rank::{Order, Prices};
 
+/// A set and its member for each word of the longest sentence.
+const MAX_STRUCTURES: usize = 2 * crate::treebank::MAX_WORDS;
+
 #[derive(Clone, Copy)]
 pub struct Options {
     /// Whether only the lexicon's own entries are used.
@@ -116,6 +119,10 @@ impl<'g> Generator<'g> {
 
     /// Neither the anchors of `fs` nor the order of its sets' members are looked at.
     pub fn generate(&self, fs: &Fs, options: &Options) -> Generated {
+        if fs.nodes().filter(|&node| fs.is_complex(node)).count() > MAX_STRUCTURES {
+            let reason = Some(format!("the f-structure has more than {MAX_STRUCTURES} parts"));
+            return Generated { reason, ..Generated::default() };
+        }
         let (input, mut result) = (Input::new(self.grammar, fs), Generated::default());
         let breach = input.breach(self.grammar);
         // What NLTK calls features are constraints on a sentence, not all that it says.
@@ -154,8 +161,9 @@ impl<'g> Generator<'g> {
                 result.sentences = sentences;
             }
             let limited = chart.limited || budget < 0;
+            let pruned = chart.pruned || specialized.pruned;
             result.limited = limited && result.sentences.len() < options.best;
-            if result.sentences.len() >= options.best || limited || !(chart.pruned || specialized.pruned) {
+            if result.sentences.len() >= options.best || limited || !pruned {
                 break;
             }
         }

@@ -71,13 +71,14 @@ impl<'a> Chart<'a> {
     pub fn fill(specialized: &'a Specialized<'a, 'a>, pass: Pass, budget: &mut i64) -> Self {
         let grammar = specialized.generator.grammar;
         let depth = if specialized.fill == Fill::Nothing { Depth::Nothing } else { Depth::Full };
+        let hasty = depth == Depth::Full && pass.beam < usize::MAX;
         let mut chart = Self {
             specialized,
             pass,
             parts: Parts::new(specialized),
-            signatures: Signatures::plain(grammar, depth),
+            signatures: Signatures::plain(grammar, depth, hasty),
             forest: Forest::default(),
-            pruned: false,
+            pruned: hasty && grammar.descriptions().any(|own| !own.searches.is_empty()),
             limited: false,
             edges: Vec::new(),
             known: AHashMap::new(),
@@ -130,7 +131,8 @@ impl<'a> Chart<'a> {
         let edge = &mut self.edges[id as usize];
         let (state, signature) = (edge.key.state, edge.key.signature);
         let rivals = self.sizes.entry((state, size)).or_default();
-        if edge.taken || *rivals >= self.pass.beam {
+        // Single parts are no rivals: each of them may be needed.
+        if edge.taken || size > 1 && *rivals >= self.pass.beam {
             self.pruned |= !edge.taken;
             return;
         }

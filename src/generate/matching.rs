@@ -8,7 +8,7 @@ use crate::grammar::{Base, Compiled, Description, Formalism, Path, Schema, Step,
 use crate::parse::{Judge, ends};
 
 /// The most ways that are kept for one description and structure.
-const MAX_WAYS: usize = 512;
+const MAX_WAYS: usize = 2048;
 
 pub struct Match {
     /// The structure that `!` is.

@@ -135,7 +135,7 @@ pub fn sample(grammar: &Compiled, seed: u64) -> impl Iterator<Item = String> {
     let urns = urns(grammar);
     Sampling::new(seed, MAX_FAILURES, move |chance: &mut Rng| {
         let root = *chance.choice(&grammar.roots)?;
-        let signatures = Signatures::plain(grammar, Depth::Full);
+        let signatures = Signatures::plain(grammar, Depth::Full, !grammar.far_reaching);
         let mut grower = Grower { grammar, urns: &urns, chance, signatures, steps: 0 };
         let (phrase, signature, _) = grower.grow(root, Wish::default(), MAX_DEPTH, MAX_WORDS)?;
         grower.signatures.finish(signature)?;

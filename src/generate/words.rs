@@ -11,7 +11,7 @@ use ahash::AHashMap;
 use super::input::Facts;
 use super::matching::{Match, Matcher};
 use super::{Fill, Guess};
-use crate::fs::{Frame, Fs, NodeId, Pred, Sym, Value};
+use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::parse::edit;
 use crate::treebank::Reading;
@@ -21,7 +21,8 @@ const NOVEL: f32 = 0.5;
 const GUESSED: f32 = 10.0;
 /// The letters at the end of two lemmas that make them inflect alike.
 const ENDING: usize = 3;
-const MAX_CATEGORIES: usize = 5;
+/// The most kinds of entry that are guessed for a lemma.
+const MAX_KINDS: usize = 5;
 
 type Listed<'g> = (&'static str, &'g Lexeme);
 
@@ -130,47 +131,58 @@ impl<'g> Vocabulary<'g> {
             .filter(|arc| needed[arc.0])
             .filter_map(|arc| Some((arc.1, input.fs.atom(arc.2)?)));
         let features: Vec<_> = features.collect();
-        let mut forms = nearest(listed, &features);
+        let reading = |(form, tag)| (form, Reading { lemma: pred.name, tag, features: features.clone() });
+        let mut forms: Vec<_> = nearest(listed, &features).into_iter().map(reading).collect();
         if forms.is_empty() || guess == Guess::Always {
-            forms.extend(self.inflections(pred, &features));
+            forms.extend(self.inflections(pred.name, &features, matcher.fills));
         }
-        let entry = |(form, tag): (String, Sym)| {
-            let fs = Reading { lemma: pred.name, tag, features: features.clone() }.as_head(pred.frame);
-            (form.into(), Cow::Owned(Lexeme::new(tag, Description::of_fs(fs))), GUESSED)
+        let entry = |(form, reading): (String, Reading)| {
+            let lexeme = Lexeme::new(reading.tag, Description::of_fs(reading.as_head(pred.frame)));
+            (form.into(), Cow::Owned(lexeme), GUESSED)
         };
         let guessed = fitting(matcher, &forms.into_iter().map(entry).collect::<Vec<_>>());
         found.into_iter().chain(guessed).collect()
     }
 
-    /// For the commonest categories with just these features, the form that most lemmas which end like
-    /// this one would have.
-    fn inflections(&self, pred: Pred, features: &[(Sym, Sym)]) -> Vec<(String, Sym)> {
-        let lemma: Vec<_> = pred.name.as_str().chars().collect();
-        let mut votes = BTreeMap::<Sym, (usize, AHashMap<String, [usize; ENDING + 1]>)>::new();
+    /// For the commonest kinds of entry with these features, or with `fills` at least these, the form that
+    /// most lemmas which end like this one would have.
+    fn inflections(&self, lemma: Sym, features: &[(Sym, Sym)], fills: bool) -> Vec<(String, Reading)> {
+        let letters: Vec<_> = lemma.as_str().chars().collect();
+        let mut kinds = BTreeMap::<Reading, Votes>::new();
         for (name, &(form, lexeme)) in
             self.by_name.iter().flat_map(|own| own.1.iter().map(move |entry| (own.0, entry)))
         {
-            if lexeme.description.fs.atoms(Fs::ROOT).eq(features.iter().copied()) {
-                let (_, cut, added) = edit(name.as_str(), form);
-                let same =
-                    name.as_str().chars().rev().zip(lemma.iter().rev()).take_while(|(a, b)| a == *b).count();
-                let (count, forms) = votes.entry(lexeme.category).or_default();
-                *count += 1;
-                if cut <= same {
-                    let own = lemma[..lemma.len() - cut].iter().collect::<String>() + &added;
-                    forms.entry(own).or_default()[ENDING - same.min(ENDING)] += 1;
-                }
+            let own = || lexeme.description.fs.atoms(Fs::ROOT);
+            let has_all = features.iter().all(|feature| own().any(|own| own == *feature));
+            if !has_all || !fills && own().count() > features.len() {
+                continue;
+            }
+            let votes =
+                kinds.entry(Reading { lemma, tag: lexeme.category, features: own().collect() }).or_default();
+            let (_, cut, added) = edit(name.as_str(), form);
+            let same =
+                name.as_str().chars().rev().zip(letters.iter().rev()).take_while(|(a, b)| a == *b).count();
+            votes.entries += 1;
+            if cut <= same && cut < letters.len() {
+                let form = letters[..letters.len() - cut].iter().collect::<String>() + &added;
+                votes.forms.entry(form).or_default()[ENDING - same.min(ENDING)] += 1;
             }
         }
-        let mut votes: Vec<_> = votes.into_iter().collect();
-        votes.sort_by_key(|own| std::cmp::Reverse(own.1.0));
-        let winner = |(category, (_, forms)): (Sym, (usize, AHashMap<String, _>))| {
-            let best =
-                forms.into_iter().filter(|own| !own.0.is_empty()).map(|(form, votes)| (votes, form)).max();
-            (best.map_or_else(|| pred.name.to_string(), |best| best.1), category)
+        let mut kinds: Vec<_> = kinds.into_iter().collect();
+        kinds.sort_by_key(|own| std::cmp::Reverse(own.1.entries));
+        let winner = |(reading, votes): (Reading, Votes)| {
+            let best = votes.forms.into_iter().map(|(form, counts)| (counts, form)).max();
+            (best.map_or_else(|| lemma.to_string(), |best| best.1), reading)
         };
-        votes.into_iter().take(MAX_CATEGORIES).map(winner).collect()
+        kinds.into_iter().take(MAX_KINDS).map(winner).collect()
     }
+}
+
+#[derive(Default)]
+struct Votes {
+    entries: usize,
+    /// For each form, the lemmas that suggest it, those that end most alike first.
+    forms: AHashMap<String, [usize; ENDING + 1]>,
 }
 
 /// The forms and categories of the entries whose features differ least from these.

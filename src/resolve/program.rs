@@ -3,7 +3,7 @@
 use ahash::AHashMap;
 
 use super::objects::{Specializer, Theory};
-use super::{Names, Object, Objects, Source};
+use super::{Names, Object, Objects, Source, lists};
 use crate::error::{Place, Result};
 use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 
@@ -82,8 +82,21 @@ impl Program {
         Ok(Objects::extract(&mut specializer.space, &roots))
     }
 
+    /// The object of a type that has just these words as its `string`.
+    pub fn phrase(&self, value: Value, words: &[Sym]) -> Result<Objects> {
+        let words = words.iter().map(|&word| Object::new(Value::Type(word), self.file)).collect();
+        let features = vec![(Names::get().string, Object::list(words, self.file))];
+        self.objects(&[Object { features, ..Object::new(value, self.file) }])
+    }
+
+    /// The words of an object's `string`, unless some are left open.
+    pub fn words(&self, space: &Workspace, node: NodeId) -> Option<Vec<Sym>> {
+        let items = lists::items(space, space.get(node, Names::get().string)?)?;
+        items.into_iter().map(|item| self.word(space, item)).collect()
+    }
+
     /// The type of `node`, if that is a word.
-    pub fn word(&self, space: &Workspace, node: NodeId) -> Option<Sym> {
+    fn word(&self, space: &Workspace, node: NodeId) -> Option<Sym> {
         let Value::Type(word) = space.value(node) else { return None };
         (!self.theory.hierarchy.has_subtypes(word)).then_some(word)
     }

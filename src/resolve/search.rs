@@ -1,19 +1,21 @@
 //! SLD resolution, with a search that is fair and bounded.
 //!
-//! The open branches lie in stacks, which take turns. A turn is a stretch of depth-first search, and
-//! after it the stack's oldest branch becomes a stack of its own. So clauses are tried in their order,
-//! and yet no endless branch hides an answer.
+//! The open branches lie in stacks, and a turn is a stretch of depth-first search in one of them. The main
+//! stack gets every other turn, so clauses are mostly tried in their order. The others take the rest in
+//! rotation, and each gives up its oldest branch to a new stack, so no endless branch hides an answer.
+//!
+//! A phrase is only worked on in its context once some phrase of its type is known to have its words.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use ahash::AHashSet;
+use ahash::{AHashMap, AHashSet};
 
 use super::Program;
 use super::notation::Writer;
 use super::objects::{Failure, Specializer};
 use super::select::{Goal, Selector};
-use crate::fs::{Fs, NodeId, Workspace};
+use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 
 /// The resolution steps in a turn.
 const TURN: u32 = 128;
@@ -39,11 +41,17 @@ struct Branch {
     choice: Option<(usize, usize)>,
 }
 
+/// For a type and some words, whether an object of that type may have them as its `string`.
+type Lemmas = AHashMap<(Value, Vec<Sym>), bool>;
+
 /// The distinct answers to a query, found as they are asked for.
 pub struct Search<'p> {
     program: &'p Program,
     specializer: Specializer<'p>,
+    /// The stack whose turn it is comes first, and the main one is first or second.
     stacks: VecDeque<VecDeque<Branch>>,
+    turns: u64,
+    lemmas: Lemmas,
     /// The steps that are left of this turn.
     turn: u32,
     budget: i64,
@@ -81,6 +89,8 @@ impl<'p> Search<'p> {
             specializer: Specializer::new(&program.theory),
             stacks: [[Branch { resolvent, choice: None }].into()].into(),
             turn: TURN,
+            turns: 0,
+            lemmas: Lemmas::new(),
             budget: i64::try_from(limit).unwrap_or(i64::MAX),
             answers: AHashSet::new(),
             gave_up: false,
@@ -126,6 +136,42 @@ impl<'p> Search<'p> {
         result.is_ok()
     }
 
+    fn rotate(&mut self) {
+        (self.turn, self.turns) = (TURN, self.turns + 1);
+        let Some(mut stack) = self.stacks.pop_front() else { return };
+        // The main stack gives up a branch ever more seldom.
+        let is_main = self.turns % 2 == 1;
+        if !is_main || self.turns.isqrt().pow(2) == self.turns {
+            self.stacks.extend(stack.pop_front().map(|oldest| [oldest].into()));
+        }
+        match stack.is_empty() {
+            true => self.turns += u64::from(is_main),
+            false if is_main && !self.stacks.is_empty() => self.stacks.insert(1, stack),
+            false => self.stacks.push_back(stack),
+        }
+    }
+
+    /// Whether a goal whose words are given has a proof when all else that it says is ignored. It is taken
+    /// to have one while that is being found out, and if that takes too long.
+    fn is_possible(&mut self, goal: NodeId) -> bool {
+        let (space, program) = (&self.specializer.space, self.program);
+        let Some(key) = program.words(space, goal).map(|words| (space.value(goal), words)) else {
+            return true;
+        };
+        if let Some(&known) = self.lemmas.get(&key) {
+            return known;
+        }
+        let Ok(query) = program.phrase(key.0, &key.1) else { return true };
+        self.lemmas.insert(key.clone(), true);
+        let share = self.budget.max(0) / 4 * 3;
+        let mut inner =
+            Search { lemmas: std::mem::take(&mut self.lemmas), ..Search::new(program, &query, share as u64) };
+        let possible = inner.next().is_some() || inner.is_limited();
+        (self.budget, self.lemmas) = (self.budget - share + inner.budget, inner.lemmas);
+        self.lemmas.insert(key, possible);
+        possible
+    }
+
     /// Follows a branch until it fails, forks, uses up the turn or gives an answer.
     fn follow(&mut self, Branch { resolvent, mut choice }: Branch) -> Option<Objects> {
         let Resolvent { ref objects, ref births, mut step } = *resolvent;
@@ -141,6 +187,12 @@ impl<'p> Search<'p> {
             }
             if goals.is_empty() {
                 return Some(Objects::extract(&mut self.specializer.space, query));
+            }
+            if let Some(goal) = goals.iter().find(|goal| !self.is_possible(goal.node)) {
+                self.tell(step + 1, self.describe(goal.node), || {
+                    "nothing of its type has these words".to_owned()
+                });
+                return None;
             }
             let mut selector = Selector { program: self.program, space: &self.specializer.space, work: 0 };
             let (index, clauses) = selector.select(&goals, step);
@@ -172,10 +224,7 @@ impl Iterator for Search<'_> {
     fn next(&mut self) -> Option<Objects> {
         while self.budget >= 0 {
             if self.turn == 0 || self.stacks.front()?.is_empty() {
-                let mut stack = self.stacks.pop_front()?;
-                self.stacks.extend(stack.pop_front().map(|oldest| [oldest].into()));
-                self.stacks.extend(Some(stack).filter(|stack| !stack.is_empty()));
-                self.turn = TURN;
+                self.rotate();
             }
             let answer = self.stacks.front_mut()?.pop_back().and_then(|branch| self.follow(branch));
             if let Some(answer) = answer.filter(|answer| self.answers.insert(answer.clone())) {

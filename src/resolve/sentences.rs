@@ -7,6 +7,7 @@ use super::{Names, Object, Objects, Program, Search, lists};
 use crate::error::Result;
 use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 use crate::generate::{Generated, Sampling};
+use crate::grammar::notation::Joined;
 use crate::parse::{self, Count, Outcome, Parse, ParseOptions, Stats, Status};
 use crate::treebank::{MAX_WORDS, Sentence, Tree};
 
@@ -40,26 +41,14 @@ impl Program {
         parse::split(text, &|word| self.is_word(word), None)
     }
 
-    /// An object without a type is a sentence. It gets `string` in place of any that it has.
-    fn goal(&self, mut object: Object, string: Object) -> Result<Objects> {
-        let names = Names::get();
-        if object.value == Value::Any {
-            object.value = Value::Type(names.sentence);
-        }
-        object.features.retain(|feature| feature.0 != names.string);
-        object.features.push((names.string, string));
-        self.objects(&[object])
-    }
-
     pub fn parse(&self, sentence: &Sentence, options: &ParseOptions) -> Outcome {
         let forms: Vec<_> = sentence.tokens.iter().map(|token| token.form.as_str()).collect();
         let unknown: Vec<_> =
             forms.iter().filter(|form| !self.is_word(form)).map(|&form| form.to_owned()).collect();
-        let word = |form: &&str| Object::new(Value::Type(Sym::new(form)), self.file);
-        let string = || Object::list(forms.iter().map(word).collect(), self.file);
+        let words: Vec<_> = forms.iter().map(|form| Sym::new(form)).collect();
         // The goal cannot be built if a word is unknown, or is of a type that a list may not hold.
         let goal =
-            (forms.len() <= MAX_WORDS).then(|| self.goal(Object::new(Value::Any, self.file), string()));
+            (forms.len() <= MAX_WORDS).then(|| self.phrase(Value::Type(Names::get().sentence), &words));
         let Some(goal) = goal.and_then(Result::ok).filter(|_| unknown.is_empty()) else {
             let status = if forms.len() > MAX_WORDS { Status::Limit } else { Status::None };
             return Outcome::new(status, Vec::new(), unknown, Stats::default());
@@ -126,16 +115,18 @@ impl Program {
 
     /// The words of an answer, unless some are left open.
     fn text(&self, answer: &Objects) -> Option<String> {
-        let space = answer.space();
-        let items = lists::items(&space, space.get(Fs::ROOT, Names::get().string)?)?;
-        let words = items.into_iter().map(|item| self.word(&space, item).map(Sym::as_str));
-        Some(words.collect::<Option<Vec<_>>>()?.join(" "))
+        Some(Joined(&self.words(&answer.space(), Fs::ROOT)?, " ").to_string())
     }
 
-    /// The goal that asks for the string of `object`.
-    pub fn wanting_string(&self, object: Object) -> Result<Objects> {
-        let open = Object::new(Value::Any, object.place);
-        self.goal(object, open)
+    /// The goal that asks for the string of `object`. An object without a type is a sentence.
+    pub fn wanting_string(&self, mut object: Object) -> Result<Objects> {
+        let names = Names::get();
+        if object.value == Value::Any {
+            object.value = Value::Type(names.sentence);
+        }
+        object.features.retain(|feature| feature.0 != names.string);
+        object.features.push((names.string, Object::new(Value::Any, object.place)));
+        self.objects(&[object])
     }
 
     /// Up to `best` strings of `goal`, in the order in which they are found.

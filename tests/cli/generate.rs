@@ -101,6 +101,7 @@ fn open_inflection_is_filled_in_and_agrees() {
 #[test]
 fn no_sentence_is_a_result_with_a_reason() {
     let cases = [
+        (json!({"ADJUNCT": vec![json!({"PRED": "old"}); 2000]}), "more than 2000 parts"),
         (json!({"PRED": "sleep", "SUBJ": {"PRED": "yak"}}), "gives (^ SUBJ PRED)='yak'"),
         (json!({"PRED": "sleep", "MOOD": "odd", "SUBJ": {"PRED": "Mary"}}), "gives (^ MOOD)=odd"),
         (json!({"PRED": "like<SUBJ,OBJ>", "SUBJ": {"PRED": "Mary"}}), "incomplete: 'like' lacks its OBJ"),
@@ -203,4 +204,7 @@ fn a_model_ranks_the_orders_and_inflects_new_words() {
         [["trains from oslo to lima", "trains to lima from oslo"]]
     );
     assert!(generate(&desk, "model --strict", &fs)[0].is_empty());
+    // A new lemma whose inflection is left open takes that of its like.
+    let open = [json!({"PRED": "train", "NMOD": places})];
+    assert!(generate(&desk, "model", &open)[0].contains(&"trains from oslo to lima".to_owned()));
 }
