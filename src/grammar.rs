@@ -1,5 +1,6 @@
 //! Grammars as they are written, and their compilation to the parser's tables.
 
+mod annotation;
 mod automaton;
 mod compile;
 mod description;
@@ -15,8 +16,9 @@ mod schema;
 mod tables;
 mod visibility;
 
+pub use annotation::Annotation;
 pub use automaton::{Automaton, Slot, SlotId};
-pub use compile::{Annotation, Compiled};
+pub use compile::Compiled;
 pub use description::{Description, TestId, define};
 pub use expand::Expander;
 pub use filters::Filters;

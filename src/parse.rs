@@ -6,6 +6,7 @@
 
 mod agenda;
 mod chart;
+mod derivation;
 mod distribute;
 mod explain;
 mod forest;
@@ -23,6 +24,7 @@ mod unpack;
 mod validate;
 
 pub use chart::Label;
+pub use derivation::Derivation;
 pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
 pub use guess::edit;
 pub use judge::Judge;
@@ -31,7 +33,7 @@ use num_bigint::BigUint;
 pub use paths::ends;
 pub use settings::{Settings, Stats};
 pub use signature::{BLANK, Depth, SignatureId, Signatures};
-pub use solve::{Derivation, Rigor, Solver};
+pub use solve::{Rigor, Solver};
 pub use split::sentence as split;
 pub use unpack::{Unpacked, Unpacker};
 pub use validate::Validator;

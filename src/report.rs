@@ -19,6 +19,7 @@ mod tree;
 
 use unicode_width::UnicodeWidthStr;
 
+use self::figure::Figure;
 use crate::parse::{Outcome, Status};
 use crate::treebank::Sentence;
 
@@ -64,9 +65,16 @@ fn remarks(sentence: &Sentence, outcome: &Outcome, number: usize) -> Vec<String>
         .collect()
 }
 
-/// The lines above a drawing of a parse, or in place of one.
-fn caption(sentence: &Sentence, outcome: &Outcome, number: Option<usize>) -> Vec<String> {
-    let status = (outcome.status() != Status::Full).then(|| verdict(outcome.status()));
-    let remarks = number.into_iter().flat_map(|number| remarks(sentence, outcome, number));
-    [sentence.text()].into_iter().chain(status).chain(remarks).map(|line| printable(&line)).collect()
+/// Each parse as a figure, with the lines above it. A sentence without one has just the lines.
+fn panels(sentence: &Sentence, outcome: &Outcome) -> Vec<(Vec<String>, Option<Figure>)> {
+    let caption = |remarks: Vec<String>| {
+        let status = (outcome.status() != Status::Full).then(|| verdict(outcome.status()));
+        [sentence.text()].into_iter().chain(status).chain(remarks).map(|line| printable(&line)).collect()
+    };
+    let drawn =
+        |(number, parse)| (caption(remarks(sentence, outcome, number)), Some(Figure::of_parse(parse)));
+    match outcome.parses() {
+        [] => vec![(caption(Vec::new()), None)],
+        parses => parses.iter().enumerate().map(drawn).collect(),
+    }
 }

@@ -207,11 +207,10 @@ impl Job<'_> {
             Format::Html => page::parses(sentence, outcome),
             Format::Latex => latex::parses(sentence, outcome),
             Format::Svg => {
-                let mut own = svg::parses(sentence, outcome);
-                self.drawings
-                    .lock()
-                    .into_iter()
-                    .for_each(|mut all| drop(all.insert(number, std::mem::take(&mut own))));
+                let own = svg::parses(sentence, outcome);
+                if let Ok(mut all) = self.drawings.lock() {
+                    all.insert(number, own);
+                }
                 String::new()
             }
             Format::Json => parses::write(sentence, outcome) + "\n",

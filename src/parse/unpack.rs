@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::chart::{Chart, Label};
+use super::derivation::Derivation;
 use super::forest::{Build, EdgeId, Ranking};
 use super::lookup::Choice;
-use super::solve::{Derivation, Rigor, Solution, Solver};
+use super::solve::{Rigor, Solution, Solver};
 use super::{Parse, Status};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace};
 use crate::grammar::{Compiled, SlotId};

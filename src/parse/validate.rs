@@ -10,9 +10,10 @@ use std::ops::ControlFlow;
 
 use ahash::{AHashMap, AHashSet};
 
+use super::derivation::{Derivation, violation};
 use super::judge::Judge;
 use super::paths::ends;
-use super::solve::{Derivation, Rigor, Solver, violation};
+use super::solve::{Rigor, Solver};
 use crate::fs::{Fs, Mapping, NodeId, Sym, Workspace};
 use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
 use crate::treebank::{Pair, Role};

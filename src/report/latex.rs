@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::figure::{Branch, Figure};
 use super::matrix::Cell;
-use super::{caption, printable};
+use super::{panels, printable};
 use crate::fs::{Frame, Sym};
 use crate::parse::Outcome;
 use crate::treebank::Sentence;
@@ -86,23 +86,20 @@ fn cell(own: &Cell, indent: usize) -> String {
     }
 }
 
+fn figure(Figure { tree, matrix }: Figure) -> String {
+    let (tree, matrix) = (branch(&tree, 0), cell(&matrix, 0));
+    format!(
+        "$\\vcenter{{\\hbox{{%\n\\begin{{forest}}\n{tree}\n\\end{{forest}}}}}}$\\qquad\n{{\\avm{{{matrix}}}}}\n"
+    )
+}
+
 pub fn parses(sentence: &Sentence, outcome: &Outcome) -> String {
-    let page = |lines: Vec<String>, figure: String| {
-        let lines: String = lines.iter().map(|line| format!("{{}}{}\\\\\n", escaped(line))).collect();
+    let page = |(lines, own): (Vec<String>, Option<Figure>)| {
+        let rows: String =
+            lines.iter().map(|line| format!("{{}}{}\\\\\n", escaped(line))).chain(own.map(figure)).collect();
         format!(
-            "\\begin{{lfgparse}}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{lines}{figure}\\end{{tabular}}\\end{{lfgparse}}\n"
+            "\\begin{{lfgparse}}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{rows}\\end{{tabular}}\\end{{lfgparse}}\n"
         )
     };
-    let drawn = |(number, parse)| {
-        let Figure { tree, matrix } = Figure::of_parse(parse);
-        let (tree, matrix) = (branch(&tree, 0), cell(&matrix, 0));
-        let figure = format!(
-            "$\\vcenter{{\\hbox{{%\n\\begin{{forest}}\n{tree}\n\\end{{forest}}}}}}$\\qquad\n{{\\avm{{{matrix}}}}}\n"
-        );
-        page(caption(sentence, outcome, Some(number)), figure)
-    };
-    match outcome.parses() {
-        [] => page(caption(sentence, outcome, None), String::new()),
-        parses => parses.iter().enumerate().map(drawn).collect(),
-    }
+    panels(sentence, outcome).into_iter().map(page).collect()
 }

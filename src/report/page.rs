@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::figure::Figure;
 use super::svg::{self, Drawing};
 use super::table::Table;
-use super::{caption, printable};
+use super::{panels, printable};
 use crate::parse::Outcome;
 use crate::treebank::Sentence;
 
@@ -55,11 +55,5 @@ pub fn figure(lines: &[String], figure: Option<&Figure>) -> Markup {
 }
 
 pub fn parses(sentence: &Sentence, outcome: &Outcome) -> String {
-    let drawn = |(number, parse)| {
-        figure(&caption(sentence, outcome, Some(number)), Some(&Figure::of_parse(parse))).0 + "\n"
-    };
-    match outcome.parses() {
-        [] => figure(&caption(sentence, outcome, None), None).0 + "\n",
-        parses => parses.iter().enumerate().map(drawn).collect(),
-    }
+    panels(sentence, outcome).iter().map(|(lines, own)| figure(lines, own.as_ref()).0 + "\n").collect()
 }

@@ -6,9 +6,9 @@ use std::fmt::Write;
 
 use maud::{Markup, PreEscaped, html};
 
-use super::caption;
 use super::figure::{Branch, Figure};
 use super::matrix::{Cell, Matrix, form};
+use super::panels;
 use crate::parse::Outcome;
 use crate::treebank::Sentence;
 
@@ -166,12 +166,11 @@ impl Drawing {
 }
 
 pub fn parses(sentence: &Sentence, outcome: &Outcome) -> Vec<Drawing> {
-    let lines = |number| caption(sentence, outcome, number).into_iter().map(|line| Drawing::of_line(&line));
-    let drawn = |(number, parse)| lines(Some(number)).chain([Drawing::of_figure(&Figure::of_parse(parse))]);
-    match outcome.parses() {
-        [] => lines(None).collect(),
-        parses => parses.iter().enumerate().flat_map(drawn).collect(),
-    }
+    let panels = panels(sentence, outcome);
+    let drawings = panels.iter().flat_map(|(lines, figure)| {
+        lines.iter().map(|line| Drawing::of_line(line)).chain(figure.as_ref().map(Drawing::of_figure))
+    });
+    drawings.collect()
 }
 
 /// A file with the drawings one below another.
