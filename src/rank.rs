@@ -6,6 +6,7 @@ mod counts;
 mod evidence;
 mod order;
 mod prices;
+mod search;
 mod splitter;
 mod structure;
 mod tagger;

@@ -323,14 +323,13 @@ impl<'a> Chart<'a> {
 
     /// Whether a search that limits each category has a much likelier edge with this span and head.
     fn is_outrun(&mut self, edge: &Edge, priority: f32) -> bool {
-        let Some(costs) =
-            self.costs.as_ref().filter(|_| self.category_beam < u32::MAX && edge.label != Label::Goal)
+        let Some(margin) = self.costs.as_ref().and_then(Costs::margin).filter(|_| edge.label != Label::Goal)
         else {
             return false;
         };
         let best = self.contents.leaders.entry((edge.start, edge.end, edge.heads.word())).or_insert(priority);
         *best = best.min(priority);
-        priority > *best + costs.margin()
+        priority > *best + margin
     }
 
     /// In a shallow chart, all the entries of a word in one category enter as what they have in

@@ -6,6 +6,7 @@ use ahash::AHashMap;
 
 use super::evidence::LIFT;
 use super::prices::Place;
+use super::search::Rivalry;
 use super::structure::{NOTHING, Phrase};
 use super::{Evidence, Prices};
 use crate::grammar::{Compiled, Lexeme, SlotId};
@@ -15,28 +16,11 @@ use crate::treebank::Role;
 const STRUCTURE_WEIGHT: f32 = 0.2;
 const FRAME_WEIGHT: f32 = 0.2;
 const VARIANT_WEIGHT: f32 = 0.1;
-/// What a pruned search expects each word outside an edge to cost beyond the bound. It makes the
-/// search prefer wide edges, at the risk of a parse that is not quite the best.
-const HURRY: f32 = 0.2;
 
 /// The cost of a role that training never saw, such as one that an edit added.
 const UNSEEN_ROLE: f32 = 3.0;
 /// The cost of attaching a word above its head where its likeliest arc crosses no other.
 const UNLIKELY_LIFT: f32 = 15.0;
-
-/// The search over a treebank's own trees, where many categories compete for each span and head.
-mod own_trees {
-    /// Rules have a cost of their own there, which the bound on the rest of the sentence leaves out.
-    pub const HURRY: f32 = 1.0;
-    /// What a pass's threshold and its beam are multiplied by.
-    pub const THRESHOLD: f32 = 0.7;
-    pub const BEAM: u32 = 4;
-    /// Beyond the threshold, how rare a rule may be, and how far an edge may lag behind its rivals.
-    pub const RARITY: f32 = 10.0;
-    pub const MARGIN: f32 = 3.6;
-    /// The cost of a phrase whose daughters all depend on a word outside it.
-    pub const HEADLESS: f32 = 10.0;
-}
 
 /// In place of a co-head's label, for a phrase that has a PRED.
 const HAS_PRED: u16 = NOTHING - 1;
@@ -99,27 +83,24 @@ pub struct Costs<'a> {
 
 impl<'a> Costs<'a> {
     pub fn new(grammar: &'a Compiled, prices: &'a Prices, evidence: &'a Evidence<'a>, pass: Pass) -> Self {
-        let pass = if prices.own_trees {
-            Pass { threshold: pass.threshold * own_trees::THRESHOLD, ..pass }
-        } else {
-            pass
-        };
+        let pass = Pass { threshold: pass.threshold * prices.search.threshold, ..pass };
         let (waiting, waiting_ids, frames) = (vec![Vec::new()], AHashMap::new(), AHashMap::new());
         Self { grammar, prices, evidence, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
     }
 
     /// The most edges over one span that branch, and the most with one label.
     pub fn beams(&self) -> [u32; 2] {
-        match self.pass.beam {
-            // Rival categories cost about the same, and only the phrase above can tell which is right.
-            beam if self.prices.own_trees && beam < u32::MAX => [own_trees::BEAM * beam, beam / 3],
-            beam => [beam, u32::MAX],
-        }
+        let beam = self.pass.beam;
+        self.rivalry().map_or([beam, u32::MAX], |rivalry| [beam * rivalry.widening, beam / rivalry.narrowing])
     }
 
-    /// How much dearer than the best of its span and head an edge may be, where categories are limited.
-    pub fn margin(&self) -> f32 {
-        self.pass.threshold + own_trees::MARGIN
+    fn rivalry(&self) -> Option<Rivalry> {
+        self.prices.search.rivalry.filter(|_| self.pass.beam < u32::MAX)
+    }
+
+    /// How much dearer than the best of its span and head an edge may be, if there is a limit.
+    pub fn margin(&self) -> Option<f32> {
+        self.rivalry().map(|rivalry| self.pass.threshold + rivalry.margin)
     }
 
     pub fn word(&self, word: usize, lexeme: &Lexeme) -> Heads {
@@ -178,9 +159,8 @@ impl<'a> Costs<'a> {
         complete: bool,
     ) -> Option<(Heads, f32)> {
         let rule = new[1].map(|(slot, _)| self.grammar.automaton[slot].rule as usize);
-        if self.prices.own_trees
-            && rule.is_some_and(|rule| self.prices.rarities[rule] > own_trees::RARITY + self.pass.threshold)
-        {
+        let limit = self.rivalry().map(|rivalry| rivalry.rarity + self.pass.threshold);
+        if rule.zip(limit).is_some_and(|(rule, limit)| self.prices.rarities[rule] > limit) {
             return None;
         }
         let (heads, cost) = match (before, new) {
@@ -197,7 +177,7 @@ impl<'a> Costs<'a> {
             heads,
             cost + rule
                 .filter(|_| complete)
-                .map_or(0.0, |rule| self.prices.rule_weight * self.prices.rarities[rule]),
+                .map_or(0.0, |rule| self.prices.search.rule_weight * self.prices.rarities[rule]),
         ))
     }
 
@@ -212,11 +192,7 @@ impl<'a> Costs<'a> {
         if head.is_none() && !daughters.is_empty() {
             let found = daughters.iter().position(|&daughter| self.leads(daughter));
             let Some(index) = found else {
-                let cost = if complete && self.prices.own_trees && daughters.len() > 1 {
-                    own_trees::HEADLESS
-                } else {
-                    0.0
-                };
+                let cost = if complete && daughters.len() > 1 { self.prices.search.headless } else { 0.0 };
                 return Some((
                     if complete { self.headless(&daughters) } else { self.postpone(daughters) },
                     cost,
@@ -308,15 +284,15 @@ impl<'a> Costs<'a> {
     /// projective trees. It is infinite if the edge is pruned.
     pub fn outside(&self, span: Range<usize>, heads: Heads) -> f32 {
         let margins = &self.evidence.margins;
-        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.prices.own_trees {
+        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.prices.search.prunes_markers
+        {
             return 0.0;
         }
         let (margin, inside) = margins.phrase(span.start, heads.word(), span.end - 1);
         if margin > self.pass.threshold {
             f32::INFINITY
         } else {
-            let own = if self.prices.own_trees { own_trees::HURRY } else { HURRY };
-            let hurry = if self.pass.threshold.is_finite() { own } else { 0.0 };
+            let hurry = if self.pass.threshold.is_finite() { self.prices.search.hurry } else { 0.0 };
             margins.best + margin - inside + hurry * (self.evidence.words.len() - span.len()) as f32
         }
     }

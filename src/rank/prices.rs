@@ -3,16 +3,11 @@
 use ahash::AHashMap;
 
 use super::Weights;
+use super::search::Search;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId};
 use crate::treebank::Role;
 use crate::treebank::binarize::is_partial;
-
-/// The weight of a rule's frequency. The other models know nearly all that it does, so it only
-/// settles what they leave open.
-const RULE_WEIGHT: f32 = 0.01;
-/// The same where the trees are a treebank's own, whose shape the dependencies do not settle.
-const OWN_TREES_WEIGHT: f32 = 0.6;
 
 /// What the ranker needs to know of an annotation.
 #[derive(Clone)]
@@ -28,14 +23,12 @@ pub struct Place {
 
 pub struct Prices {
     pub weights: Weights,
-    /// The negative logarithm of each rule's frequency among its mother's, and what that counts for.
+    /// The negative logarithm of each rule's frequency among its mother's.
     pub rarities: Vec<f32>,
-    pub(super) rule_weight: f32,
+    pub(super) search: Search,
     pub(super) places: Vec<Place>,
     /// Whether every rule that a pruned search should try has one or two daughters, one of them a head.
     pub(super) binary: bool,
-    /// Whether the rules come from a treebank's own trees.
-    pub(super) own_trees: bool,
     /// Whether some rule attaches a word above its head.
     pub lifts: bool,
 }
@@ -45,7 +38,6 @@ impl Prices {
         let keys = grammar.rule_keys();
         let count = |rule: usize| weights.rules.get(&keys[rule]).copied().unwrap_or(0) as f32 + 0.5;
         let own_trees = grammar.source.rules.iter().any(|rule| is_partial(rule.mother));
-        let weight = if own_trees { OWN_TREES_WEIGHT } else { RULE_WEIGHT };
         // Rules that differ only in their constraints share a key, and so a count.
         let (mut top, mut seen) = (AHashMap::<Sym, f32>::new(), ahash::AHashSet::new());
         for (number, rule) in grammar.source.rules.iter().enumerate() {
@@ -86,8 +78,7 @@ impl Prices {
         let mut starts = (0..).zip(&automaton.slots).filter(|(_, slot)| slot.first);
         Self {
             rarities: rules.collect(),
-            rule_weight: weight,
-            own_trees,
+            search: if own_trees { Search::BRACKETED } else { Search::CONVERTED },
             binary: own_trees
                 || starts.all(|(id, slot)| slot.follow.iter().all(|&second| closes(id, second))),
             lifts: places.iter().any(|place| place.distant),
