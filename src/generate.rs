@@ -49,7 +49,7 @@ pub struct Generated {
     pub sentences: Vec<String>,
     /// Whether the work limit was reached before there were enough.
     pub limited: bool,
-    /// Why there are none, if that is known.
+    /// Why there are none.
     pub reason: Option<String>,
 }
 
@@ -153,13 +153,13 @@ impl<'g> Generator<'g> {
         let is_exhaustive = guess == Guess::Never || options.best == usize::MAX;
         for pass in PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam < usize::MAX) {
             let specialized = Specialized::new(self, input, fill, guess, pass);
-            result.reason = specialized.obstacle();
             let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
             let chart = Chart::fill(&specialized, pass, &mut budget);
             let sentences = Listing::new(&specialized, &chart.forest, &mut budget).best(options.best);
             if sentences.len() >= result.sentences.len() {
                 result.sentences = sentences;
             }
+            result.reason = result.sentences.is_empty().then(|| specialized.obstacle());
             let limited = chart.limited || budget < 0;
             let pruned = chart.pruned || specialized.pruned;
             result.limited = limited && result.sentences.len() < options.best;

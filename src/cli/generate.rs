@@ -39,9 +39,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let engine = folder::open_engine(reader, &arguments.grammar)?;
     let (best, limit) = (arguments.amount.wanted(10), arguments.amount.limit);
     match (&engine, arguments.sample) {
-        (Engine::Chart(parser), Some(count)) => {
-            write_sample(sample(&parser.grammar, arguments.seed), count, out)
-        }
+        (Engine::Chart(parser), Some(count)) => write_sample(sample(parser, arguments.seed), count, out),
         (Engine::Resolver(program), Some(count)) => write_sample(program.sample(arguments.seed)?, count, out),
         (Engine::Chart(parser), None) => {
             let (generator, options) =

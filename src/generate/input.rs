@@ -134,6 +134,11 @@ impl Input {
         facts.intersection(&self.forms).filter_map(|fact| Some(self.parents[self.holder(fact) as usize]?.0))
     }
 
+    /// The most telling fact that `given` lacks: a PRED, if there is one.
+    pub fn telling(&self, given: &Facts) -> Option<usize> {
+        self.facts.difference(given).min_by_key(|&fact| !self.forms[fact])
+    }
+
     /// A fact as an equation on the root.
     pub fn describe(&self, fact: usize) -> String {
         let holder = self.holder(fact);

@@ -173,8 +173,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
             heads.iter().chain(near.iter().flatten()).for_each(|word| given |= &word.facts);
             words.extend(heads);
         }
-        let unsaid = || input.facts.difference(&given);
-        self.unsaid = unsaid().find(|&fact| input.forms[fact]).or(unsaid().next());
+        self.unsaid = input.telling(&given);
         let state = |word: Candidate<'g>| {
             Some((*self.numbers.get(&(Label::Passive(word.lexeme.category), word.node))?, word))
         };
@@ -256,8 +255,15 @@ impl<'a, 'g> Specialized<'a, 'g> {
         }
     }
 
-    /// Why no sentence can have the f-structure, if that shows before a chart is filled.
-    pub fn obstacle(&self) -> Option<String> {
-        self.unsaid.map(|fact| format!("no word or rule that fits gives {}", self.input.describe(fact)))
+    /// What is wrong with the f-structure, if no sentence has it.
+    pub fn obstacle(&self) -> String {
+        let (input, mut placed) = (self.input, self.input.none());
+        self.moves.iter().for_each(|own| placed |= &own.facts);
+        self.words.iter().for_each(|(_, word)| placed |= &word.facts);
+        match (self.unsaid, input.telling(&placed).filter(|_| !self.words.is_empty())) {
+            (Some(fact), _) => format!("no word or rule that fits gives {}", input.describe(fact)),
+            (_, Some(fact)) => format!("no rule that fits has a place for {}", input.describe(fact)),
+            _ => "no way of joining its words obeys every constraint and says all of it".to_owned(),
+        }
     }
 }

@@ -265,4 +265,9 @@ impl Order {
             .map(|[earlier, last, word]| -self.0.score(&word.features_after([&earlier, &last])))
             .sum()
     }
+
+    /// The same for sentences of any length: each word has been told from [`RIVALS`] others, not from one.
+    pub fn oddness(&self, words: &[Spelled]) -> f32 {
+        self.disfluency(words) - words.len() as f32 * (RIVALS as f32).ln()
+    }
 }

@@ -105,6 +105,11 @@ fn no_sentence_is_a_result_with_a_reason() {
         (json!({"PRED": "sleep", "SUBJ": {"PRED": "yak"}}), "gives (^ SUBJ PRED)='yak'"),
         (json!({"PRED": "sleep", "MOOD": "odd", "SUBJ": {"PRED": "Mary"}}), "gives (^ MOOD)=odd"),
         (json!({"PRED": "like<SUBJ,OBJ>", "SUBJ": {"PRED": "Mary"}}), "incomplete: 'like' lacks its OBJ"),
+        (
+            json!({"PRED": "sleep", "SUBJ": {"PRED": "Mary"}, "ASIDE": {"PRED": "dog"}}),
+            "place for (^ ASIDE PRED)='dog'",
+        ),
+        (json!({"PRED": "sleep", "SUBJ": {"PRED": "she", "CASE": "acc"}}), "no way of joining"),
     ];
     for (fs, reason) in cases {
         let output = Desk::new().call(&format!("generate {ENGLISH}"), &fs.to_string());
@@ -175,6 +180,16 @@ fn a_sample_obeys_the_grammar_and_its_seed() {
     }
 }
 
+#[test]
+fn a_sample_is_long_though_long_sentences_clash_more_often() {
+    // Of the sentences that these rules give by chance alone, one in sixteen has five words or more.
+    let desk = Desk::new();
+    let words: String = (0..400).map(|n| format!("w{n} W * (^ KIND)=k{}. ", n % 2)).collect();
+    let sample = desk.write("g.lfg", grammar("S --> W (S).", &words)).run("generate g.lfg --sample 100");
+    assert!(sample.lines().filter(|line| line.split(' ').count() >= 5).count() > 40, "{sample}");
+    assert!(!desk.counts("g.lfg", &sample).contains(&0));
+}
+
 /// `from` comes before `to`, though the grammar allows either order.
 fn flights(cities: &[&str]) -> String {
     let sentence = |pair: &[&str]| {
@@ -204,6 +219,11 @@ fn a_model_ranks_the_orders_and_inflects_new_words() {
         [["trains from oslo to lima", "trains to lima from oslo"]]
     );
     assert!(generate(&desk, "model --strict", &fs)[0].is_empty());
+    let in_order = |grammar: &str| {
+        let sample = desk.run(&format!("generate {grammar} --sample 40"));
+        sample.lines().filter(|line| line.starts_with("flights from")).count()
+    };
+    assert!(in_order("model") > in_order("model/grammar.lfg"));
     // A new lemma whose inflection is left open takes that of its like.
     let open = [json!({"PRED": "train", "NMOD": places})];
     assert!(generate(&desk, "model", &open)[0].contains(&"trains from oslo to lima".to_owned()));
