@@ -82,13 +82,18 @@ struct Pass {
     beam: usize,
     /// The most function words of one category that may be filled in at one structure.
     fillers: usize,
+    /// The most words, where no semantic forms limit them.
+    length: Option<u32>,
 }
 
 const PASSES: [Pass; 3] = [
-    Pass { tight: true, beam: 24, fillers: 3 },
-    Pass { tight: false, beam: 96, fillers: 6 },
-    Pass { tight: false, beam: usize::MAX, fillers: usize::MAX },
+    Pass { tight: true, beam: 24, fillers: 3, length: None },
+    Pass { tight: false, beam: 96, fillers: 6, length: None },
+    EXACT,
 ];
+const EXACT: Pass = Pass { tight: false, beam: usize::MAX, fillers: usize::MAX, length: None };
+/// Nothing in the input to a grammar of NLTK limits a sentence, so short ones are tried first.
+const LENGTHS: [u32; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 
 pub struct Generator<'g> {
     grammar: &'g Compiled,
@@ -151,7 +156,13 @@ impl<'g> Generator<'g> {
         let mut result = Generated::default();
         // As in parsing, a learned grammar allows too much to try it all, unless that is asked for.
         let is_exhaustive = guess == Guess::Never || options.best == usize::MAX;
-        for pass in PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam < usize::MAX) {
+        let passes: Vec<_> = match self.grammar.source.formalism {
+            Formalism::Lfg => {
+                PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam < usize::MAX).collect()
+            }
+            Formalism::Features => LENGTHS.map(|length| Pass { length: Some(length), ..EXACT }).into(),
+        };
+        for pass in passes {
             let specialized = Specialized::new(self, input, fill, guess, pass);
             let mut budget = i64::try_from(options.limit).unwrap_or(i64::MAX);
             let chart = Chart::fill(&specialized, pass, &mut budget);

@@ -29,6 +29,8 @@ struct Key {
     facts: Facts,
     /// The parts of its own structure that it has.
     parts: Set,
+    /// Its number of words, if the pass counts them. They are then no parts.
+    length: u32,
     /// The input says what the tests find, unless features are filled in. Then the parser's signatures do.
     signature: SignatureId,
 }
@@ -105,7 +107,8 @@ impl<'a> Chart<'a> {
 
     fn seed(&mut self) {
         let specialized = self.specialized;
-        let blank = |state| Key { state, facts: specialized.input.none(), parts: 0, signature: BLANK };
+        let blank =
+            |state| Key { state, facts: specialized.input.none(), parts: 0, length: 0, signature: BLANK };
         self.forest.add_edge();
         self.edges.push(Edge { key: blank(0), cost: 0.0, taken: true });
         for (state, _) in
@@ -116,10 +119,11 @@ impl<'a> Chart<'a> {
         for (number, (state, word)) in specialized.words.iter().enumerate() {
             let Some((signature, _)) = self.signatures.word(&word.lexeme.description) else { continue };
             let (parts, spelling) = self.parts.words[number];
+            let (parts, length) = if self.pass.length.is_some() { (0, 1) } else { (parts, 0) };
             let filled = word.added as f32 * ADDED + if specialized.is_filler(word) { FILLER } else { 0.0 };
             let cost = word.cost + spelling + filled + WORD;
             self.add(
-                Key { state: *state, facts: word.facts.clone(), parts, signature },
+                Key { state: *state, facts: word.facts.clone(), parts, length, signature },
                 Build::Word(number as u32),
                 cost,
                 cost,
@@ -179,9 +183,14 @@ impl<'a> Chart<'a> {
         {
             return;
         }
-        let parts = if is_head { right.key.parts } else { self.parts.of_structure(own.up, own.down) };
+        let parts = if is_head || self.pass.length.is_some() {
+            right.key.parts
+        } else {
+            self.parts.of_structure(own.up, own.down)
+        };
+        let length = left.key.length + right.key.length;
         let repeats = is_head && parts & left.key.parts != 0;
-        if repeats && self.pass.tight {
+        if repeats && self.pass.tight || self.pass.length.is_some_and(|most| length > most) {
             self.pruned = true;
             return;
         }
@@ -207,7 +216,12 @@ impl<'a> Chart<'a> {
                 self.signatures.combine((inputs.0, [None, Some((own.slot, inputs.1))], complete))
             {
                 let cost = cost + if complete { rarity } else { 0.0 };
-                self.add(Key { state, facts: facts.clone(), parts, signature }, build, cost, inside + cost);
+                self.add(
+                    Key { state, facts: facts.clone(), parts, length, signature },
+                    build,
+                    cost,
+                    inside + cost,
+                );
             }
         }
     }
@@ -215,13 +229,16 @@ impl<'a> Chart<'a> {
     /// `cost` is the build's own, and `local` what the edge is compared by.
     fn add(&mut self, key: Key, build: Build, cost: f32, local: f32) {
         self.work += 8 + key.facts.as_slice().len() as i64;
-        let (node, parts) = (self.specialized.states[key.state].1, key.parts);
+        let (node, parts, length) = (self.specialized.states[key.state].1, key.parts, key.length);
         let id = *self.known.entry(key).or_insert_with_key(|key| {
             self.edges.push(Edge { key: key.clone(), cost: f32::INFINITY, taken: false });
             self.forest.add_edge()
         });
         let edge = &self.edges[id as usize];
-        let is_as_large = |part: EdgeId| self.edges[part as usize].key.facts == edge.key.facts;
+        let is_as_large = |part: EdgeId| {
+            let part = &self.edges[part as usize].key;
+            part.length == length && part.facts == edge.key.facts
+        };
         if edge.taken && self.forest.would_loop(id, &build, is_as_large) {
             return;
         }
@@ -229,7 +246,7 @@ impl<'a> Chart<'a> {
         if !edge.taken && local < edge.cost {
             self.edges[id as usize].cost = local;
             let priority = Ordered::new(local + self.parts.outside(node, parts));
-            self.agenda.push((node, Reverse((parts.count_ones(), priority, id))));
+            self.agenda.push((node, Reverse((parts.count_ones() + length, priority, id))));
         }
     }
 }

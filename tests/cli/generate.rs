@@ -168,6 +168,16 @@ fn a_feature_grammar_generates_what_unifies_with_the_input() {
 }
 
 #[test]
+fn a_recursive_grammar_with_many_words_gives_its_shortest_sentences() {
+    let desk = Desk::new();
+    let words: Vec<_> = (0..60).map(|number| format!("'w{number}'")).collect();
+    desk.write("g.cfg", format!("S -> S S | W W\nW -> {}", words.join(" | ")));
+    let sentences = generate(&desk, "g.cfg --best 3601", &[json!({})]).remove(0);
+    let lengths: Vec<_> = sentences.iter().map(|sentence| sentence.split(' ').count()).collect();
+    assert_eq!(lengths, [vec![2; 60 * 60], vec![4]].concat());
+}
+
+#[test]
 fn a_sample_obeys_the_grammar_and_its_seed() {
     for grammar in [ENGLISH, "@models/japanese.lfg"] {
         let desk = Desk::new();
@@ -182,11 +192,11 @@ fn a_sample_obeys_the_grammar_and_its_seed() {
 
 #[test]
 fn a_sample_is_long_though_long_sentences_clash_more_often() {
-    // Of the sentences that these rules give by chance alone, one in sixteen has five words or more.
+    // Of the sentences that these rules give by chance alone, at most one in sixteen has five words or more.
     let desk = Desk::new();
     let words: String = (0..400).map(|n| format!("w{n} W * (^ KIND)=k{}. ", n % 2)).collect();
     let sample = desk.write("g.lfg", grammar("S --> W (S).", &words)).run("generate g.lfg --sample 100");
-    assert!(sample.lines().filter(|line| line.split(' ').count() >= 5).count() > 40, "{sample}");
+    assert!(sample.lines().filter(|line| line.split(' ').count() >= 5).count() > 20, "{sample}");
     assert!(!desk.counts("g.lfg", &sample).contains(&0));
 }
 

@@ -124,10 +124,10 @@ impl<'a, 'g> Grower<'a, 'g> {
         })
     }
 
-    /// `sentence` with a phrase below its root grown anew. The rules above that phrase may refuse it.
+    /// `sentence` with one phrase grown anew, which the rules above may refuse. The root keeps its rule.
     pub fn variant(&mut self, sentence: &Phrase<'g>) -> Option<Phrase<'g>> {
         let (mut variant, mut depth) = (sentence.clone(), MAX_DEPTH);
-        let (mut old, mut number) = (&mut variant, self.chance.choice(1..sentence.size())?);
+        let (mut old, mut number) = (&mut variant, self.chance.usize(..sentence.size()));
         while number > 0 {
             let Shape::Rule(daughters) = &mut old.shape else { return None };
             (number, depth) = (number - 1, depth - 1);
@@ -138,7 +138,12 @@ impl<'a, 'g> Grower<'a, 'g> {
         }
         self.steps = 0;
         let room = MAX_WORDS - sentence.words().len() + old.words().len();
-        *old = self.grow(old.category, old.wish, depth, room)?.0;
+        old.shape = match &old.shape {
+            Shape::Rule(daughters) if depth == MAX_DEPTH => {
+                self.shape(Start::Slot(daughters.first()?.0), old.wish, depth, room)?.0
+            }
+            _ => self.grow(old.category, old.wish, depth, room)?.0.shape,
+        };
         Some(variant)
     }
 
