@@ -56,11 +56,15 @@ def comes_back(treebank: Path, folder: Path) -> bool:
     return before == after
 
 
-def measure(name: str, folder: Path, reuse: bool) -> tuple[list[object], list[object]]:
+def learn(name: str, folder: Path) -> Run:
+    folder.mkdir(parents=True, exist_ok=True)
+    return lfgrow("learn", DATA / f"treebanks/{name}/train.conllu", "--out", folder / "model")
+
+
+def measure(name: str, folder: Path, learned: Run | None) -> tuple[list[object], list[object]]:
     """A row about the grammar, and a row about its parses."""
     train, dev = (DATA / f"treebanks/{name}/{part}.conllu" for part in ["train", "dev"])
     model = folder / "model"
-    learned = None if reuse else lfgrow("learn", train, "--out", model)
     if not (comes_back(train, folder) and comes_back(dev, folder)):
         sys.exit(f"{name}: a head or a relation does not come back from the pairs")
     metrics = json.loads((model / "metrics.json").read_text(encoding="utf-8"))
@@ -124,10 +128,9 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=PROJECT / "target/eval", help="where the models go")
     parser.add_argument("--reuse", action="store_true", help="keep the models of an earlier run")
     arguments = parser.parse_args()
-    rows = []
-    for name in arguments.names:
-        (arguments.work / name).mkdir(parents=True, exist_ok=True)
-        rows.append(measure(name, arguments.work / name, arguments.reuse))
+    # A child's peak memory is never less than this script's, so learning comes before any treebank is read.
+    runs = {name: learn(name, arguments.work / name) for name in arguments.names if not arguments.reuse}
+    rows = [measure(name, arguments.work / name, runs.get(name)) for name in arguments.names]
     header = ["treebank", "strict rules", "rules", "train licensed", "dev licensed"]
     print_table("Grammars", [*header, "learn s", "learn MB", "model MB"], [row[0] for row in rows])
     header = ["treebank", "UAS", "LAS", "UDPipe LAS", "best baseline", "LAS from words"]
