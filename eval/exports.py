@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from harness import DATA, PROJECT, lfgrow, print_table, run
+from harness import DATA, PROJECT, lfgrow, print_table, run, word_rows
 from peers import nltk_verdicts, pcfg_verdicts, prolog_structures, swipl
 
 SHORT = 26
@@ -122,8 +122,7 @@ def odd_words(folder: Path) -> list[object]:
 
 
 def forms(conllu: str) -> list[list[str]]:
-    blocks = [[line.split("\t") for line in block.split("\n")] for block in conllu.strip().split("\n\n")]
-    return [[row[1] for row in block if row[0].isdigit()] for block in blocks]
+    return [[row[1] for row in rows] for rows in word_rows(conllu)]
 
 
 def treebank(name: str, models: Path, folder: Path, min_count: int) -> list[object]:

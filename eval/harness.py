@@ -70,6 +70,12 @@ def installed(program: str, *packages: str) -> str:
     return shutil.which(program) or program
 
 
+def word_rows(conllu: str) -> list[list[list[str]]]:
+    """The columns of the words of each sentence."""
+    blocks = [[line.split("\t") for line in block.split("\n")] for block in conllu.strip().split("\n\n")]
+    return [[row for row in block if row[0].isdigit()] for block in blocks]
+
+
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Prints a table in Markdown."""
     cells = [[f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]

@@ -14,16 +14,10 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import DATA, PROJECT, Run, lfgrow, print_table, python_with, run
+from harness import DATA, PROJECT, Run, lfgrow, print_table, python_with, run, word_rows
 
 TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb", "en_gum"]
 ROUNDS = 5
-
-
-def sentences(text: str) -> list[list[list[str]]]:
-    """The columns of the words of each sentence."""
-    blocks = [[line.split("\t") for line in block.split("\n")] for block in text.strip().split("\n\n")]
-    return [[row for row in block if row[0].isdigit()] for block in blocks]
 
 
 def blanked(text: str, columns: list[int]) -> str:
@@ -52,7 +46,7 @@ def udpipe(name: str, given: Path) -> list[object]:
 def comes_back(treebank: Path, folder: Path) -> bool:
     pairs = written(folder / "pairs.jsonl", lfgrow("convert", treebank, "--to", "pairs").output)
     texts = [treebank.read_text(encoding="utf-8"), lfgrow("convert", pairs, "--to", "conllu").output]
-    before, after = ([[word[6:8] for word in words] for words in sentences(text)] for text in texts)
+    before, after = ([[word[6:8] for word in words] for words in word_rows(text)] for text in texts)
     return before == after
 
 
@@ -114,7 +108,7 @@ def speeds(name: str, folder: Path) -> None:
     rows = [[job, seconds, medians[0] / seconds] for job, seconds in zip(jobs, medians, strict=True)]
     print_table(f"Speed on {name} dev, median of {ROUNDS}", ["process", "seconds", "× UDPipe"], rows)
 
-    words = [word[1] for own in sentences(tagged.read_text(encoding="utf-8")) for word in own]
+    words = [word[1] for own in word_rows(tagged.read_text(encoding="utf-8")) for word in own]
     starts = random.Random(1).sample(range(len(words) - 200), 10)
     lines = (written(folder / "long.txt", " ".join(words[start : start + 200])) for start in starts)
     slowest = max(lfgrow("parse", model, line, "--threads", 1).seconds for line in lines)

@@ -130,6 +130,11 @@ impl Fs {
         self.form(self.get(node, Sym::PRED)?)
     }
 
+    /// A semantic form as the atom that it is written as: `like<SUBJ,OBJ>`.
+    pub fn form_as_atom(&self, node: NodeId) -> Option<Sym> {
+        self.form(node).map(|pred| Sym::new(&format!("{}{}", pred.name, pred.frame)))
+    }
+
     /// The type of `node`, unless that is the top.
     pub fn kind(&self, node: NodeId) -> Option<Sym> {
         if let Value::Type(name) = self.value(node) { Some(name) } else { None }

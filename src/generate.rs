@@ -49,7 +49,7 @@ pub struct Generated {
     pub sentences: Vec<String>,
     /// Whether the work limit was reached before there were enough.
     pub limited: bool,
-    /// Why there are none.
+    /// Why there are none. Resolution does not say.
     pub reason: Option<String>,
 }
 

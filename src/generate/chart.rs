@@ -29,7 +29,7 @@ struct Key {
     facts: Facts,
     /// The parts of its own structure that it has.
     parts: Set,
-    /// Its number of words, if the pass counts them. They are then no parts.
+    /// Its number of words, if the pass counts them.
     length: u32,
     /// The input says what the tests find, unless features are filled in. Then the parser's signatures do.
     signature: SignatureId,
@@ -119,7 +119,7 @@ impl<'a> Chart<'a> {
         for (number, (state, word)) in specialized.words.iter().enumerate() {
             let Some((signature, _)) = self.signatures.word(&word.lexeme.description) else { continue };
             let (parts, spelling) = self.parts.words[number];
-            let (parts, length) = if self.pass.length.is_some() { (0, 1) } else { (parts, 0) };
+            let length = u32::from(self.pass.length.is_some());
             let filled = word.added as f32 * ADDED + if specialized.is_filler(word) { FILLER } else { 0.0 };
             let cost = word.cost + spelling + filled + WORD;
             self.add(
@@ -183,11 +183,7 @@ impl<'a> Chart<'a> {
         {
             return;
         }
-        let parts = if is_head || self.pass.length.is_some() {
-            right.key.parts
-        } else {
-            self.parts.of_structure(own.up, own.down)
-        };
+        let parts = if is_head { right.key.parts } else { self.parts.of_structure(own.up, own.down) };
         let length = left.key.length + right.key.length;
         let repeats = is_head && parts & left.key.parts != 0;
         if repeats && self.pass.tight || self.pass.length.is_some_and(|most| length > most) {

@@ -25,19 +25,14 @@ pub struct Input {
     pub forms: Facts,
 }
 
-/// The atom that a semantic form is in JSON, anywhere but under PRED.
-pub fn as_atom(fs: &Fs, node: NodeId) -> Option<Sym> {
-    fs.form(node).map(|pred| Sym::new(&format!("{}{}", pred.name, pred.frame)))
-}
-
-/// `fs` with those atoms.
+/// `fs` with atoms for its semantic forms, as in JSON, anywhere but under PRED.
 pub fn demoted(fs: &Fs) -> Fs {
     let mut space = Workspace::default();
     space.load(fs);
     for node in fs.nodes() {
         for &(attribute, to) in fs.arcs(node).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER].contains(&arc.0))
         {
-            if let Some(atom) = as_atom(fs, to) {
+            if let Some(atom) = fs.form_as_atom(to) {
                 space.remove(node, attribute);
                 space.put_atom(node, attribute, atom);
             }
@@ -104,8 +99,9 @@ impl Input {
 
     /// Whether two nodes are one value. A semantic form is the atom that it is written as.
     pub fn is_same(&self, first: NodeId, second: NodeId) -> bool {
-        let atom =
-            |node| (node != self.void()).then(|| self.fs.atom(node).or_else(|| as_atom(&self.fs, node)))?;
+        let atom = |node| {
+            (node != self.void()).then(|| self.fs.atom(node).or_else(|| self.fs.form_as_atom(node)))?
+        };
         let has_atom = [first, second].iter().any(|&node| matches!(self.space.value(node), Value::Atom(_)));
         first == second || has_atom && atom(first) == atom(second)
     }

@@ -2,7 +2,7 @@
 
 use ahash::AHashSet;
 
-use super::input::{Facts, Input, as_atom};
+use super::input::{Facts, Input};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Base, Compiled, Description, Formalism, Path, Schema, Step, Term};
 use crate::parse::{Judge, ends};
@@ -111,7 +111,9 @@ impl Walk<'_> {
             (Value::Atom(_), _) if is_open(to) => return self.add(state),
             (own @ Value::Atom(_), _) => return Vec::from_iter((own == there).then_some(state)),
             (Value::Form { .. }, _) if matches!(there, Value::Atom(_)) => {
-                return Vec::from_iter((as_atom(fs, from).map(Value::Atom) == Some(there)).then_some(state));
+                return Vec::from_iter(
+                    (fs.form_as_atom(from).map(Value::Atom) == Some(there)).then_some(state),
+                );
             }
             (_, Some(image)) if input.is_same(image, to) => return vec![state],
             (_, Some(image)) if is_open(image) || is_open(to) => return self.add(state),

@@ -4,6 +4,7 @@ use ahash::AHashMap;
 
 use super::specialize::Specialized;
 use crate::fs::NodeId;
+use crate::grammar::Formalism;
 use crate::rank::{Part, Spelled};
 
 /// Some of a structure's parts, one a bit. Those past the last bit are not told apart, and cost nothing.
@@ -44,6 +45,11 @@ impl Structure {
 impl Parts {
     pub fn new(specialized: &Specialized) -> Self {
         let (input, order, words) = (specialized.input, specialized.generator.order(), &specialized.words);
+        // NLTK's words have no predicates, so each would be a part, and each set of them an edge.
+        if specialized.generator.grammar.source.formalism == Formalism::Features {
+            let structures = vec![Structure::default(); input.void() as usize + 1];
+            return Self { structures, dependents: AHashMap::new(), words: vec![(0, 0.0); words.len()] };
+        }
         let predicates: Vec<_> = words.iter().map(|word| input.predicates(&word.1.facts).min()).collect();
         let price = |index: usize, part: &Part| {
             let word = &words[index].1;

@@ -77,9 +77,7 @@ impl<'s> Graph<'s> {
     pub fn define(&mut self, description: &Description) -> Done {
         let (scheme, fs) = (self.scheme, &description.fs);
         let (grammar, shared) = (scheme.grammar, fs.shared());
-        let atom = |node| {
-            fs.atom(node).or(fs.form(node).map(|form| Sym::new(&format!("{}{}", form.name, form.frame))))
-        };
+        let atom = |node| fs.atom(node).or(fs.form_as_atom(node));
         let nodes: Vec<_> =
             fs.nodes().map(|node| self.space.add(atom(node).map_or(Value::Any, Value::Atom))).collect();
         for node in fs.nodes().filter(|&node| fs.is_complex(node)) {
