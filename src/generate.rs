@@ -28,8 +28,9 @@ use self::specialize::Specialized;
 use self::words::Vocabulary;
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Formalism};
+use crate::model::Order;
+use crate::parse::Prices;
 use crate::parse::{DEFAULT_LIMIT, Parser};
-use crate::rank::{Order, Prices};
 
 /// A set and its member for each word of the longest sentence.
 const MAX_STRUCTURES: usize = 2 * crate::treebank::MAX_WORDS;

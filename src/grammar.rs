@@ -22,7 +22,7 @@ pub use compile::Compiled;
 pub use description::{Description, TestId, define};
 pub use expand::Expander;
 pub use filters::Filters;
-pub use lexicon::{Lexeme, Lexicon, function_set, stem, unknown_word};
+pub use lexicon::{Lexeme, Lexicon, function_set, is_unknown_class, stem, unknown_word};
 pub use optimality::Optimality;
 pub use schema::{Argument, Base, Path, Schema, Step, Term};
 pub use tables::{Lookaround, Tables};
@@ -83,6 +83,9 @@ pub struct Rule {
     pub cost: f32,
     /// In a grammar of NLTK, rules of one form that put the same daughters under the same mother are one analysis.
     pub form: u32,
+    /// How often the treebank uses a learned rule, and each of its daughters where those are choices.
+    pub count: Option<u64>,
+    pub daughter_counts: Vec<u64>,
     /// A comment for the reader.
     pub note: String,
     pub place: Place,
@@ -115,7 +118,8 @@ pub struct Entry {
     pub category: Sym,
     pub schemata: Vec<Schema>,
     pub cost: f32,
-    pub note: String,
+    /// How often the treebank has a learned entry.
+    pub count: Option<u64>,
     pub place: Place,
 }
 
@@ -136,12 +140,16 @@ impl Grammar {
 
 impl Rule {
     pub fn new(mother: Sym, body: Body, place: Place) -> Self {
-        Self { mother, body, cost: 0.0, form: 0, note: String::new(), place }
-    }
-
-    /// The count in a learned rule's comment.
-    pub fn count(&self) -> Option<u64> {
-        self.note.split_once("count ")?.1.split(',').next()?.parse().ok()
+        Self {
+            mother,
+            body,
+            cost: 0.0,
+            form: 0,
+            count: None,
+            daughter_counts: Vec::new(),
+            note: String::new(),
+            place,
+        }
     }
 
     /// The example in a learned rule's comment, whose phrase stands in brackets.
@@ -151,23 +159,18 @@ impl Rule {
 
     /// Its count, or else its probability. A rule by analogy has the count 0, and must not get the weight 0.
     pub fn weight(&self) -> f64 {
-        self.count().map_or(f64::from(-self.cost).exp(), |count| (count as f64).max(0.5))
+        self.count.map_or(f64::from(-self.cost).exp(), |count| (count as f64).max(0.5))
     }
 }
 
 impl Entry {
-    /// The count in a learned entry's comment.
-    pub fn count(&self) -> Option<u64> {
-        self.note.parse().ok()
-    }
-
     /// Its count, or else its probability.
     pub fn weight(&self) -> f64 {
-        self.count().map_or(f64::from(-self.cost).exp(), |count| count as f64)
+        self.count.map_or(f64::from(-self.cost).exp(), |count| count as f64)
     }
 
     pub fn new(word: Sym, category: Sym, schemata: Vec<Schema>, place: Place) -> Self {
-        Self { word, category, schemata, cost: 0.0, note: String::new(), place }
+        Self { word, category, schemata, cost: 0.0, count: None, place }
     }
 }
 

@@ -1,29 +1,18 @@
 //! Grammar induction, after Kojima et al., "Inductive Acquisition of Functional Schemata on LFG".
 
-mod align;
+pub mod annotate;
 mod cluster;
-mod evidence;
-mod explain;
-mod factors;
-mod findings;
-mod infer;
+mod constraints;
 mod lexicon;
-mod paper;
-mod residue;
+pub mod paper;
 mod rule;
-mod strict;
-mod typology;
 
 use std::collections::BTreeSet;
 
 use ahash::{AHashMap, AHashSet};
-pub use evidence::{Example, RuleEvidence};
-pub use explain::{Step, steps};
-pub use findings::{Findings, Growth};
-pub use infer::infer_words;
-pub use rule::{LearnedRule, Origin};
-pub use strict::Corpus;
-pub use typology::{Position, Typology};
+pub use annotate::infer::infer_words;
+pub use annotate::strict::Corpus;
+pub use rule::{Constraint, LearnedRule, Origin};
 
 use crate::fs::{Fs, NodeId, Sym, obliqueness};
 use crate::grammar::{Body, Compiled, Grammar, Pattern, Rule};
@@ -78,7 +67,7 @@ pub fn annotate(pairs: &[Pair], lexicon: Option<&Compiled>, progress: &dyn Progr
             })
             .collect(),
     };
-    strict::strict_rules(pairs, entries, progress)
+    annotate::strict::strict_rules(pairs, entries, progress)
 }
 
 /// Each pair with its words' f-structures and anchors, or why those cannot be found.
@@ -97,7 +86,7 @@ pub fn anchor(pairs: &[Pair], lexicon: Option<&Compiled>) -> Vec<Result<Pair, St
 /// The f-structure of each node of a pair that has its words and anchors.
 pub fn locate(pair: &Pair) -> Option<Vec<NodeId>> {
     let entries: Vec<_> = pair.words.as_ref()?.iter().map(|fs| vec![fs.clone()]).collect();
-    Some(align::align(&pair.tree, &pair.fs, &entries).ties.into_iter().next()?.structures)
+    Some(annotate::align::align(&pair.tree, &pair.fs, &entries).ties.into_iter().next()?.structures)
 }
 
 /// The grammar for `corpus`, the local trees of `pairs`. It keeps the entries and templates of `lexicon`.

@@ -20,9 +20,9 @@
 
 #![deny(missing_docs)]
 
+mod chart;
 mod cli;
 mod curve;
-mod dependency;
 mod error;
 pub mod features;
 mod formats;
@@ -31,25 +31,26 @@ mod generate;
 mod grammar;
 mod induce;
 mod learn;
+mod model;
 mod parse;
 mod progress;
-mod rank;
 mod report;
-mod resolve;
 mod scanner;
 mod score;
+mod solve;
 mod treebank;
+mod tug;
 
 use std::path::Path;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use dependency::decode;
 pub use error::{Error, Result};
 pub use formats::export::{Exported, Target};
 use formats::input::Reader;
 pub use induce::Generalize;
 pub use learn::{LearnOptions, Learned, learn};
+pub use model::dependency::decode;
 pub use parse::{Outcome, Parse, ParseOptions, Parser, Status};
 pub use score::{Unlicensed, Validation};
 pub use treebank::{Pair, Sentence};

@@ -6,44 +6,32 @@
 
 mod agenda;
 mod chart;
-mod derivation;
-mod distribute;
+mod costs;
 mod explain;
-mod forest;
 mod guess;
-mod judge;
 mod lookup;
-mod paths;
-mod restrict;
+mod prices;
+mod pruning;
 mod search;
-mod settings;
-mod signature;
-mod solve;
 mod split;
 mod unpack;
-mod validate;
 
 pub use chart::Label;
-pub use derivation::Derivation;
-pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
+pub use costs::{Costs, Heads, Pass};
 pub use guess::edit;
-pub use judge::Judge;
 pub use lookup::Choice;
 use num_bigint::BigUint;
-pub use paths::ends;
-pub use settings::{Settings, Stats};
-pub use signature::{BLANK, Depth, SignatureId, Signatures};
-pub use solve::{Rigor, Solver};
+pub use prices::Prices;
 pub use split::sentence as split;
 pub use unpack::{Unpacked, Unpacker};
-pub use validate::Validator;
 
 use self::lookup::Lookup;
 use self::search::Search;
-use crate::dependency::Word;
+use crate::chart::settings::{Settings, Stats};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
-use crate::rank::{Evidence, Prices, Weights};
+use crate::model::dependency::Word;
+use crate::model::{Evidence, Weights};
 use crate::treebank::{Dependency, MAX_WORDS, Pair, Reading, Role, Sentence, Tree};
 
 /// The steps that a sentence may take, unless the caller says otherwise.

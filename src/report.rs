@@ -3,6 +3,7 @@
 mod avm;
 pub mod explanation;
 mod figure;
+pub mod findings;
 pub mod html;
 mod language;
 pub mod latex;

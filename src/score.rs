@@ -19,11 +19,12 @@ use self::minimal::minimal_pairs;
 pub use self::minimal::{Refusals, SWAPPED_WORDS};
 pub use self::regenerate::{Regeneration, regenerate};
 pub use self::trade_off::{HeldOut, Point, trade_off};
-use crate::dependency::Word;
 use crate::grammar::{Compiled, SlotId};
-use crate::parse::{ParseOptions, Parser, Status, Validator};
+use crate::model::dependency::Word;
+use crate::model::{Algorithm, Baseline};
+use crate::parse::{ParseOptions, Parser, Status};
 use crate::progress::Progress;
-use crate::rank::{Algorithm, Baseline};
+use crate::solve::Validator;
 use crate::treebank::{Dependency, Pair, Sentence};
 
 type FilledSlot = (usize, SlotId, Option<usize>);

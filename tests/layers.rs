@@ -1,27 +1,9 @@
 //! Imports point one way.
 
 /// A module may use those before it.
-const ORDER: [&str; 21] = [
-    "progress",
-    "fs",
-    "error",
-    "scanner",
-    "features",
-    "treebank",
-    "grammar",
-    "dependency",
-    "rank",
-    "parse",
-    "induce",
-    "generate",
-    "resolve",
-    "score",
-    "report",
-    "formats",
-    "learn",
-    "curve",
-    "cli",
-    "lib",
+const ORDER: [&str; 22] = [
+    "progress", "fs", "error", "scanner", "features", "treebank", "grammar", "solve", "chart", "model",
+    "parse", "generate", "tug", "induce", "score", "report", "formats", "learn", "curve", "cli", "lib",
     "main",
 ];
 

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::sentences::{self, Answer, Input};
-use crate::dependency::Word;
 use crate::error::Place;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder};
+use crate::model::dependency::Word;
+use crate::model::{Algorithm, Baseline};
 use crate::parse::Parser;
-use crate::rank::{Algorithm, Baseline};
 use crate::treebank::{Reading, Sentence};
 
 #[derive(clap::Args)]

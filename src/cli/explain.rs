@@ -8,9 +8,10 @@ use super::sentences::{Answer, Input, too_long};
 use crate::error::{Place, Result};
 use crate::formats::input::Reader;
 use crate::formats::{evidence, folder, text};
-use crate::induce::{annotate, infer_words, steps};
+use crate::induce::{annotate, infer_words};
 use crate::parse::DEFAULT_LIMIT;
 use crate::report::explanation;
+use crate::report::findings::steps;
 use crate::treebank::Sentence;
 
 #[derive(clap::Args)]

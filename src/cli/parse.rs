@@ -7,11 +7,12 @@ use std::sync::{Mutex, OnceLock};
 
 use super::Amount;
 use super::sentences::{Answer, Input, too_long};
+use crate::chart::settings::{Settings, Stats};
 use crate::error::Place;
 use crate::formats::folder::Engine;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, lattice, pairs, parses, penn};
-use crate::parse::{Outcome, ParseOptions, Settings, Stats, Status};
+use crate::parse::{Outcome, ParseOptions, Status};
 use crate::report::svg::{self, Drawing};
 use crate::report::{latex, page, terminal};
 use crate::treebank::{Pair, Sentence};

@@ -8,8 +8,8 @@ use crate::error::Place;
 use crate::formats::input::Reader;
 use crate::formats::{text, tug};
 use crate::report::printable;
-use crate::resolve::Search;
-use crate::resolve::notation::Writer;
+use crate::tug::Search;
+use crate::tug::notation::Writer;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

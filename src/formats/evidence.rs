@@ -1,7 +1,7 @@
 //! `evidence.json`: a JSON array with a rule a line.
 
 use crate::error::{Place, Result};
-use crate::induce::RuleEvidence;
+use crate::report::findings::RuleEvidence;
 
 pub fn write(rules: &[RuleEvidence]) -> String {
     let lines: Vec<_> =

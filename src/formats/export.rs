@@ -67,7 +67,7 @@ pub fn export(grammar: &Compiled, target: Target) -> Exported {
 
 /// The grammar without the rules seen less than `min_count` times, and the words outside `vocabulary`.
 pub fn cut(mut grammar: Grammar, min_count: u64, vocabulary: Option<&AHashSet<&str>>) -> Result<Compiled> {
-    grammar.rules.retain(|rule| rule.count().is_none_or(|count| count >= min_count));
+    grammar.rules.retain(|rule| rule.count.is_none_or(|count| count >= min_count));
     grammar.entries.retain(|entry| vocabulary.is_none_or(|words| words.contains(entry.word.as_str())));
     Compiled::new(grammar)
 }

@@ -11,9 +11,9 @@ use super::input::{Reader, ending};
 use super::weights;
 use crate::error::{Place, Result};
 use crate::grammar::Compiled;
+use crate::model::Weights;
 use crate::parse::Parser;
-use crate::rank::Weights;
-use crate::resolve::Program;
+use crate::tug::Program;
 
 pub const GRAMMAR: &str = "grammar.lfg";
 pub const WEIGHTS: &str = "model.bin";

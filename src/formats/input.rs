@@ -8,8 +8,8 @@ use super::text::Decoder;
 use super::{conllu, nltk, pairs, penn, prolog, tug, xle};
 use crate::error::{Error, Place, Result};
 use crate::grammar::Compiled;
-use crate::resolve::Program;
 use crate::treebank::{Pair, Tree};
+use crate::tug::Program;
 
 /// The endings of the files that are taken from a folder.
 const TREEBANK_ENDINGS: [&str; 8] = ["conllu", "conll", "conllx", "jsonl", "pl", "ptb", "mrg", "tree"];

@@ -76,7 +76,7 @@ mod tests {
 
     use super::*;
     use crate::learn::{LearnOptions, learn_grammar};
-    use crate::parse::Validator;
+    use crate::solve::Validator;
 
     /// How many nodes have a mother, and how many of them get the schema that `phi` gives them.
     fn agreement(files: impl Iterator<Item = PathBuf>) -> (usize, usize) {

@@ -4,10 +4,10 @@ use serde_json::Value as Json;
 
 use crate::error::{Place, Result};
 use crate::fs::{Sym, Value};
-use crate::resolve::notation::{SPECIAL, SPECIAL_IN_LIST};
-use crate::resolve::{Object, Source, TOP};
 use crate::scanner::Scanner;
 use crate::treebank::MAX_WORDS;
+use crate::tug::notation::{SPECIAL, SPECIAL_IN_LIST};
+use crate::tug::{Object, Source, TOP};
 
 struct Reader<'t> {
     text: Scanner<'t>,

@@ -10,12 +10,12 @@
 
 use bincode::{Decode, Encode};
 
-use crate::dependency::linear::Table;
-use crate::dependency::neural::Network;
-use crate::dependency::{ArcModel, LabelModel};
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::rank::{Counts, Kind, MAX_ROLES, Order, Splitter, Structure, Tagger, Weights};
+use crate::model::dependency::linear::Table;
+use crate::model::dependency::neural::Network;
+use crate::model::dependency::{ArcModel, LabelModel};
+use crate::model::{Counts, Kind, MAX_ROLES, Order, Splitter, Structure, Tagger, Weights};
 use crate::treebank::Role;
 
 const MAGIC: &[u8; 8] = b"LFGROW\0\n";

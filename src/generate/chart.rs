@@ -9,8 +9,9 @@ use super::input::Facts;
 use super::parts::{Parts, Set};
 use super::specialize::{Move, Specialized};
 use super::{Fill, Pass};
+use crate::chart::{BLANK, Build, Depth, EdgeId, Forest, Ordered, SignatureId, Signatures};
 use crate::fs::{NodeId, Sym};
-use crate::parse::{BLANK, Build, Depth, EdgeId, Forest, Label, Ordered, SignatureId, Signatures};
+use crate::parse::Label;
 
 /// The costs of a feature that the input lacks, and of a function word that brings one.
 const ADDED: f32 = 0.05;

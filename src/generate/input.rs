@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace, mix};
 use crate::grammar::{Base, Compiled, Term};
-use crate::parse::Judge;
+use crate::solve::Judge;
 
 /// How far below a set's members their order is settled from.
 const SORTING_DEPTH: usize = 12;

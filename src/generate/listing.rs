@@ -9,9 +9,11 @@ use super::chart::Chart;
 use super::input::demoted;
 use super::specialize::Specialized;
 use super::words::Candidate;
+use crate::chart::{Forest, Ranking};
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, stable_hash};
-use crate::parse::{Choice, Forest, Ranking, Rigor, Solver, Unpacked, Unpacker};
-use crate::rank::Spelled;
+use crate::model::Spelled;
+use crate::parse::{Choice, Unpacked, Unpacker};
+use crate::solve::{Rigor, Solver};
 use crate::treebank::Sentence;
 
 /// How many of the chart's best sentences are put in a new order by their fluency, and its weight.

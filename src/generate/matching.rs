@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use super::input::{Facts, Input};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Base, Compiled, Description, Formalism, Path, Schema, Step, Term};
-use crate::parse::{Judge, ends};
+use crate::solve::{Judge, ends};
 
 /// The most ways that are kept for one description and structure.
 const MAX_WAYS: usize = 2048;

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::specialize::Specialized;
 use crate::fs::NodeId;
 use crate::grammar::Formalism;
-use crate::rank::{Part, Spelled};
+use crate::model::{Part, Spelled};
 
 /// Some of a structure's parts, one a bit. Those past the last bit are not told apart, and cost nothing.
 pub type Set = u128;

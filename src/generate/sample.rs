@@ -16,8 +16,9 @@ use fastrand::Rng;
 
 use self::grow::{Grower, Phrase, urns};
 use crate::grammar::Compiled;
-use crate::parse::{Derivation, Parser, Rigor, Solver};
-use crate::rank::{Order, Spelled};
+use crate::model::{Order, Spelled};
+use crate::parse::Parser;
+use crate::solve::{Derivation, Rigor, Solver};
 
 /// The lengths that are aimed at, and the cost of each word by which a sentence misses its own.
 const LENGTHS: RangeInclusive<usize> = 1..=10;

@@ -28,6 +28,11 @@ pub fn unknown_word() -> Sym {
     Sym::new("\0-unknown")
 }
 
+/// Whether an entry is for the unknown words of some shape, as `-unknown-ing` is.
+pub fn is_unknown_class(name: &str) -> bool {
+    name.starts_with("-unknown-") || name.starts_with("-Unknown-")
+}
+
 /// XLE's `%stem`, which stands for the word of its entry.
 pub fn stem() -> Sym {
     Sym::new("\0%stem")

@@ -11,6 +11,8 @@ pub struct Optimality {
     pub ranks: Vec<Vec<(Sym, bool)>>,
     /// The marks that switch off whatever bears them.
     pub nogood: Vec<Sym>,
+    /// The ranked marks that are written with a star. What bears one is outside the core.
+    pub ungrammatical: Vec<Sym>,
 }
 
 impl Optimality {

@@ -1,33 +1,27 @@
 //! Generalization by clustering.
 //!
 //! 1. Group the strict rules by skeleton, and add the skeletons that follow by analogy (`classes`).
-//! 2. Test which distinctions within a group are significant (`evidence`, `government`, `agreement`).
+//! 2. Test which distinctions within a group are significant (`constraints`).
 //! 3. Merge the group's rules until every further merge would erase one of those (`merge`).
 //! 4. Give the few local trees that break a law narrow rules of their own, or hold them back as
 //!    suspected errors.
 
-mod agreement;
 mod classes;
-mod evidence;
-mod government;
-mod laws;
-mod merge;
+pub mod merge;
 mod routes;
-mod templates;
-mod values;
 
 use ahash::{AHashMap, AHashSet};
 use rayon::prelude::*;
 
 use self::classes::Classes;
-use self::evidence::{Evidence, Group};
-use self::laws::{Case, Claim, Law, Test};
 use self::merge::{Cluster, merge};
 use self::routes::Routes;
-use self::templates::AgreementNames;
-use self::values::{Column, Values};
+use super::annotate::strict::{Corpus, intern};
+use super::constraints::laws::{self, Case, Claim, Law, Test};
+use super::constraints::significance::{Evidence, Group};
+use super::constraints::templates::AgreementNames;
+use super::constraints::values::{Column, Values};
 use super::rule::{Constraint, LearnedRule, Origin, Support, lemma_test};
-use super::strict::{Corpus, intern};
 use crate::fs::Sym;
 use crate::grammar::{Base, Rule, Schema, Template, Term};
 use crate::treebank::binarize::is_partial;
@@ -79,7 +73,10 @@ pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bo
 
 fn group(corpus: &Corpus) -> Vec<Group> {
     let (mut groups, mut numbers, mut cases) = (Vec::new(), AHashMap::new(), Vec::new());
-    let new = |skeleton: &super::strict::Skeleton| Group { skeleton: skeleton.clone(), cases: Vec::new() };
+    let new = |skeleton: &super::annotate::strict::Skeleton| Group {
+        skeleton: skeleton.clone(),
+        cases: Vec::new(),
+    };
     let group_of: Vec<_> =
         corpus.skeletons.iter().map(|s| intern(&mut numbers, &mut groups, Routes::blur(s), new)).collect();
     cases.resize_with(groups.len(), AHashMap::new);

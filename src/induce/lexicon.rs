@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::strict::intern;
+use super::annotate::strict::intern;
 use crate::error::Place;
 use crate::fs::{Fs, Sym, Value, Workspace};
 use crate::grammar::{Base, Entry, Schema, Template, Term};
@@ -192,7 +192,7 @@ pub fn collect<'a>(
         category,
         schemata: abbreviate(equations(fs), &by_category[&category]),
         cost: 0.0,
-        note: count.to_string(),
+        count: Some(count as u64),
         place: Place::default(),
     };
     (entries.into_iter().map(entry).collect(), templates)

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 
 use ahash::AHashMap;
 
+use super::annotate::strict::{Corpus, intern};
 use super::rule::{Constraint, LearnedRule, Origin, describe_join, lemma_test};
-use super::strict::{Corpus, intern};
 use crate::fs::Sym;
 use crate::grammar::{Schema, Term};
 

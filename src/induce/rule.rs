@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::strict::{Corpus, Skeleton};
+use super::annotate::strict::{Corpus, Skeleton};
 use crate::error::Place;
 use crate::fs::Sym;
 use crate::grammar::{Body, Rule, Schema, Step, Term};
@@ -103,7 +103,7 @@ impl LearnedRule {
     }
 
     pub fn body(&self) -> Body {
-        let daughter = |(index, daughter): (usize, &super::strict::Daughter)| {
+        let daughter = |(index, daughter): (usize, &super::annotate::strict::Daughter)| {
             let tests =
                 self.constraints.iter().filter(|constraint| constraint.daughter == index).map(|c| &c.schema);
             let inheritance = daughter.inheritance(self.routes[index].as_ref());
@@ -143,6 +143,6 @@ impl LearnedRule {
             }
             None => "count 0, by analogy".to_owned(),
         };
-        Rule { note, ..self.rule() }
+        Rule { note, count: Some(self.count(corpus) as u64), ..self.rule() }
     }
 }

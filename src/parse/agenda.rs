@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::chart::{Edge, Label};
-use super::forest::Ordered;
-use super::settings::Agenda;
+use crate::chart::forest::Ordered;
+use crate::chart::settings::Agenda;
 
 pub struct Tasks<T> {
     order: Agenda,

@@ -14,14 +14,14 @@ mod trace;
 use ahash::{AHashMap, AHashSet};
 
 use super::agenda::Tasks;
-use super::forest::{Build, EdgeId, Forest};
-use super::restrict::{Restrictor, Verdict};
-use super::settings::{Agenda, Settings};
-use super::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use super::unpack::Unpacker;
+use crate::chart::forest::{Build, EdgeId, Forest};
+use crate::chart::restrict::{Restrictor, Verdict};
+use crate::chart::settings::{Agenda, Settings};
+use crate::chart::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Description, Formalism, Lookaround, SlotId};
-use crate::rank::{Costs, Heads};
+use crate::parse::{Costs, Heads};
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
 const VIOLATION: f32 = 3.0;

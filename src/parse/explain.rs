@@ -6,9 +6,13 @@
 use std::ops::ControlFlow;
 
 use super::chart::{Chart, Plan};
-use super::{Depth, Outcome, Parse, ParseOptions, Parser, Ranking, Rigor, Stats, Status, Unpacker};
-use crate::dependency::Word;
-use crate::rank::{Costs, Evidence, Pass};
+use super::{Outcome, Parse, ParseOptions, Parser, Status, Unpacker};
+use crate::chart::settings::Stats;
+use crate::chart::{Depth, Ranking};
+use crate::model::Evidence;
+use crate::model::dependency::Word;
+use crate::parse::{Costs, Pass};
+use crate::solve::Rigor;
 use crate::treebank::Sentence;
 
 /// The most derivations that are tried from each chart, and the most solutions of each.

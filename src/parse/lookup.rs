@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 use ahash::AHashMap;
 
 use super::guess::Guesser;
-use crate::dependency::linear::best;
 use crate::fs::{Frame, Fs, Sym};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
-use crate::rank::Tagger;
+use crate::model::Tagger;
+use crate::model::dependency::linear::best;
 use crate::treebank::{Reading, Sentence, Token, reading};
 
 /// The share of the best tag's probability that another needs to be offered to the chart.

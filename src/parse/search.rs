@@ -9,14 +9,14 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use super::chart::{Chart, Plan, Stop, Useful};
-use super::forest::Ranking;
-use super::settings::{Evaluation, Settings, Stats};
-use super::signature::Depth;
-use super::solve::Rigor;
 use super::unpack::Unpacker;
 use super::{Parse, ParseOptions, Status};
+use crate::chart::forest::Ranking;
+use crate::chart::settings::{Evaluation, Settings, Stats};
+use crate::chart::signature::Depth;
 use crate::grammar::Formalism;
-use crate::rank::{Costs, Pass, Prices};
+use crate::parse::{Costs, Pass, Prices};
+use crate::solve::Rigor;
 
 /// How many derivations of the first parse found are tried before the chart is finished.
 const FIRST_TRIES: u32 = 4;
@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
         let settings = Settings {
             no_filters: true,
             no_edge_sharing: false,
-            agenda: Some(super::settings::Agenda::Queue),
+            agenda: Some(crate::chart::settings::Agenda::Queue),
             ..self.options.settings
         };
         let budget = self.budget.max(64 * self.input.choices.len() as i64 + 10_000);

@@ -2,7 +2,7 @@
 
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use crate::rank::Splitter;
+use crate::model::Splitter;
 use crate::treebank::Sentence;
 
 pub fn sentence(text: &str, listed: &dyn Fn(&str) -> bool, splitter: Option<&Splitter>) -> Sentence {

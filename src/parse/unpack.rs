@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 
 use super::chart::{Chart, Label};
-use super::derivation::Derivation;
-use super::forest::{Build, EdgeId, Ranking};
 use super::lookup::Choice;
-use super::solve::{Rigor, Solution, Solver};
 use super::{Parse, Status};
+use crate::chart::forest::{Build, EdgeId, Ranking};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace};
 use crate::grammar::{Compiled, SlotId};
-use crate::rank::Evidence;
+use crate::model::Evidence;
+use crate::solve::Derivation;
+use crate::solve::{Rigor, Solution, Solver};
 use crate::treebank::{Dependency, Pair, Role, Sentence, Tree};
 
 /// Reads parses of one sentence out of charts.

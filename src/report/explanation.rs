@@ -3,8 +3,9 @@
 use super::table::Table;
 use super::{merges, printable, terminal};
 use crate::grammar::notation::Joined;
-use crate::induce::{Origin, RuleEvidence, Step};
+use crate::induce::Origin;
 use crate::parse::{Outcome, Status};
+use crate::report::findings::{RuleEvidence, Step};
 use crate::treebank::{Pair, Sentence};
 
 /// The most facts of a factor that are shown.

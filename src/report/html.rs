@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::page::{self, table};
 use super::plot::{Axis, Series, plot};
 use super::{language, printable, rules, scores};
-use crate::induce::{Findings, Growth};
+use crate::report::findings::{Findings, Growth};
 use crate::score::{Metrics, Point, Unlicensed};
 
 /// The most pairs that a list of faults has, and the most letters of each.

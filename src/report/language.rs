@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::page::table;
 use super::table::{Cell, Table};
-use crate::induce::Typology;
+use crate::report::findings::Typology;
 use crate::score::percent;
 
 /// The most rows of a table, and the most values in a row.
@@ -22,7 +22,7 @@ fn shares(counts: &[(String, usize)], total: usize) -> String {
 
 pub fn section(Typology { clauses, orders, agreements, cases }: &Typology) -> Markup {
     let total = clauses.iter().map(|own| own.1).sum();
-    let order = |own: &crate::induce::Position| {
+    let order = |own: &crate::report::findings::Position| {
         let before = percent(own.before, own.count);
         let side = if before >= 50.0 {
             format!("before, {before:.0}%")

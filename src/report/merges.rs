@@ -1,7 +1,7 @@
 //! Where a rule came from, as tables for the report and for `explain`.
 
 use super::table::{Cell, Table};
-use crate::induce::RuleEvidence;
+use crate::report::findings::RuleEvidence;
 
 /// The tables that have rows.
 pub fn tables(rule: &RuleEvidence) -> Vec<Table> {

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use super::figure::Figure;
 use super::page::{figure, table};
 use super::{merges, printable};
-use crate::induce::{Example, RuleEvidence, locate};
+use crate::induce::locate;
+use crate::report::findings::{Example, RuleEvidence};
 
 const MAX_RULES: usize = 5000;
 /// The rules in a pack.

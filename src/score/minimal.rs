@@ -13,8 +13,8 @@ use serde::Serialize;
 use super::percent;
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, mix, stable_hash};
 use crate::grammar::Compiled;
-use crate::parse::Validator;
 use crate::progress::Progress;
+use crate::solve::Validator;
 use crate::treebank::Pair;
 
 /// About the most words that a full evaluation checks in all the swapped sentences together.

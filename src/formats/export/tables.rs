@@ -31,7 +31,7 @@ pub fn json(grammar: &Grammar) -> String {
             if let Body::Sequence(parts) = &rule.body { parts } else { std::slice::from_ref(&rule.body) };
         json!({
             "mother": rule.mother.as_str(), "daughters": parts.iter().map(body).collect::<Json>(),
-            "count": rule.count(), "example": rule.example(), "text": rule.to_string(),
+            "count": rule.count, "example": rule.example(), "text": rule.to_string(),
         })
     };
     let governable = grammar
@@ -45,7 +45,7 @@ pub fn json(grammar: &Grammar) -> String {
     });
     let lexicon = grammar.entries.iter().map(|entry| {
         let word = if entry.word.as_str().starts_with('\0') { Name(entry.word).to_string() } else { entry.word.to_string() };
-        json!({"word": word, "category": entry.category.as_str(), "count": entry.count(), "schemata": texts(&entry.schemata)})
+        json!({"word": word, "category": entry.category.as_str(), "count": entry.count, "schemata": texts(&entry.schemata)})
     });
     let whole = json!({
         "version": VERSION,
@@ -79,7 +79,7 @@ pub fn csv(grammar: &Grammar) -> String {
         vec![
             Cell::text(rule.mother),
             Cell::text(Joined(&daughters.iter().map(|daughter| daughter.0).collect::<Vec<_>>(), " ")),
-            rule.count().map_or(Cell::Blank, |count| Cell::Count(count as usize)),
+            rule.count.map_or(Cell::Blank, |count| Cell::Count(count as usize)),
             schemata(false),
             schemata(true),
             rule.example().map_or(Cell::Blank, Cell::text),

@@ -8,8 +8,8 @@ use super::flat::{Production, productions, rest_number};
 use super::{Losses, header};
 use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::Compiled;
-use crate::resolve::notation::Writer;
-use crate::resolve::{Names, Theory};
+use crate::tug::notation::Writer;
+use crate::tug::{Names, Theory};
 
 const USAGE: &str =
     "A typed unification grammar, written by lfgrow. Run it with lfgrow parse, generate or query.

@@ -84,9 +84,11 @@ fn optimality(values: &[&str]) -> Optimality {
             }
             "NOGOOD" => order.nogood.extend(order.ranks.drain(..).flatten().map(|mark| mark.0)),
             "NEUTRAL" => order.ranks.clear(),
-            "STOPPOINT" | "CSTRUCTURE" | "UNGRAMMATICAL" => {}
+            "UNGRAMMATICAL" => order.ungrammatical.extend(order.ranks.iter().flatten().map(|mark| mark.0)),
+            "STOPPOINT" | "CSTRUCTURE" => {}
             _ => {
                 let mark = (name(token.trim_start_matches(['+', '*'])), token.starts_with('+'));
+                order.ungrammatical.extend(token.starts_with('*').then_some(mark.0));
                 match order.ranks.last_mut().filter(|_| tied) {
                     Some(rank) => rank.push(mark),
                     None => order.ranks.push(vec![mark]),

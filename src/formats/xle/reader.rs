@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::schemata::ENDS_ATOM;
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Body, Entry, Rule, Template, unknown_word};
+use crate::grammar::{Body, Entry, Rule, Template, is_unknown_class, unknown_word};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -151,6 +151,13 @@ fn parameters(cursor: &mut Cursor) -> Result<Vec<Sym>> {
     Ok(parameters)
 }
 
+/// The figures in a learned rule's comment: `count 12, as in …`, or with its daughters' `count 12 (9 3 12), …`.
+fn counts(comment: &str) -> Option<(u64, Vec<u64>)> {
+    let figures = comment.trim_start_matches("an exception, ").strip_prefix("count ")?.split(',').next()?;
+    let mut numbers = figures.split([' ', '(', ')', '|']).filter_map(|figure| figure.parse().ok());
+    Some((numbers.next()?, numbers.collect()))
+}
+
 /// Alternatives that may spell the same daughters stay one rule, so that those are one analysis.
 fn join_overlapping(mut options: Vec<Rule>) -> Vec<Rule> {
     let mut index = 0;
@@ -191,9 +198,11 @@ impl Section {
         if ahead.eat("{") {
             let options = ahead.alternatives(|cursor| {
                 let (place, note) = (cursor.place(), std::mem::take(&mut cursor.comment));
-                let counted = note.trim_start_matches("an exception, ").starts_with("count ");
+                let (count, daughter_counts) = counts(note).unzip();
                 Ok(Rule {
-                    note: if counted { note.to_owned() } else { String::new() },
+                    count,
+                    daughter_counts: daughter_counts.unwrap_or_default(),
+                    note: if count.is_some() { note.to_owned() } else { String::new() },
                     ..rule(cursor.body(empty)?, place)
                 })
             })?;
@@ -216,11 +225,12 @@ impl Section {
     }
 
     fn entry(&mut self, cursor: &mut Cursor, stems: &mut Vec<Place>) -> Result<()> {
+        let is_bare = cursor.sees("-");
         let written = cursor.word("").ok_or_else(|| cursor.expected("a word"))?;
-        let word = if !written.quoted && written.name.as_str() == "-unknown" {
-            unknown_word()
-        } else {
-            written.name
+        let word = match written.name.as_str() {
+            "-unknown" if !written.quoted => unknown_word(),
+            name if is_unknown_class(name) && is_bare => Sym::new(&format!("\0{name}")),
+            _ => written.name,
         };
         let (before, mut edit) = (self.entries.len(), Edit::default());
         loop {
@@ -241,8 +251,8 @@ impl Section {
                 }
                 cursor.tally = 0;
                 let schemata = cursor.schemata().inspect_err(|_| self.entries.truncate(before))?;
-                let note = if cursor.tally == 0 { String::new() } else { cursor.tally.to_string() };
-                self.entries.push(Entry { note, ..Entry::new(word, category, schemata, place) });
+                let count = (cursor.tally > 0).then_some(cursor.tally);
+                self.entries.push(Entry { count, ..Entry::new(word, category, schemata, place) });
             }
             if !cursor.eat(";") || cursor.sees(".") {
                 self.edits.extend((closes || edit.named.iter().any(|named| named.1)).then_some((word, edit)));

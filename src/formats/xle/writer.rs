@@ -72,7 +72,19 @@ fn optimality(order: &Optimality, out: &mut String) -> fmt::Result {
     for rank in &order.ranks {
         let marks: Vec<_> = rank
             .iter()
-            .map(|&(mark, preferred)| format!("{}{}", if preferred { "+" } else { "" }, Name(mark)))
+            .map(|&(mark, preferred)| {
+                format!(
+                    "{}{}",
+                    if preferred {
+                        "+"
+                    } else if order.ungrammatical.contains(&mark) {
+                        "*"
+                    } else {
+                        ""
+                    },
+                    Name(mark)
+                )
+            })
             .collect();
         if let [only] = &marks[..] { write!(out, " {only}")? } else { write!(out, " ({})", marks.join(" "))? }
     }
@@ -98,7 +110,7 @@ fn rules(group: &[Rule], out: &mut String) -> fmt::Result {
 fn word(group: &[Entry], out: &mut String) -> fmt::Result {
     write!(out, "{} ", Name(group[0].word))?;
     let line = |entry: &Entry| {
-        let note = if entry.note.is_empty() { String::new() } else { format!(" {}", comment(&entry.note)) };
+        let note = entry.count.map(|count| format!(" \"{count}\"")).unwrap_or_default();
         format!("{}{note}", Joined::<Schema>(&entry.schemata, " "))
     };
     for (index, same) in group.chunk_by(|a, b| a.category == b.category).enumerate() {

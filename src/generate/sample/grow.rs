@@ -6,9 +6,10 @@
 use ahash::AHashMap;
 use fastrand::Rng;
 
+use crate::chart::{BLANK, Depth, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Lexeme, SlotId, function_set};
-use crate::parse::{BLANK, Depth, Derivation, SignatureId, Signatures};
+use crate::solve::Derivation;
 
 /// The most words and levels in a sentence, and the most steps for one try at it.
 const MAX_WORDS: usize = 30;

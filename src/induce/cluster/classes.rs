@@ -7,11 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::{AHashMap, AHashSet};
 
-use super::laws::Test;
 use crate::fs::{Sym, mix};
 use crate::grammar::{Body, Rule};
+use crate::induce::annotate::strict::{Corpus, Skeleton};
+use crate::induce::constraints::laws::Test;
 use crate::induce::rule::{LearnedRule, Origin, describe_join};
-use crate::induce::strict::{Corpus, Skeleton};
 
 /// The overlap of two categories' uses (Bhattacharyya's coefficient) that makes them a class.
 const SIMILAR: f64 = 0.6;
@@ -144,9 +144,12 @@ impl Classes {
                     let alike = *likeness.entry(key).or_insert_with(|| similarity(&uses[&model], own));
                     let filled = position.fill(skeleton, category);
                     if alike >= SIMILAR && !seen.contains(&filled) {
-                        let number = crate::induce::strict::intern(&mut numbers, &mut order, filled, |new| {
-                            (new.clone(), Vec::new())
-                        });
+                        let number = crate::induce::annotate::strict::intern(
+                            &mut numbers,
+                            &mut order,
+                            filled,
+                            |new| (new.clone(), Vec::new()),
+                        );
                         order[number].1.push((count, count * self.sizes[&category] / self.sizes[&model]));
                     }
                 }

@@ -7,9 +7,9 @@
 //!
 //! Any further merge would admit what a law refuses, so that is where clustering stops.
 
-use super::laws::{Case, Claim, Condition, Law, holds};
-use super::values::{Column, Mask, Values};
 use crate::fs::{Fs, Sym, Value, Workspace};
+use crate::induce::constraints::laws::{Case, Claim, Condition, Law, holds};
+use crate::induce::constraints::values::{Column, Mask, Values};
 use crate::induce::rule::describe_join;
 
 /// The most clusters that merging may start from.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::fs::Sym;
 use crate::grammar::Step;
-use crate::induce::strict::{Daughter, Skeleton};
+use crate::induce::annotate::strict::{Daughter, Skeleton};
 
 /// For each function that is ever filled from afar, the functions that the way to it went through.
 pub struct Routes(BTreeMap<Vec<Sym>, BTreeSet<Vec<Sym>>>);

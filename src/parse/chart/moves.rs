@@ -1,11 +1,11 @@
 //! The fundamental rule: what a new edge can build with its neighbours.
 
 use super::{Chart, Edge, Label};
+use crate::chart::forest::{Build, EdgeId};
+use crate::chart::signature::Depth;
 use crate::fs::Sym;
 use crate::grammar::{Formalism, SlotId};
-use crate::parse::forest::{Build, EdgeId};
-use crate::parse::signature::Depth;
-use crate::rank::Heads;
+use crate::parse::Heads;
 
 impl Chart<'_> {
     pub(super) fn spread(&mut self, id: EdgeId, edge: Edge) {

@@ -1,8 +1,8 @@
 //! A step of the chart in words, for `--trace`.
 
 use super::{Chart, Edge, Label, Task};
+use crate::chart::forest::Build;
 use crate::grammar::notation::Category;
-use crate::parse::forest::Build;
 
 impl Chart<'_> {
     pub(super) fn describe(&self, task: &Task) -> String {

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use ahash::AHashMap;
 
-use crate::dependency::letter_class;
-use crate::dependency::linear::{Table, Trainer, Weights, hashed, schedule};
+use crate::model::dependency::letter_class;
+use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, schedule};
 use crate::treebank::Sentence;
 
 /// The longest known word that is looked for, in letters.

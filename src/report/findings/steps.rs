@@ -1,10 +1,10 @@
 //! How the strict rules of one pair follow from its containment factors.
 
-use super::factors::{Fact, facts};
-use super::paper::StrictRule;
-use super::{Corpus, locate};
 use crate::fs::{Fs, NodeId};
 use crate::grammar::{Rule, Schema};
+use crate::induce::annotate::factors::{Fact, facts};
+use crate::induce::paper::StrictRule;
+use crate::induce::{Corpus, locate};
 use crate::treebank::Pair;
 
 /// One phrase. A factor is its facts as text.
@@ -56,20 +56,23 @@ pub fn steps(corpus: &Corpus, number: usize, pair: &Pair) -> Vec<Step> {
         .flat_map(|(member, own)| own.places.iter().map(move |place| (member, *place)));
     let step = |(member, (_, node)): (usize, (u32, u32))| {
         let (rule, node) = (StrictRule::of(corpus, member).learned(corpus), node as usize);
-        let reason = |(index, (&node, daughter)): (usize, (&usize, &super::strict::Daughter))| Reason {
-            node,
-            factor: of_phrase(node),
-            container: (!daughter.is_head())
-                .then(|| factor(fs.descendants(structures[node]).into_iter().map(|own| (fs, own)))),
-            inheritance: daughter.inheritance(None),
-            determinative: daughter.defining.clone(),
-            restrictive: rule
-                .constraints
-                .iter()
-                .filter(|own| own.daughter == index)
-                .map(|own| own.schema.clone())
-                .collect(),
-        };
+        let reason =
+            |(index, (&node, daughter)): (usize, (&usize, &crate::induce::annotate::strict::Daughter))| {
+                Reason {
+                    node,
+                    factor: of_phrase(node),
+                    container: (!daughter.is_head())
+                        .then(|| factor(fs.descendants(structures[node]).into_iter().map(|own| (fs, own)))),
+                    inheritance: daughter.inheritance(None),
+                    determinative: daughter.defining.clone(),
+                    restrictive: rule
+                        .constraints
+                        .iter()
+                        .filter(|own| own.daughter == index)
+                        .map(|own| own.schema.clone())
+                        .collect(),
+                }
+            };
         let daughters =
             tree[node].daughters.iter().zip(&rule.skeleton.daughters).enumerate().map(reason).collect();
         Step { node, factor: of_phrase(node), daughters, rule: rule.rule() }

@@ -8,10 +8,10 @@ use ahash::AHashMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::paper::StrictRule;
-use super::{Corpus, Induced, LearnedRule, Origin};
 use crate::fs::Sym;
 use crate::grammar::{Compiled, Rule};
+use crate::induce::paper::StrictRule;
+use crate::induce::{Corpus, Induced, LearnedRule, Origin};
 use crate::treebank::Pair;
 
 /// The most sentence ids, strict rules, values and joins in a list; and the most attributes.

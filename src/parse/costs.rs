@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::evidence::LIFT;
+use super::Prices;
 use super::prices::Place;
-use super::search::Rivalry;
-use super::structure::{NOTHING, Phrase};
-use super::{Evidence, Prices};
+use super::pruning::Rivalry;
 use crate::grammar::{Compiled, Lexeme, SlotId};
+use crate::model::{Evidence, LIFT, NOTHING, Phrase};
 use crate::treebank::Role;
 
 /// The weights of the structural models beside that of the arcs.

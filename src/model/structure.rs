@@ -6,8 +6,8 @@
 //! Beside it are counts of whole frames, and of the rules for a role that differ in what they share.
 
 use super::counts::Counts;
-use crate::dependency::linear::{Table, Trainer, Weights, hashed, log_softmax, schedule};
-use crate::dependency::{Example, Word};
+use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, log_softmax, schedule};
+use crate::model::dependency::{Example, Word};
 use crate::treebank::Tree;
 
 /// In place of a word or a label.

@@ -7,9 +7,9 @@
 //! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
 //! the chart is no longer `exact`, and its forest may hold derivations that fail.
 
-use super::judge::{Judge, Standing, Ways};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Class, Compiled, TestId};
+use crate::solve::{Judge, Standing, Ways};
 
 /// A test with the nodes that are its `^` and `!`.
 pub type Pending = (TestId, [NodeId; 2]);

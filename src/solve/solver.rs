@@ -8,9 +8,9 @@ use std::ops::ControlFlow;
 
 use ahash::AHashMap;
 
+use super::check::Judge;
 use super::derivation::{Derivation, blame, violation};
 use super::distribute::distribute;
-use super::judge::Judge;
 use super::paths::{Site, sites};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, define};

@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 
 use super::Weights;
-use crate::dependency::decode::Penalties;
-use crate::dependency::decode::projective::Margins;
-use crate::dependency::linear::{best, log_softmax};
-use crate::dependency::neural::Encoded;
-use crate::dependency::{Context, HeadScores, Word};
+use crate::model::dependency::decode::Penalties;
+use crate::model::dependency::decode::projective::Margins;
+use crate::model::dependency::linear::{best, log_softmax};
+use crate::model::dependency::neural::Encoded;
+use crate::model::dependency::{Context, HeadScores, Word};
 use crate::treebank::Role;
 
 /// The linear models' share in the mixture with the network.

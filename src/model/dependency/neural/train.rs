@@ -14,8 +14,8 @@ use super::{
     ARC_DEPENDENT, ARC_HEAD, EMBEDDING, Forward, HIDDEN, LABEL_DEPENDENT, LABEL_HEAD, Layout, Network, QUERY,
     Rows, VIEW, VIEWS, distance, features, label_input, score_heads,
 };
-use crate::dependency::Example;
-use crate::dependency::linear::softmax;
+use crate::model::dependency::Example;
+use crate::model::dependency::linear::softmax;
 
 const SHARDS: usize = 2;
 /// The highest learning rate. It is reached early, and falls to nothing.

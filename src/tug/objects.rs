@@ -233,7 +233,7 @@ mod tests {
     use super::*;
     use crate::error::Place;
     use crate::formats::tug;
-    use crate::resolve::notation::Writer;
+    use crate::tug::notation::Writer;
 
     /// Builds `objects` in the paper's grammar, specializes them, and writes the first.
     fn after(

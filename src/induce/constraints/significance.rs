@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use super::agreement::agreements;
 use super::government::{Weighted, implications, ranges};
 use super::laws::{Case, Claim, Law, Test, agrees, holds};
-use super::merge::{MAX_CELLS, partitions};
 use super::values::{ABSENT, Column, OTHER, Values, has};
 use crate::fs::Sym;
+use crate::induce::annotate::strict::{Corpus, Daughter, Skeleton};
+use crate::induce::cluster::merge::{MAX_CELLS, partitions};
 use crate::induce::rule::Support;
-use crate::induce::strict::{Corpus, Daughter, Skeleton};
 
 /// A skeleton with its occurrences.
 pub struct Group {

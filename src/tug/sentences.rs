@@ -4,11 +4,12 @@ use ahash::{AHashMap, AHashSet};
 
 use super::notation::Writer;
 use super::{Names, Object, Objects, Program, Search, lists};
+use crate::chart::settings::Stats;
 use crate::error::Result;
 use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 use crate::generate::{Generated, Sampling};
 use crate::grammar::notation::Joined;
-use crate::parse::{self, Count, Outcome, Parse, ParseOptions, Stats, Status};
+use crate::parse::{self, Count, Outcome, Parse, ParseOptions, Status};
 use crate::treebank::{MAX_WORDS, Sentence, Tree};
 
 /// The most tries at one random sentence, and the work for each.

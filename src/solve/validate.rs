@@ -10,10 +10,10 @@ use std::ops::ControlFlow;
 
 use ahash::{AHashMap, AHashSet};
 
+use super::check::Judge;
 use super::derivation::{Derivation, violation};
-use super::judge::Judge;
 use super::paths::ends;
-use super::solve::{Rigor, Solver};
+use super::solver::{Rigor, Solver};
 use crate::fs::{Fs, Mapping, NodeId, Sym, Workspace};
 use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
 use crate::treebank::{Pair, Role};

@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use crate::fs::Sym;
 use crate::grammar::notation::Joined;
 use crate::grammar::{Base, Schema, Term};
-use crate::induce::strict::{Corpus, Key};
+use crate::induce::annotate::strict::{Corpus, Key};
 
 /// A set of values, one a bit.
 pub type Mask = u32;

@@ -1,7 +1,15 @@
 //! What learning found, beside the grammar itself.
 
-use super::{Corpus, Induced, RuleEvidence, Typology, evidence};
+mod rules;
+mod steps;
+mod typology;
+
+pub use rules::{Example, RuleEvidence};
+pub use steps::{Step, steps};
+pub use typology::{Position, Typology};
+
 use crate::grammar::Compiled;
+use crate::induce::{Corpus, Induced};
 use crate::treebank::Pair;
 
 const POINTS: usize = 24;
@@ -36,7 +44,7 @@ impl Findings {
             Growth { pairs, strict_rules: used(&strict), rules: used(&general) }
         });
         let (rules, typology) = rayon::join(
-            || evidence::collect(induced, corpus, pairs, grammar),
+            || rules::collect(induced, corpus, pairs, grammar),
             || Typology::new(&induced.rules, corpus),
         );
         Self { rules, typology, growth: growth.collect() }

@@ -1,9 +1,9 @@
 //! Dependency parsers without a grammar, to compare the grammar with. They share one first-order model.
 
 use super::Weights;
-use crate::dependency::decode::{Penalties, eisner, kato, mst};
-use crate::dependency::linear::best;
-use crate::dependency::{Context, Word};
+use crate::model::dependency::decode::{Penalties, eisner, kato, mst};
+use crate::model::dependency::linear::best;
+use crate::model::dependency::{Context, Word};
 use crate::treebank::{Dependency, MAX_WORDS, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::evidence::commonest;
-use super::{Corpus, LearnedRule, Origin};
+use super::rules::commonest;
 use crate::fs::{Fs, Sym};
 use crate::grammar::notation::Joined;
 use crate::grammar::{Schema, Step};
+use crate::induce::{Corpus, LearnedRule, Origin};
 use crate::treebank::{Pair, Role};
 
 /// The features that count as case: a word's own, and the adposition or particle that marks it.
@@ -119,7 +119,7 @@ impl<'a> Tally<'a> {
 }
 
 /// Each constraint of the regular rules, with the function of its daughter.
-fn constraints(rules: &[LearnedRule]) -> impl Iterator<Item = (Sym, &super::rule::Constraint)> {
+fn constraints(rules: &[LearnedRule]) -> impl Iterator<Item = (Sym, &crate::induce::Constraint)> {
     rules.iter().filter(|rule| rule.origin != Origin::Exception).flat_map(|rule| {
         rule.constraints.iter().filter_map(|constraint| {
             match Role::of_path(&rule.skeleton.daughters[constraint.daughter].link) {

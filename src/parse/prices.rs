@@ -2,10 +2,10 @@
 
 use ahash::AHashMap;
 
-use super::Weights;
-use super::search::Search;
+use super::pruning::Search;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId};
+use crate::model::Weights;
 use crate::treebank::Role;
 use crate::treebank::binarize::is_partial;
 

@@ -1,12 +1,10 @@
 //! Statistics that choose among what the grammar allows.
 
 mod baseline;
-mod costs;
 mod counts;
-mod evidence;
+pub mod dependency;
 mod order;
-mod prices;
-mod search;
+mod regrets;
 mod splitter;
 mod structure;
 mod tagger;
@@ -14,20 +12,18 @@ mod tagger;
 use std::collections::BTreeMap;
 
 pub use baseline::{Algorithm, Baseline};
-pub use costs::{Costs, Heads, Pass};
 pub use counts::Counts;
-pub use evidence::Evidence;
 pub use order::{Order, Part, Spelled};
-pub use prices::Prices;
+pub use regrets::{Evidence, LIFT};
 pub use splitter::Splitter;
 use structure::Derived;
-pub use structure::{Kind, Structure};
+pub use structure::{Kind, NOTHING, Phrase, Structure};
 pub use tagger::Tagger;
 
-use crate::dependency::linear::MAX_CLASSES;
-use crate::dependency::neural::Network;
-use crate::dependency::{ArcModel, Example, LabelModel, Word};
 use crate::grammar::{Compiled, SlotId};
+use crate::model::dependency::linear::MAX_CLASSES;
+use crate::model::dependency::neural::Network;
+use crate::model::dependency::{ArcModel, Example, LabelModel, Word};
 use crate::progress::Progress;
 use crate::treebank::{Dependency, Pair, Reading, Role};
 

@@ -7,9 +7,11 @@ use std::collections::BTreeMap;
 
 use ahash::AHashMap;
 
-use crate::dependency::Word;
-use crate::dependency::linear::{MAX_CLASSES, Table, Trainer, Weights, best, hashed, schedule, softmax};
 use crate::fs::{Sym, mix, stable_hash};
+use crate::model::dependency::Word;
+use crate::model::dependency::linear::{
+    MAX_CLASSES, Table, Trainer, Weights, best, hashed, schedule, softmax,
+};
 use crate::treebank::{Pair, Reading};
 
 /// How many of the commonest tags have weights of their own, beside those of their parts.

@@ -7,9 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::dependency::Word;
-use crate::dependency::linear::{Table, Trainer, Weights, hashed, schedule};
 use crate::fs::{Fs, NodeId, Sym, mix, stable_hash};
+use crate::model::dependency::Word;
+use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, schedule};
 use crate::treebank::{Dependency, Pair, Reading, Role};
 
 /// The most words of a dependent that describe it.

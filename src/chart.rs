@@ -1,0 +1,9 @@
+//! What the parser and the generator share: the packed forest, and the signatures that edges are packed by.
+
+pub mod forest;
+pub mod restrict;
+pub mod settings;
+pub mod signature;
+
+pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
+pub use signature::{BLANK, Depth, SignatureId, Signatures};

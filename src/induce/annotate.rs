@@ -1,0 +1,7 @@
+//! From pairs to maximally strict rules, by containment factors.
+
+pub mod align;
+pub mod factors;
+pub mod infer;
+mod residue;
+pub mod strict;

@@ -1,0 +1,14 @@
+//! Solving a derivation: its equations, its constraints, uncertain paths and distribution; and validation.
+
+mod check;
+mod derivation;
+mod distribute;
+mod paths;
+mod solver;
+mod validate;
+
+pub use check::{Judge, Standing, Ways};
+pub use derivation::Derivation;
+pub use paths::ends;
+pub use solver::{Rigor, Solution, Solver};
+pub use validate::Validator;
