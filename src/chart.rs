@@ -4,6 +4,8 @@ pub mod forest;
 pub mod restrict;
 pub mod settings;
 pub mod signature;
+mod unpack;
 
 pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
 pub use signature::{BLANK, Depth, SignatureId, Signatures};
+pub use unpack::Unpacked;

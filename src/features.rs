@@ -97,9 +97,9 @@ impl Types {
         if !store.unify(&[[place(0, Fs::ROOT), place(1, Fs::ROOT)]]) {
             return None;
         }
-        let apart = (0..)
-            .zip([first, second])
-            .flat_map(|(input, own)| own.distinct.as_flattened().iter().map(move |&node| place(input, node)));
+        let apart = (0..).zip([first, second]).flat_map(|(input, structure)| {
+            structure.distinct.as_flattened().iter().map(move |&node| place(input, node))
+        });
         let results: Vec<_> =
             apart.chain([place(0, Fs::ROOT)]).map(|input| (0, store.result(input))).collect();
         let (mut space, mut nodes) = (Workspace::default(), Vec::new());

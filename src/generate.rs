@@ -26,11 +26,10 @@ use self::input::Input;
 use self::listing::Listing;
 use self::specialize::Specialized;
 use self::words::Vocabulary;
+use crate::chart::settings::DEFAULT_LIMIT;
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Formalism};
-use crate::model::Order;
-use crate::parse::Prices;
-use crate::parse::{DEFAULT_LIMIT, Parser};
+use crate::model::{Order, Ranker};
 
 /// A set and its member for each word of the longest sentence.
 const MAX_STRUCTURES: usize = 2 * crate::treebank::MAX_WORDS;
@@ -98,7 +97,7 @@ const LENGTHS: [u32; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 
 pub struct Generator<'g> {
     grammar: &'g Compiled,
-    prices: Option<&'g Prices>,
+    ranker: Option<&'g Ranker>,
     vocabulary: Vocabulary<'g>,
     sets: ahash::AHashSet<Sym>,
 }
@@ -110,17 +109,12 @@ impl Default for Options {
 }
 
 impl<'g> Generator<'g> {
-    pub fn new(parser: &'g Parser) -> Self {
-        Self {
-            grammar: &parser.grammar,
-            prices: parser.prices.as_ref(),
-            vocabulary: Vocabulary::new(&parser.grammar),
-            sets: matching::sets(&parser.grammar),
-        }
+    pub fn new(grammar: &'g Compiled, ranker: Option<&'g Ranker>) -> Self {
+        Self { grammar, ranker, vocabulary: Vocabulary::new(grammar), sets: matching::sets(grammar) }
     }
 
     fn order(&self) -> Option<&'g Order> {
-        self.prices?.weights.order.as_ref()
+        self.ranker?.weights.order.as_ref()
     }
 
     /// Neither the anchors of `fs` nor the order of its sets' members are looked at.
@@ -137,13 +131,13 @@ impl<'g> Generator<'g> {
             Formalism::Lfg if breach.is_some() => Fill::Inflection,
             Formalism::Lfg => Fill::Nothing,
         };
-        let guess = if options.strict || self.prices.is_none() { Guess::Never } else { Guess::Needed };
+        let guess = if options.strict || self.ranker.is_none() { Guess::Never } else { Guess::Needed };
         let bold = (guess != Guess::Never).then_some((least, Guess::Always));
         let tries = [(Fill::Nothing, guess), (Fill::Inflection, guess)]
             .into_iter()
             .chain(bold)
             .chain([(Fill::Words, guess)]);
-        for (fill, guess) in tries.filter(|own| own.0 >= least) {
+        for (fill, guess) in tries.filter(|&(fill, _)| fill >= least) {
             result = self.search(&input, fill, guess, options);
             if !result.sentences.is_empty() || result.limited {
                 return result;

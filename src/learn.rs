@@ -142,7 +142,7 @@ impl Learned {
     /// Writes the model into `folder`. If that fails or is interrupted, an earlier model there stays whole.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let stored =
-            self.parser.prices.as_ref().map(|prices| weights::write(&prices.weights)).unwrap_or_default();
+            self.parser.ranker.as_ref().map(|ranker| weights::write(&ranker.weights)).unwrap_or_default();
         let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
         let (evidence, report) = (
             evidence::write(&self.findings.rules),

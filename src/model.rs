@@ -1,20 +1,26 @@
 //! Statistics that choose among what the grammar allows.
 
+mod arc_costs;
 mod baseline;
 mod counts;
 pub mod dependency;
+mod inflection;
 mod order;
-mod regrets;
+mod ranker;
+mod settings;
 mod splitter;
 mod structure;
 mod tagger;
 
 use std::collections::BTreeMap;
 
+pub use arc_costs::{ArcCosts, LIFT};
 pub use baseline::{Algorithm, Baseline};
 pub use counts::Counts;
+pub use inflection::{Edit, edit};
 pub use order::{Order, Part, Spelled};
-pub use regrets::{Evidence, LIFT};
+pub use ranker::{Place, Ranker};
+pub use settings::Rivalry;
 pub use splitter::Splitter;
 use structure::Derived;
 pub use structure::{Kind, NOTHING, Phrase, Structure};

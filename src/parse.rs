@@ -10,32 +10,23 @@ mod costs;
 mod explain;
 mod guess;
 mod lookup;
-mod prices;
-mod pruning;
 mod search;
 mod split;
 mod unpack;
 
-pub use chart::Label;
-pub use costs::{Costs, Heads, Pass};
-pub use guess::edit;
-pub use lookup::Choice;
 use num_bigint::BigUint;
-pub use prices::Prices;
 pub use split::sentence as split;
-pub use unpack::{Unpacked, Unpacker};
 
-use self::lookup::Lookup;
+use self::lookup::{Choice, Lookup};
 use self::search::Search;
+use self::unpack::Unpacker;
+pub use crate::chart::settings::DEFAULT_LIMIT;
 use crate::chart::settings::{Settings, Stats};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
 use crate::model::dependency::Word;
-use crate::model::{Evidence, Weights};
+use crate::model::{ArcCosts, Ranker, Weights};
 use crate::treebank::{Dependency, MAX_WORDS, Pair, Reading, Role, Sentence, Tree};
-
-/// The steps that a sentence may take, unless the caller says otherwise.
-pub const DEFAULT_LIMIT: u64 = 20_000_000;
 
 /// How a sentence came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,7 +97,7 @@ pub struct Count {
 /// A compiled grammar, and the weights that rank its parses if it was learned.
 pub struct Parser {
     pub(crate) grammar: Compiled,
-    pub(crate) prices: Option<Prices>,
+    pub(crate) ranker: Option<Ranker>,
     lookup: Lookup,
 }
 
@@ -169,20 +160,21 @@ impl Outcome {
     pub(crate) fn annotate(&self, sentence: &Sentence) -> Sentence {
         // Only a word that lacks its tag takes anything from its reading.
         let tagged = sentence.tokens.iter().all(|token| token.upos != "_");
-        let own = self.parses.first().map(|parse| if tagged { Vec::new() } else { parse.pair.readings() });
+        let readings =
+            self.parses.first().map(|parse| if tagged { Vec::new() } else { parse.pair.readings() });
         let path = self.parses.first().map_or(&self.fallback.0, |parse| &parse.path);
         let settled = sentence.lattice.as_ref().map(|_| sentence.along(path));
         settled
             .as_ref()
             .unwrap_or(sentence)
-            .with_analysis(own.as_ref().unwrap_or(&self.fallback.1), self.dependencies())
+            .with_analysis(readings.as_ref().unwrap_or(&self.fallback.1), self.dependencies())
     }
 }
 
 impl Parser {
     pub(crate) fn new(grammar: Compiled, weights: Option<Weights>) -> Self {
         Self {
-            prices: weights.map(|weights| Prices::new(weights, &grammar)),
+            ranker: weights.map(|weights| Ranker::new(weights, &grammar)),
             lookup: Lookup::new(&grammar),
             grammar,
         }
@@ -191,7 +183,7 @@ impl Parser {
     /// Splits a line of text at its spaces. A token that the lexicon lacks sheds punctuation at its
     /// edges, and a learned model splits it further as its treebank would.
     pub fn split(&self, text: &str) -> Sentence {
-        let splitter = self.prices.as_ref().map(|prices| &prices.weights.splitter);
+        let splitter = self.ranker.as_ref().map(|ranker| &ranker.weights.splitter);
         split::sentence(text, &|word| self.grammar.lexicon.contains(word), splitter)
     }
 
@@ -201,14 +193,14 @@ impl Parser {
     }
 
     /// The models score fixed words, so a lattice is ranked by its own weights alone.
-    fn prices_for(&self, sentence: &Sentence) -> Option<&Prices> {
-        self.prices.as_ref().filter(|_| {
+    fn ranker_for(&self, sentence: &Sentence) -> Option<&Ranker> {
+        self.ranker.as_ref().filter(|_| {
             sentence.lattice.is_none() && !sentence.tokens.is_empty() && sentence.tokens.len() <= MAX_WORDS
         })
     }
 
     fn look_up<'a>(&'a self, sentence: &'a Sentence, strict: bool) -> LookedUp<'a> {
-        let tagger = self.prices_for(sentence).map(|prices| &prices.weights.tagger);
+        let tagger = self.ranker_for(sentence).map(|ranker| &ranker.weights.tagger);
         let (choices, readings) = self.lookup.choices(&self.grammar, tagger, sentence, strict);
         let listed = |word: usize| choices.binary_search_by_key(&word, |choice| choice.word).is_ok();
         let path = sentence.best_path(listed).or_else(|| sentence.best_path(|_| true)).unwrap_or_default();
@@ -228,40 +220,40 @@ impl Parser {
     /// The same for a handful of sentences, which the network scores together.
     pub(crate) fn parse_each(&self, sentences: &[&Sentence], options: &ParseOptions) -> Vec<Outcome> {
         let all: Vec<_> = sentences.iter().map(|sentence| self.look_up(sentence, options.strict)).collect();
-        let words = |own: &LookedUp| {
-            if self.prices_for(own.sentence).is_none() {
+        let words = |looked_up: &LookedUp| {
+            if self.ranker_for(looked_up.sentence).is_none() {
                 Vec::new()
             } else {
-                Word::of_sentence(own.sentence, &own.readings)
+                Word::of_sentence(looked_up.sentence, &looked_up.readings)
             }
         };
         let words: Vec<_> = all.iter().map(words).collect();
-        let network = self.prices.as_ref().and_then(|prices| prices.weights.network.as_ref());
+        let network = self.ranker.as_ref().and_then(|ranker| ranker.weights.network.as_ref());
         let mut encoded = network
             .map(|network| network.encode(&words.iter().map(Vec::as_slice).collect::<Vec<_>>()).into_iter());
-        let parse = |(own, words): (LookedUp, &Vec<Word>)| {
-            let (encoded, prices) =
-                (encoded.as_mut().and_then(Iterator::next), self.prices_for(own.sentence));
-            let evidence = prices.map(|prices| Evidence::new(&prices.weights, words, encoded, prices.lifts));
+        let parse = |(looked_up, words): (LookedUp, &Vec<Word>)| {
+            let (encoded, ranker) =
+                (encoded.as_mut().and_then(Iterator::next), self.ranker_for(looked_up.sentence));
+            let arc_costs = ranker.map(|ranker| ArcCosts::new(&ranker.weights, words, encoded, ranker.lifts));
             let unpacker = Unpacker {
                 grammar: &self.grammar,
-                sentence: own.sentence,
-                choices: &own.choices,
-                evidence: evidence.as_ref(),
+                sentence: looked_up.sentence,
+                choices: &looked_up.choices,
+                arc_costs: arc_costs.as_ref(),
             };
             let mut search = Search::new(&unpacker, options);
-            let (status, parses) = match own.is_too_long() {
+            let (status, parses) = match looked_up.is_too_long() {
                 true => (Status::Limit, Vec::new()),
-                false if own.unknown.is_empty() && !own.path.is_empty() => search.best(prices),
+                false if looked_up.unknown.is_empty() && !looked_up.path.is_empty() => search.best(ranker),
                 false => (Status::None, Vec::new()),
             };
-            let path = if parses.is_empty() { own.path } else { Vec::new() };
-            let readings = path.iter().map(|&token| own.readings[token].clone()).collect();
+            let path = if parses.is_empty() { looked_up.path } else { Vec::new() };
+            let readings = path.iter().map(|&token| looked_up.readings[token].clone()).collect();
             let tree = unpacker.connect(vec![Dependency { head: None, role: Role::Root }; path.len()]);
             Outcome {
                 status,
                 parses,
-                unknown: own.unknown,
+                unknown: looked_up.unknown,
                 stats: search.stats,
                 fallback: (path, readings, tree),
             }
@@ -270,15 +262,16 @@ impl Parser {
     }
 
     pub(crate) fn count(&self, sentence: &Sentence, options: &ParseOptions) -> Count {
-        let own = self.look_up(sentence, options.strict);
-        let unpacker = Unpacker { grammar: &self.grammar, sentence, choices: &own.choices, evidence: None };
+        let looked_up = self.look_up(sentence, options.strict);
+        let unpacker =
+            Unpacker { grammar: &self.grammar, sentence, choices: &looked_up.choices, arc_costs: None };
         let mut search = Search::new(&unpacker, options);
-        let (analyses, limited) = if own.unknown.is_empty() && !own.is_too_long() {
+        let (analyses, limited) = if looked_up.unknown.is_empty() && !looked_up.is_too_long() {
             search.count()
         } else {
-            (BigUint::ZERO, own.is_too_long())
+            (BigUint::ZERO, looked_up.is_too_long())
         };
-        Count { analyses, limited, stats: search.stats, unknown: own.unknown }
+        Count { analyses, limited, stats: search.stats, unknown: looked_up.unknown }
     }
 }
 

@@ -172,7 +172,7 @@ pub fn evaluate(
         ..Scores::default()
     };
     let baselines =
-        (1..).zip(Algorithm::ALL).filter(|_| parser.prices.is_some()).map(|(index, algorithm)| Scores {
+        (1..).zip(Algorithm::ALL).filter(|_| parser.ranker.is_some()).map(|(index, algorithm)| Scores {
             missed_optimum: (algorithm == Algorithm::Kato)
                 .then(|| results.iter().filter(|result| result.missed).count()),
             ..scores(index, algorithm.name())
@@ -203,8 +203,8 @@ struct Compared {
 
 /// The tree of each baseline if there are weights, and whether `kato` misses its optimum.
 fn baselines(parser: &Parser, sentence: &Sentence) -> (Vec<Vec<Dependency>>, bool) {
-    let Some(prices) = &parser.prices else { return (Vec::new(), false) };
+    let Some(ranker) = &parser.ranker else { return (Vec::new(), false) };
     let words = Word::of_sentence(sentence, &parser.readings(sentence));
-    let baseline = Baseline::new(&prices.weights, &words);
+    let baseline = Baseline::new(&ranker.weights, &words);
     (Algorithm::ALL.map(|algorithm| baseline.parse(algorithm)).to_vec(), baseline.kato_misses())
 }

@@ -7,7 +7,7 @@ mod paths;
 mod solver;
 mod validate;
 
-pub use check::{Judge, Standing, Ways};
+pub use check::{ConstraintChecker, Standing, Ways};
 pub use derivation::Derivation;
 pub use paths::ends;
 pub use solver::{Rigor, Solution, Solver};

@@ -17,7 +17,7 @@ mod sentences;
 pub use lists::Names;
 pub use objects::Theory;
 pub use program::Program;
-pub use search::{Objects, Search};
+pub use search::{Objects, Resolution};
 
 use crate::error::Place;
 use crate::fs::{Sym, Value};

@@ -203,8 +203,8 @@ impl<'f> Ranking<'f> {
         let parts =
             build.parts().iter().zip(ranks).map(|(part, rank)| self.listings[part].strings[rank as usize]);
         Some(parts.fold(start, |[hash, power], [next, shift]| {
-            [(hash, next), (power, 0)].map(|(own, added)| {
-                ((u128::from(own) * u128::from(shift) + u128::from(added)) % PRIME) as u64
+            [(hash, next), (power, 0)].map(|(value, added)| {
+                ((u128::from(value) * u128::from(shift) + u128::from(added)) % PRIME) as u64
             })
         }))
     }
@@ -234,7 +234,7 @@ impl<'f> Ranking<'f> {
             let Some(Reverse(best)) = listing.candidates.pop() else { break };
             listing.last = Some(best);
             let spelling = self.spelling(best);
-            if spelling.is_none_or(|own| listing.seen.insert(own)) {
+            if spelling.is_none_or(|spelling| listing.seen.insert(spelling)) {
                 listing.found.push(best);
                 listing.strings.extend(spelling);
             }

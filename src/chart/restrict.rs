@@ -1,7 +1,7 @@
 //! Cutting an f-structure down to the part that the rest of the sentence can still see.
 //!
 //! 1. Walk the structure, and mark how open each node still is.
-//! 2. Judge the tests and frames. What is false fails now, and what is undecided stays pending.
+//! 2. ConstraintChecker the tests and frames. What is false fails now, and what is undecided stays pending.
 //! 3. Cut away what is closed.
 //!
 //! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
@@ -9,7 +9,7 @@
 
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Class, Compiled, TestId};
-use crate::solve::{Judge, Standing, Ways};
+use crate::solve::{ConstraintChecker, Standing, Ways};
 
 /// A test with the nodes that are its `^` and `!`.
 pub type Pending = (TestId, [NodeId; 2]);
@@ -122,7 +122,7 @@ impl<'g> Restrictor<'g> {
         }
     }
 
-    fn may_gain(&self, node: NodeId, attribute: Sym, searches: bool) -> bool {
+    fn may_gain(&self, node: NodeId, attribute: Sym, by_uncertainty: bool) -> bool {
         let visibility = &self.grammar.visibility;
         let tracked = match (self.space.value(node), self.openness[node as usize]) {
             (Value::Atom(_) | Value::Form { .. }, _) => return false,
@@ -131,9 +131,9 @@ impl<'g> Restrictor<'g> {
             (_, Openness::Held(class)) => class.written.contains(&attribute),
             (_, Openness::Closed(_)) => false,
             // Not linked to the mother yet: an uncertain path will put it somewhere.
-            (_, Openness::Unseen) => searches && visibility.is_searched_somewhere(attribute),
+            (_, Openness::Unseen) => by_uncertainty && visibility.is_uncertain_somewhere(attribute),
         };
-        tracked || searches && visibility.is_searched(self.class_of(node), attribute)
+        tracked || by_uncertainty && visibility.is_uncertain(self.class_of(node), attribute)
     }
 
     /// `last` says that the structure is the whole sentence's, to which nothing more will come.
@@ -151,7 +151,7 @@ impl<'g> Restrictor<'g> {
         self.openness.clear();
         self.openness.resize(self.space.nodes().len(), Openness::Unseen);
         self.mark(root, openness);
-        let (broken, [lacking, novel]) = (self.judge_tests()?, self.judge_frames()?);
+        let (broken, [lacking, novel]) = (self.check_tests()?, self.check_frames()?);
         let mut space = std::mem::take(&mut self.space);
         let fs = space.extract_part(&[root], |node, attribute| self.keeps(node, attribute));
         self.space = space;
@@ -166,15 +166,15 @@ impl<'g> Restrictor<'g> {
     }
 
     /// Leaves the undecided tests pending, and counts the false ones if those are allowed.
-    fn judge_tests(&mut self) -> Option<u8> {
+    fn check_tests(&mut self) -> Option<u8> {
         let mut pending = std::mem::take(&mut self.pending);
         let (mut broken, mut exact, mut pinned) = (0_u8, true, std::mem::take(&mut self.pinned));
         let outlook = |node, attribute| self.may_gain(node, attribute, !self.hasty);
-        let judge = Judge::new(&self.space, Some(&outlook));
+        let checker = ConstraintChecker::new(&self.space, Some(&outlook));
         pending.retain_mut(|(test, nodes)| {
             let (reads, test) = (&self.grammar.reads[*test as usize], &self.grammar.tests[*test as usize]);
             let bases = |base| nodes[usize::from(base == Base::Down)];
-            let Ways { least, most } = judge.test(test, &bases);
+            let Ways { least, most } = checker.test(test, &bases);
             broken = broken.saturating_add(u8::from(most == 0));
             if least > 0 || most == 0 {
                 exact &= most <= 1;
@@ -203,17 +203,17 @@ impl<'g> Restrictor<'g> {
 
     /// Checks each frame, and forgets those that no later function can reach. Counts those that are
     /// lacking and those that are novel.
-    fn judge_frames(&mut self) -> Option<[u8; 2]> {
+    fn check_frames(&mut self) -> Option<[u8; 2]> {
         let (mut lacking, mut novel) = (0_u8, 0_u8);
         // Optimality marks rank alone.
-        let priced = !self.grammar.far_reaching && self.grammar.source.optimality.ranks.is_empty();
+        let charged = !self.grammar.far_reaching && self.grammar.source.optimality.ranks.is_empty();
         for node in self.space.nodes() {
             if self.space.find(node) != node || !matches!(self.space.value(node), Value::Any) {
                 continue;
             }
             let outlook = |node, attribute| self.may_gain(node, attribute, true);
-            let judge = Judge::new(&self.space, Some(&outlook));
-            let standing = judge.frame(self.grammar, node).ok()?;
+            let checker = ConstraintChecker::new(&self.space, Some(&outlook));
+            let standing = checker.frame(self.grammar, node).ok()?;
             let tracked = match self.openness[node as usize] {
                 Openness::Open => true,
                 Openness::Held(class) => class.gains_functions,
@@ -221,7 +221,7 @@ impl<'g> Restrictor<'g> {
             };
             if !tracked {
                 self.exact &= standing == Standing::Satisfied;
-                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking && priced));
+                lacking = lacking.saturating_add(u8::from(standing == Standing::Lacking && charged));
                 let form = self.space.get(node, Sym::PRED);
                 if let Some(form) = form.filter(|&form| self.space.value(form) != Value::Any) {
                     let open = matches!(self.space.value(form), Value::Form { frame: Frame::OPEN, .. });

@@ -2,6 +2,9 @@
 
 use crate::fs::Unifier;
 
+/// The steps that a sentence may take, unless the caller says otherwise.
+pub const DEFAULT_LIMIT: u64 = 20_000_000;
+
 /// The order in which waiting edges enter the chart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Agenda {

@@ -133,24 +133,24 @@ impl<'g> Signatures<'g> {
         match daughters {
             _ if self.depth == Depth::Nothing => return Some((BLANK, Verdict::default())),
             // A bare `^=!` on an only daughter changes nothing, and is the commonest step of all.
-            [None, Some((slot, own))] if mother.is_none() && description(slot).is_empty() => {
-                return Some((own, Verdict::default()));
+            [None, Some((slot, signature))] if mother.is_none() && description(slot).is_empty() => {
+                return Some((signature, Verdict::default()));
             }
             _ => {}
         }
         // Slots that share an annotation and carry no names make the same step.
-        let key = |(slot, own): (SlotId, SignatureId)| (grammar.automaton[slot].twin, own);
+        let key = |(slot, signature): (SlotId, SignatureId)| (grammar.automaton[slot].twin, signature);
         let key = (mother, daughters.map(|daughter| daughter.map(key)), complete);
         if let Some(&known) = self.moves.get(&key) {
             return known;
         }
         self.start();
-        let (mut root, mut carried) = (mother.map(|own| self.enter(0, own)), &[][..]);
-        for ((slot, own), input) in daughters.into_iter().flatten().zip([1, 3]) {
+        let (mut root, mut carried) = (mother.map(|signature| self.enter(0, signature)), &[][..]);
+        for ((slot, signature), input) in daughters.into_iter().flatten().zip([1, 3]) {
             let (description, slot) = (description(slot), &grammar.automaton[slot]);
             let targets =
                 self.annotations.remove(&slot.annotation).unwrap_or_else(|| self.store.add(&description.fs));
-            let daughter = self.enter(input + 1, own);
+            let daughter = self.enter(input + 1, signature);
             self.pairs.push([daughter, (input, targets[description.down as usize])]);
             self.pairs.extend(root.map(|root| [root, (input, targets[0])]));
             root = root.or(Some((input, targets[0])));
@@ -201,7 +201,7 @@ impl<'g> Signatures<'g> {
         if !self.restricts() {
             return;
         }
-        self.restrictor.exact &= description.searches.is_empty() && shared.is_empty();
+        self.restrictor.exact &= description.uncertainties.is_empty() && shared.is_empty();
         let named = |test: TestId| {
             description
                 .names

@@ -42,7 +42,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     while let Some(batch) = input.batch(reader)? {
         let mut sentences = if batch.is_conllu { batch.conllu() } else { Vec::new() };
         // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
-        let needs_lexicon = !batch.is_conllu || sentences.iter().flatten().any(|own| !is_tagged(&own.1));
+        let needs_lexicon =
+            !batch.is_conllu || sentences.iter().flatten().any(|(_, sentence)| !is_tagged(sentence));
         if needs_lexicon && parser.is_none() {
             parser =
                 Some(Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone())));
@@ -55,7 +56,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             None => sentence.tokens.iter().map(Reading::of_token).collect(),
         };
         input.answer(sentences, reader, out, |_, few| {
-            few.iter().map(|own| answer(own, readings(own))).collect()
+            few.iter().map(|sentence| answer(sentence, readings(sentence))).collect()
         })?;
     }
     Ok(())

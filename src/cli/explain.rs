@@ -108,7 +108,8 @@ fn rule(model: &Path, line: usize, reader: &mut Reader) -> Result<String> {
     let (grammar, path) = (folder::open_grammar(reader, model)?, folder::locate(model, folder::EVIDENCE));
     let place = Place::file(&model.join(folder::GRAMMAR)).at(line);
     let rules = || grammar.source.rules.iter();
-    let nearest = rules().map(|rule| rule.place.line).min_by_key(|own| (own.abs_diff(line), line > *own));
+    let nearest =
+        rules().map(|rule| rule.place.line).min_by_key(|start| (start.abs_diff(line), line > *start));
     let absent = || {
         place
             .error("no rule starts on this line")
@@ -116,7 +117,7 @@ fn rule(model: &Path, line: usize, reader: &mut Reader) -> Result<String> {
     };
     let text = rules().find(|rule| rule.place.line == line).ok_or_else(absent)?.to_string();
     let all = evidence::read(&reader.decoder.file(&path)?, Place::file(&path))?;
-    Ok(match all.iter().find(|own| own.rule == text) {
+    Ok(match all.iter().find(|learned| learned.rule == text) {
         Some(rule) => explanation::rule(rule),
         None => crate::report::printable(&format!(
             "{text}.\n\nIt was not learned like this, but edited or added afterwards.\n"

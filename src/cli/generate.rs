@@ -39,11 +39,15 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let engine = folder::open_engine(reader, &arguments.grammar)?;
     let (best, limit) = (arguments.amount.wanted(10), arguments.amount.limit);
     match (&engine, arguments.sample) {
-        (Engine::Chart(parser), Some(count)) => write_sample(sample(parser, arguments.seed), count, out),
+        (Engine::Chart(parser), Some(count)) => {
+            write_sample(sample(&parser.grammar, parser.ranker.as_ref(), arguments.seed), count, out)
+        }
         (Engine::Resolver(program), Some(count)) => write_sample(program.sample(arguments.seed)?, count, out),
         (Engine::Chart(parser), None) => {
-            let (generator, options) =
-                (Generator::new(parser), Options { strict: arguments.strict, best, limit });
+            let (generator, options) = (
+                Generator::new(&parser.grammar, parser.ranker.as_ref()),
+                Options { strict: arguments.strict, best, limit },
+            );
             let read = |place: Place, json: &_| fs_json::read(json).map_err(|cause| place.error(cause));
             let read = |place, line: &str| structure(place, line)?.map(|json| read(place, &json)).transpose();
             answer_all(&arguments, reader, out, read, |fs| generator.generate(fs, &options))

@@ -8,7 +8,7 @@ use crate::error::Place;
 use crate::formats::input::Reader;
 use crate::formats::{text, tug};
 use crate::report::printable;
-use crate::tug::Search;
+use crate::tug::Resolution;
 use crate::tug::notation::Writer;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let program = reader.program(&arguments.grammar)?;
     let goals = tug::read_goals(&text::composed(arguments.goal), Place::file(Path::new("<goal>")))?;
     let (mut trace, wanted) = (tell::<String>, arguments.amount.wanted(10));
-    let mut search = Search::new(&program, &program.objects(&goals)?, arguments.amount.limit);
+    let mut search = Resolution::new(&program, &program.objects(&goals)?, arguments.amount.limit);
     search.trace = arguments.trace.then_some(&mut trace);
     let mut found = 0;
     for answer in search.by_ref().take(wanted) {

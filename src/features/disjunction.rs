@@ -110,7 +110,7 @@ impl Types {
             .unwrap_or_default();
         let differences = alternatives
             .iter()
-            .filter_map(|own| self.difference(own, &definite))
+            .filter_map(|disjunct| self.difference(disjunct, &definite))
             .map(Disjunctive::from)
             .collect();
         Disjunctive {

@@ -179,7 +179,7 @@ impl Writer<'_> {
         if std::mem::replace(&mut self.written[node as usize], true) {
             return parts.concat();
         }
-        let mut body = if let Value::Type(own) = fs.value(node) { name(own) } else { String::new() };
+        let mut body = if let Value::Type(kind) = fs.value(node) { name(kind) } else { String::new() };
         let arcs: Vec<_> = fs
             .arcs(node)
             .iter()

@@ -174,7 +174,7 @@ mod tests {
         let pairs =
             crate::read_treebank(concat!(env!("CARGO_MANIFEST_DIR"), "/corpora/english.jsonl")).unwrap();
         let learned = crate::learn(pairs[..9].to_vec(), &Default::default()).unwrap();
-        let weights = Weights { order: None, ..learned.parser.prices.unwrap().weights };
+        let weights = Weights { order: None, ..learned.parser.ranker.unwrap().weights };
         // Version 1 ends before the byte that says that there are no such weights.
         let whole = write(&weights);
         let body = &whole[16..whole.len() - 1];

@@ -95,7 +95,7 @@ impl Hierarchy {
 
     /// The declared types and the meets that were added.
     pub fn names(&self) -> impl Iterator<Item = Sym> + '_ {
-        self.types.iter().map(|own| own.0)
+        self.types.iter().map(|entry| entry.0)
     }
 
     pub fn has_subtypes(&self, name: Sym) -> bool {
@@ -105,7 +105,7 @@ impl Hierarchy {
     /// The types above `name`, most general first, the top left out.
     pub fn above(&self, name: Sym) -> Vec<Sym> {
         let is_above = |other: &&(Sym, FixedBitSet)| {
-            other.0 != name && self.below(name).is_some_and(|own| own.is_subset(&other.1))
+            other.0 != name && self.below(name).is_some_and(|subtypes| subtypes.is_subset(&other.1))
         };
         let mut above: Vec<_> = self.types.iter().filter(is_above).collect();
         above.sort_by_key(|other| std::cmp::Reverse(other.1.count_ones(..)));

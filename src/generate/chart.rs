@@ -7,11 +7,10 @@ use ahash::AHashMap;
 
 use super::input::Facts;
 use super::parts::{Parts, Set};
-use super::specialize::{Move, Specialized};
+use super::specialize::{Label, Move, Specialized};
 use super::{Fill, Pass};
 use crate::chart::{BLANK, Build, Depth, EdgeId, Forest, Ordered, SignatureId, Signatures};
 use crate::fs::{NodeId, Sym};
-use crate::parse::Label;
 
 /// The costs of a feature that the input lacks, and of a function word that brings one.
 const ADDED: f32 = 0.05;
@@ -81,7 +80,7 @@ impl<'a> Chart<'a> {
             parts: Parts::new(specialized),
             signatures: Signatures::plain(grammar, depth, hasty),
             forest: Forest::default(),
-            pruned: hasty && grammar.descriptions().any(|own| !own.searches.is_empty()),
+            pruned: hasty && grammar.descriptions().any(|description| !description.uncertainties.is_empty()),
             limited: false,
             edges: Vec::new(),
             known: AHashMap::new(),
@@ -92,8 +91,8 @@ impl<'a> Chart<'a> {
         };
         chart.seed();
         let mut uses = vec![Vec::new(); specialized.states.len()];
-        for own in &specialized.moves {
-            own.before.into_iter().chain([own.daughter]).for_each(|state| uses[state].push(own));
+        for step in &specialized.moves {
+            step.before.into_iter().chain([step.daughter]).for_each(|state| uses[state].push(step));
         }
         while let Some((_, Reverse((size, _, id)))) = chart.agenda.pop() {
             if chart.work + chart.signatures.stats.nodes as i64 > *budget / 4 * 3 {
@@ -112,8 +111,11 @@ impl<'a> Chart<'a> {
             |state| Key { state, facts: specialized.input.none(), parts: 0, length: 0, signature: BLANK };
         self.forest.add_edge();
         self.edges.push(Edge { key: blank(0), cost: 0.0, taken: true });
-        for (state, _) in
-            specialized.states.iter().enumerate().filter(|own| own.1.0 == Label::Passive(Sym::EMPTY))
+        for (state, _) in specialized
+            .states
+            .iter()
+            .enumerate()
+            .filter(|(_, (label, _))| *label == Label::Passive(Sym::EMPTY))
         {
             self.add(blank(state), Build::Empty, 0.0, 0.0);
         }
@@ -147,24 +149,24 @@ impl<'a> Chart<'a> {
             self.forest.add_build(Self::GOAL, Build::Root(id), 0.0);
         }
         self.taken[state].push(id);
-        for &own in &uses[state] {
-            let Some(before) = own.before else {
-                self.advance(own, None, id);
+        for &step in &uses[state] {
+            let Some(before) = step.before else {
+                self.advance(step, None, id);
                 continue;
             };
-            let other = if before == state { own.daughter } else { before };
+            let other = if before == state { step.daughter } else { before };
             for index in 0..self.taken[other].len() {
                 let other = self.taken[other][index];
                 if before == state {
-                    self.advance(own, Some(id), other)
+                    self.advance(step, Some(id), other)
                 } else {
-                    self.advance(own, Some(other), id)
+                    self.advance(step, Some(other), id)
                 }
             }
         }
     }
 
-    fn advance(&mut self, own: &Move, before: Option<EdgeId>, daughter: EdgeId) {
+    fn advance(&mut self, step: &Move, before: Option<EdgeId>, daughter: EdgeId) {
         let Specialized { generator, input, required, .. } = self.specialized;
         let (left, right) =
             (&self.edges[before.unwrap_or(Self::GOAL) as usize], &self.edges[daughter as usize]);
@@ -176,41 +178,41 @@ impl<'a> Chart<'a> {
                 .any(|((a, b), forms)| a & b & forms != 0)
         };
         self.work += 1;
-        let is_head = own.up == own.down;
+        let is_head = step.up == step.down;
         if twice(&left.key.facts, &right.key.facts)
-            || twice(&own.facts, &left.key.facts)
-            || twice(&own.facts, &right.key.facts)
-            || !is_head && !required[own.down as usize].is_subset(&right.key.facts)
+            || twice(&step.facts, &left.key.facts)
+            || twice(&step.facts, &right.key.facts)
+            || !is_head && !required[step.down as usize].is_subset(&right.key.facts)
         {
             return;
         }
-        let parts = if is_head { right.key.parts } else { self.parts.of_structure(own.up, own.down) };
+        let parts = if is_head { right.key.parts } else { self.parts.of_structure(step.up, step.down) };
         let length = left.key.length + right.key.length;
         let repeats = is_head && parts & left.key.parts != 0;
         if repeats && self.pass.tight || self.pass.length.is_some_and(|most| length > most) {
             self.pruned = true;
             return;
         }
-        let (grammar, slot) = (generator.grammar, &generator.grammar.automaton[own.slot]);
-        let cost = self.parts.precedence(own.up, left.key.parts, parts)
-            + own.added as f32 * ADDED
-            + if own.astray { ASTRAY } else { 0.0 }
+        let (grammar, slot) = (generator.grammar, &generator.grammar.automaton[step.slot]);
+        let cost = self.parts.precedence(step.up, left.key.parts, parts)
+            + step.added as f32 * ADDED
+            + if step.astray { ASTRAY } else { 0.0 }
             + if repeats { REPEATED } else { 0.0 }
             + grammar.source.optimality.cost(&grammar.annotation(slot).description.marks);
         let rule = slot.rule as usize;
         let rarity = grammar.source.rules[rule].cost
-            + generator.prices.map_or(0.0, |prices| RARITY * prices.rarities[rule]);
+            + generator.ranker.map_or(0.0, |ranker| RARITY * ranker.rule_costs[rule]);
         let inside = left.cost + if is_head { right.cost } else { 0.0 };
         let mut facts = &left.key.facts | &right.key.facts;
-        facts |= &own.facts;
+        facts |= &step.facts;
         let (parts, inputs) =
             (left.key.parts | parts, (before.map(|_| left.key.signature), right.key.signature));
         let build = before
-            .map_or(Build::Unary(own.slot, daughter), |active| Build::Extend(own.slot, [active, daughter]));
-        for (target, complete) in own.targets.into_iter().zip([true, false]) {
+            .map_or(Build::Unary(step.slot, daughter), |active| Build::Extend(step.slot, [active, daughter]));
+        for (target, complete) in step.targets.into_iter().zip([true, false]) {
             let Some(state) = target else { continue };
             if let Some((signature, _)) =
-                self.signatures.combine((inputs.0, [None, Some((own.slot, inputs.1))], complete))
+                self.signatures.combine((inputs.0, [None, Some((step.slot, inputs.1))], complete))
             {
                 let cost = cost + if complete { rarity } else { 0.0 };
                 self.add(

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace, mix};
 use crate::grammar::{Base, Compiled, Term};
-use crate::solve::Judge;
+use crate::solve::ConstraintChecker;
 
 /// How far below a set's members their order is settled from.
 const SORTING_DEPTH: usize = 12;
@@ -153,8 +153,8 @@ impl Input {
 
     /// How the f-structure is incomplete or incoherent, if it is.
     pub fn breach(&self, grammar: &Compiled) -> Option<String> {
-        let judge = Judge::new(&self.space, None);
-        let breach = self.structures().find_map(|node| judge.frame(grammar, node).err())?;
+        let checker = ConstraintChecker::new(&self.space, None);
+        let breach = self.structures().find_map(|node| checker.frame(grammar, node).err())?;
         Some(format!("the f-structure is {breach}"))
     }
 }

@@ -1,6 +1,5 @@
 //! From the generator's forest to sentences, each of which is solved and compared with the input.
 
-use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use ahash::AHashSet;
@@ -9,12 +8,10 @@ use super::chart::Chart;
 use super::input::demoted;
 use super::specialize::Specialized;
 use super::words::Candidate;
-use crate::chart::{Forest, Ranking};
+use crate::chart::{Forest, Ranking, Unpacked};
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, stable_hash};
 use crate::model::Spelled;
-use crate::parse::{Choice, Unpacked, Unpacker};
 use crate::solve::{Rigor, Solver};
-use crate::treebank::Sentence;
 
 /// How many of the chart's best sentences are put in a new order by their fluency, and its weight.
 const POOL: u32 = 100;
@@ -36,31 +33,29 @@ impl<'a> Listing<'a> {
     }
 
     pub fn best(mut self, wanted: usize) -> Vec<String> {
-        let words = || self.specialized.words.iter().map(|word| &word.1);
-        let sentence = Sentence::from_words(words().map(|word| &*word.form));
-        let choice = |(word, own): (usize, &'a Candidate)| Choice {
-            word,
-            lexeme: Cow::Borrowed(&*own.lexeme),
-            cost: 0.0,
-            guessed: false,
-        };
-        let choices: Vec<_> = words().enumerate().map(choice).collect();
-        let grammar = self.specialized.generator.grammar;
-        let unpacker = Unpacker { grammar, sentence: &sentence, choices: &choices, evidence: None };
-        let spellings: Vec<_> = words().map(|word| stable_hash(&word.form)).collect();
+        let spellings: Vec<_> =
+            self.specialized.words.iter().map(|(_, word)| stable_hash(&word.form)).collect();
         // One derivation stands for each string. Only if one of those fails can another be needed.
-        let failed = self.list(&unpacker, Ranking::distinct(self.forest, &spellings), wanted);
+        let failed = self.list(Ranking::distinct(self.forest, &spellings), wanted);
         if failed {
-            self.list(&unpacker, Ranking::new(self.forest), wanted);
+            self.list(Ranking::new(self.forest), wanted);
         }
         self.sentences
     }
 
     /// Says whether some derivation was not one of the input.
-    fn list(&mut self, unpacker: &Unpacker, mut ranking: Ranking, wanted: usize) -> bool {
+    fn list(&mut self, mut ranking: Ranking, wanted: usize) -> bool {
         let (specialized, mut failed) = (self.specialized, false);
+        let word = |number: usize| {
+            let (_, candidate) = &specialized.words[number];
+            (&*candidate.form, &*candidate.lexeme)
+        };
+        let grammar = specialized.generator.grammar;
         let mut derivations = (0..).map_while(|rank| {
-            Some((ranking.get(Chart::GOAL, rank)?.0, unpacker.derivation(&mut ranking, Chart::GOAL, rank)?))
+            Some((
+                ranking.get(Chart::GOAL, rank)?.0,
+                Unpacked::new(grammar, &word, &mut ranking, Chart::GOAL, rank)?,
+            ))
         });
         let mut pool = Vec::new();
         if let Some(order) = specialized.generator.order() {
@@ -69,15 +64,14 @@ impl<'a> Listing<'a> {
                 .iter()
                 .map(|word| Spelled::new(&word.1.form, word.1.lexeme.category))
                 .collect();
-            pool.extend(derivations.by_ref().take(POOL as usize).map(|(cost, own)| {
-                let words: Vec<_> = own.choices.iter().map(|choice| spelled[choice.word]).collect();
-                (cost + FLUENCY * order.disfluency(&words), own)
+            pool.extend(derivations.by_ref().take(POOL as usize).map(|(cost, unpacked)| {
+                let words: Vec<_> = unpacked.choices.iter().map(|&choice| spelled[choice]).collect();
+                (cost + FLUENCY * order.disfluency(&words), unpacked)
             }));
             pool.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
         for (_, unpacked) in pool.into_iter().chain(derivations) {
-            let words: Vec<_> =
-                unpacked.choices.iter().map(|choice| &specialized.words[choice.word].1).collect();
+            let words: Vec<_> = unpacked.choices.iter().map(|&choice| &specialized.words[choice].1).collect();
             let fillers = words.iter().filter(|word| specialized.is_filler(word)).count();
             if self.sentences.len() >= wanted
                 || *self.budget < 0

@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use super::input::{Facts, Input};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Base, Compiled, Description, Formalism, Path, Schema, Step, Term};
-use crate::solve::{Judge, ends};
+use crate::solve::{ConstraintChecker, ends};
 
 /// The most ways that are kept for one description and structure.
 const MAX_WAYS: usize = 2048;
@@ -77,7 +77,7 @@ impl Matcher<'_> {
         for base in bases() {
             states = each(states, |state| walk.place(state, base));
         }
-        for search in &description.searches {
+        for search in &description.uncertainties {
             states = each(states, |state| walk.search(state, search));
         }
         states.retain(|state| walk.passes_tests(state));
@@ -194,12 +194,12 @@ impl Walk<'_> {
             return vec![state];
         }
         let is_it = |term: &Term| matches!(term, Term::Path(own) if own.steps.is_empty() && description.node(own.base) == base);
-        let searched = description.searches.iter().find_map(|search| {
+        let searched = description.uncertainties.iter().find_map(|search| {
             let (path, member, _) = sides(search).into_iter().find(|side| is_it(side.2))?;
             state.images[description.node(path.base) as usize].map(|_| self.ends(&state, path, member))
         });
         let is_free = description.names.is_empty()
-            && description.searches.is_empty()
+            && description.uncertainties.is_empty()
             && description.fs.arcs(base).is_empty();
         let places = searched.unwrap_or_else(|| {
             let anywhere =
@@ -246,13 +246,13 @@ impl Walk<'_> {
     fn passes_tests(&self, state: &State) -> bool {
         let Matcher { grammar, input, fills, sets } = *self.matcher;
         let may_gain = |_, attribute| !sets.contains(&attribute);
-        let judge = match fills {
-            true => Judge::new(&input.space, Some(&may_gain)),
-            false => Judge::of_derivation(&input.space, grammar, &[]),
+        let checker = match fills {
+            true => ConstraintChecker::new(&input.space, Some(&may_gain)),
+            false => ConstraintChecker::of_derivation(&input.space, grammar, &[]),
         };
         let mut tests = self.description.tests.iter().map(|&test| &grammar.tests[test as usize]);
         tests.all(|test| {
-            judge.test(test, &|base| self.image(state, base)).most > 0
+            checker.test(test, &|base| self.image(state, base)).most > 0
                 || test.contains(&|part| matches!(part, Schema::Category(..)))
         })
     }

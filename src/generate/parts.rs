@@ -35,9 +35,9 @@ fn members(mut set: Set) -> impl Iterator<Item = usize> {
 impl Structure {
     /// The bit of the word or phrase for `node`, or of a function word.
     fn bit(&mut self, node: Option<NodeId>, part: Part) -> Set {
-        let own = (node, part);
-        let index = self.parts.iter().position(|known| *known == own).unwrap_or(self.parts.len());
-        self.parts.extend((index == self.parts.len() && index < Set::BITS as usize).then_some(own));
+        let wanted = (node, part);
+        let index = self.parts.iter().position(|known| *known == wanted).unwrap_or(self.parts.len());
+        self.parts.extend((index == self.parts.len() && index < Set::BITS as usize).then_some(wanted));
         Set::checked_shl(1, index as u32).unwrap_or(0)
     }
 }
@@ -51,16 +51,17 @@ impl Parts {
             return Self { structures, dependents: AHashMap::new(), words: vec![(0, 0.0); words.len()] };
         }
         let predicates: Vec<_> = words.iter().map(|word| input.predicates(&word.1.facts).min()).collect();
-        let price = |index: usize, part: &Part| {
+        let spelling = |index: usize, part: &Part| {
             let word = &words[index].1;
             order.map_or(0.0, |order| order.spelling(&Spelled::new(&word.form, word.lexeme.category), part))
         };
         // The categories are not known yet, so each structure is taken to have that of its likeliest word.
         let untagged = Part::of_structures(&input.fs, |_| None);
         let mut likeliest = vec![(f32::INFINITY, None); untagged.len()];
-        for (index, node) in predicates.iter().enumerate().filter_map(|own| Some((own.0, (*own.1)? as usize)))
+        for (index, node) in
+            predicates.iter().enumerate().filter_map(|(index, node)| Some((index, (*node)? as usize)))
         {
-            let cost = price(index, &untagged[node]);
+            let cost = spelling(index, &untagged[node]);
             if cost < likeliest[node].0 {
                 likeliest[node] = (cost, Some(words[index].1.lexeme.category));
             }
@@ -78,7 +79,7 @@ impl Parts {
             let function_word =
                 || Part::of_function_word(&word.form, word.lexeme.category, &word.lexeme.description.fs);
             let part = predicate.map_or_else(function_word, |node| wholes[node as usize].clone());
-            let cost = price(index, &part);
+            let cost = spelling(index, &part);
             let part = if predicate == Some(word.node) { part.head() } else { part };
             let bit = this.structures[word.node as usize].bit(predicate, part);
             cheapest.entry((word.node, bit)).and_modify(|least| *least = cost.min(*least)).or_insert(cost);
@@ -87,10 +88,11 @@ impl Parts {
         for ((bit, cost), (_, word)) in this.words.iter_mut().zip(words) {
             *cost -= cheapest[&(word.node, *bit)];
         }
-        for own in specialized.moves.iter().filter(|own| own.up != own.down && own.down != input.void()) {
+        for step in specialized.moves.iter().filter(|step| step.up != step.down && step.down != input.void())
+        {
             let bit =
-                || this.structures[own.up as usize].bit(Some(own.down), wholes[own.down as usize].clone());
-            this.dependents.entry((own.up, own.down)).or_insert_with(bit);
+                || this.structures[step.up as usize].bit(Some(step.down), wholes[step.down as usize].clone());
+            this.dependents.entry((step.up, step.down)).or_insert_with(bit);
         }
         for (Structure { parts, costs }, whole) in this.structures.iter_mut().zip(&wholes) {
             let Some(order) = order else { break };

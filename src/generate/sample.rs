@@ -16,8 +16,7 @@ use fastrand::Rng;
 
 use self::grow::{Grower, Phrase, urns};
 use crate::grammar::Compiled;
-use crate::model::{Order, Spelled};
-use crate::parse::Parser;
+use crate::model::{Order, Ranker, Spelled};
 use crate::solve::{Derivation, Rigor, Solver};
 
 /// The lengths that are aimed at, and the cost of each word by which a sentence misses its own.
@@ -60,9 +59,9 @@ impl<F: FnMut(&mut Rng) -> Option<String>> Iterator for Sampling<F> {
     }
 }
 
-pub fn sample(parser: &Parser, seed: u64) -> impl Iterator<Item = String> {
-    let (grammar, urns) = (&parser.grammar, urns(&parser.grammar));
-    let order = parser.prices.as_ref().and_then(|prices| prices.weights.order.as_ref());
+pub fn sample(grammar: &Compiled, ranker: Option<&Ranker>, seed: u64) -> impl Iterator<Item = String> {
+    let urns = urns(grammar);
+    let order = ranker.and_then(|ranker| ranker.weights.order.as_ref());
     Sampling::new(seed, MAX_FAILURES, move |chance: &mut Rng| {
         let (mut grower, length) = (Grower::new(grammar, &urns, chance.fork()), chance.usize(LENGTHS));
         let mut sentence = grower.sentence().filter(|own| is_solved(grammar, own))?;

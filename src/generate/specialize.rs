@@ -8,7 +8,13 @@ use super::words::Candidate;
 use super::{Fill, Generator, Guess, Pass};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::{Formalism, SlotId};
-use crate::parse::Label;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Label {
+    Passive(Sym),
+    /// The state that a rule has reached.
+    Active(SlotId),
+}
 
 /// A label with the structure that it stands for.
 pub type State = (Label, NodeId);
@@ -79,7 +85,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
 
     /// Whether a state is a whole sentence.
     pub fn is_root(&self, state: usize) -> bool {
-        matches!(self.states[state], (Label::Passive(own), Fs::ROOT) if self.generator.grammar.roots.contains(&own))
+        matches!(self.states[state], (Label::Passive(category), Fs::ROOT) if self.generator.grammar.roots.contains(&category))
     }
 
     /// Whether a word is a function word that says something that the input does not.
@@ -97,7 +103,6 @@ impl<'a, 'g> Specialized<'a, 'g> {
             let (before, slots) = match label {
                 Label::Passive(mother) => (None, grammar.starts(mother)),
                 Label::Active(state) => (Some(next), &grammar.automaton[state].follow[..]),
-                Label::Goal => (None, &[][..]),
             };
             next += 1;
             for (&id, slot) in slots.iter().map(|id| (id, &grammar.automaton[*id])) {
@@ -159,14 +164,14 @@ impl<'a, 'g> Specialized<'a, 'g> {
         let mut given = input.none();
         self.moves
             .iter()
-            .map(|own| &own.facts)
+            .map(|step| &step.facts)
             .chain(words.iter().map(|word| &word.facts))
-            .for_each(|own| given |= own);
+            .for_each(|facts| given |= facts);
         // A verb may give its subject features, but hardly the reverse, and governors come first.
         for node in input.structures() {
             let mut needed = input.none();
-            let own = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
-            needed.extend(own.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
+            let unsaid = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
+            needed.extend(unsaid.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
             let heads = vocabulary.heads(matcher, node, &needed, guess);
             // The PRED is not what is wrong where only a feature rules its words out.
             let near = heads.is_empty().then(|| vocabulary.heads(matcher, node, &input.none(), Guess::Never));
@@ -197,28 +202,28 @@ impl<'a, 'g> Specialized<'a, 'g> {
         let mut built: Vec<_> =
             self.states.iter().map(|state| state.0 == Label::Passive(Sym::EMPTY)).collect();
         self.words.iter().for_each(|word| built[word.0] = true);
-        let parts = |own: &Move| own.before.into_iter().chain([own.daughter]);
-        let targets = |own: &Move| own.targets.into_iter().flatten();
+        let parts = |step: &Move| step.before.into_iter().chain([step.daughter]);
+        let targets = |step: &Move| step.targets.into_iter().flatten();
         let spread = |marks: &mut [bool], moves: &mut dyn Iterator<Item = &Move>, upward: bool| {
             let mut changed = false;
-            for own in moves {
-                if upward && parts(own).all(|part| marks[part]) {
-                    targets(own).for_each(|target| changed |= !std::mem::replace(&mut marks[target], true));
-                } else if !upward && targets(own).any(|target| marks[target]) {
-                    parts(own).for_each(|part| changed |= !std::mem::replace(&mut marks[part], true));
+            for step in moves {
+                if upward && parts(step).all(|part| marks[part]) {
+                    targets(step).for_each(|target| changed |= !std::mem::replace(&mut marks[target], true));
+                } else if !upward && targets(step).any(|target| marks[target]) {
+                    parts(step).for_each(|part| changed |= !std::mem::replace(&mut marks[part], true));
                 }
             }
             changed
         };
         while spread(&mut built, &mut self.moves.iter().rev(), true) {}
-        self.moves.retain(|own| parts(own).all(|part| built[part]));
+        self.moves.retain(|step| parts(step).all(|part| built[part]));
         let mut used: Vec<_> =
             (0..self.states.len()).map(|state| self.is_root(state) && self.unsaid.is_none()).collect();
         while spread(&mut used, &mut self.moves.iter(), false) {}
         self.moves
             .iter_mut()
-            .for_each(|own| own.targets = own.targets.map(|target| target.filter(|&state| used[state])));
-        self.moves.retain(|own| targets(own).next().is_some());
+            .for_each(|step| step.targets = step.targets.map(|target| target.filter(|&state| used[state])));
+        self.moves.retain(|step| targets(step).next().is_some());
         self.words.retain(|word| used[word.0]);
     }
 
@@ -229,12 +234,12 @@ impl<'a, 'g> Specialized<'a, 'g> {
         self.words.iter().for_each(|(_, word)| given[word.node as usize] |= &word.facts);
         // A phrase without a PRED may be one of several for its structure.
         let mut divisible = vec![false; count];
-        for own in &self.moves {
-            given[own.up as usize] |= &own.facts;
-            below[own.up as usize].insert(own.down);
-            let category = self.generator.grammar.automaton[own.slot].category;
-            divisible[own.down as usize] |=
-                own.up != own.down && self.generator.grammar.predless.contains(&category);
+        for step in &self.moves {
+            given[step.up as usize] |= &step.facts;
+            below[step.up as usize].insert(step.down);
+            let category = self.generator.grammar.automaton[step.slot].category;
+            divisible[step.down as usize] |=
+                step.up != step.down && self.generator.grammar.predless.contains(&category);
         }
         self.pruned |= tight && divisible.contains(&true);
         self.required = vec![input.none(); count];
@@ -258,7 +263,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
     /// What is wrong with the f-structure, if no sentence has it.
     pub fn obstacle(&self) -> String {
         let (input, mut placed) = (self.input, self.input.none());
-        self.moves.iter().for_each(|own| placed |= &own.facts);
+        self.moves.iter().for_each(|step| placed |= &step.facts);
         self.words.iter().for_each(|(_, word)| placed |= &word.facts);
         match (self.unsaid, input.telling(&placed).filter(|_| !self.words.is_empty())) {
             (Some(fact), _) => format!("no word or rule that fits gives {}", input.describe(fact)),

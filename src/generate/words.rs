@@ -13,7 +13,7 @@ use super::matching::{Match, Matcher};
 use super::{Fill, Guess};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
-use crate::parse::edit;
+use crate::model::edit;
 use crate::treebank::Reading;
 
 /// The costs of a frame that the word was not seen with, and of a whole entry that is guessed.
@@ -48,7 +48,8 @@ pub fn weights(grammar: &Compiled) -> AHashMap<(&'static str, Sym), f64> {
     let mut weights = AHashMap::new();
     for entry in &grammar.source.entries {
         let word = entry.word.as_str();
-        let alternatives = grammar.lookup(word).iter().filter(|own| own.category == entry.category).count();
+        let alternatives =
+            grammar.lookup(word).iter().filter(|lexeme| lexeme.category == entry.category).count();
         *weights.entry((word, entry.category)).or_default() += entry.weight() / alternatives.max(1) as f64;
     }
     weights
@@ -83,16 +84,16 @@ impl<'g> Vocabulary<'g> {
             .push((form, lexeme));
         }
         let weights = weights(grammar);
-        let weight = |own: &Listed| weights[&(own.0, own.1.category)];
+        let weight = |&(form, lexeme): &Listed| weights[&(form, lexeme.category)];
         this.function_words.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
         this
     }
 
     pub fn function_words(&self, matcher: &Matcher, fill: Fill, node: NodeId) -> Vec<Candidate<'g>> {
-        let own =
+        let matching =
             |&(form, lexeme): &Listed<'g>| candidates(matcher, form.into(), Cow::Borrowed(lexeme), node);
         let wanted = |word: &Candidate| fill == Fill::Words || word.added == 0 || !word.facts.is_clear();
-        self.function_words.iter().flat_map(own).filter(wanted).collect()
+        self.function_words.iter().flat_map(matching).filter(wanted).collect()
     }
 
     /// The words that give `node` its PRED, and all of `needed`.
@@ -102,7 +103,7 @@ impl<'g> Vocabulary<'g> {
         };
         let listed = self.by_name.get(&pred.name).map_or(&[][..], Vec::as_slice);
         let mut entries: Vec<(Cow<str>, _, _)> =
-            listed.iter().map(|own| (own.0.into(), Cow::Borrowed(own.1), 0.0)).collect();
+            listed.iter().map(|&(form, lexeme)| (form.into(), Cow::Borrowed(lexeme), 0.0)).collect();
         for &(form, lexeme) in listed.iter().filter(|_| guess != Guess::Never && pred.frame != Frame::OPEN) {
             let lexeme = lexeme.with_frame(pred.frame);
             if !entries.iter().any(|known| known.0 == form && *known.1 == lexeme) {
@@ -114,11 +115,11 @@ impl<'g> Vocabulary<'g> {
             grammar.lookup(unknown_word().as_str()).iter().filter(|_| !grammar.lexicon.contains(name));
         entries.extend(general.map(|lexeme| (name.into(), Cow::Owned(lexeme.with_stem(name)), 0.0)));
         let fitting = |matcher: &Matcher, entries: &[(Cow<'g, str>, Cow<'g, Lexeme>, f32)]| -> Vec<_> {
-            let own = entries.iter().flat_map(|(form, lexeme, extra)| {
+            let words = entries.iter().flat_map(|(form, lexeme, extra)| {
                 let found = candidates(matcher, form.clone(), lexeme.clone(), node).into_iter();
                 found.map(move |word| Candidate { cost: word.cost + extra, ..word })
             });
-            own.filter(|word| needed.is_subset(&word.facts)).collect()
+            words.filter(|word| needed.is_subset(&word.facts)).collect()
         };
         let found = fitting(matcher, &entries);
         let is_listed =
@@ -150,15 +151,16 @@ impl<'g> Vocabulary<'g> {
         let letters: Vec<_> = lemma.as_str().chars().collect();
         let mut kinds = BTreeMap::<Reading, Votes>::new();
         for (name, &(form, lexeme)) in
-            self.by_name.iter().flat_map(|own| own.1.iter().map(move |entry| (own.0, entry)))
+            self.by_name.iter().flat_map(|(name, entries)| entries.iter().map(move |entry| (name, entry)))
         {
-            let own = || lexeme.description.fs.atoms(Fs::ROOT);
-            let has_all = features.iter().all(|feature| own().any(|own| own == *feature));
-            if !has_all || !fills && own().count() > features.len() {
+            let atoms = || lexeme.description.fs.atoms(Fs::ROOT);
+            let has_all = features.iter().all(|feature| atoms().any(|atom| atom == *feature));
+            if !has_all || !fills && atoms().count() > features.len() {
                 continue;
             }
-            let votes =
-                kinds.entry(Reading { lemma, tag: lexeme.category, features: own().collect() }).or_default();
+            let votes = kinds
+                .entry(Reading { lemma, tag: lexeme.category, features: atoms().collect() })
+                .or_default();
             let (_, cut, added) = edit(name.as_str(), form);
             let same =
                 name.as_str().chars().rev().zip(letters.iter().rev()).take_while(|(a, b)| a == *b).count();
@@ -169,7 +171,7 @@ impl<'g> Vocabulary<'g> {
             }
         }
         let mut kinds: Vec<_> = kinds.into_iter().collect();
-        kinds.sort_by_key(|own| std::cmp::Reverse(own.1.entries));
+        kinds.sort_by_key(|(_, votes)| std::cmp::Reverse(votes.entries));
         let winner = |(reading, votes): (Reading, Votes)| {
             let best = votes.forms.into_iter().map(|(form, counts)| (counts, form)).max();
             (best.map_or_else(|| lemma.to_string(), |best| best.1), reading)
@@ -187,16 +189,16 @@ struct Votes {
 
 /// The forms and categories of the entries whose features differ least from these.
 fn nearest(listed: &[Listed], features: &[(Sym, Sym)]) -> Vec<(String, Sym)> {
-    let distance = |own: &Listed| {
-        let fs = &own.1.description.fs;
+    let distance = |(_, lexeme): &Listed| {
+        let fs = &lexeme.description.fs;
         let shared = fs.atoms(Fs::ROOT).filter(|feature| features.contains(feature)).count();
         features.len()
             + fs.arcs(Fs::ROOT).iter().filter(|arc| matches!(fs.value(arc.1), Value::Atom(_))).count()
             - 2 * shared
     };
     let least = listed.iter().map(distance).min();
-    let nearest = listed.iter().filter(|own| Some(distance(own)) == least);
-    let mut forms: Vec<_> = nearest.map(|own| (own.0.to_owned(), own.1.category)).collect();
+    let nearest = listed.iter().filter(|entry| Some(distance(entry)) == least);
+    let mut forms: Vec<_> = nearest.map(|&(form, lexeme)| (form.to_owned(), lexeme.category)).collect();
     forms.dedup();
     forms
 }

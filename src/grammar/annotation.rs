@@ -111,7 +111,7 @@ impl Annotation {
     fn new(description: Description, equations: Schema) -> Self {
         let reach = description.fs.reach(Fs::ROOT, usize::MAX);
         let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);
-        let searched: Option<Vec<_>> = description.searches.iter().find_map(|search| {
+        let searched: Option<Vec<_>> = description.uncertainties.iter().find_map(|search| {
             let down = Term::down(&[]);
             let (path, member) = match search {
                 Schema::Define(Term::Path(path), other) | Schema::Define(other, Term::Path(path))

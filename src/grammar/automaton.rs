@@ -168,8 +168,9 @@ impl Automaton {
                 .collect();
             for slot in rule {
                 let elsewhere = |name: &Sym, later: bool| {
-                    uses.iter()
-                        .any(|own| own.1 == *name && own.0 != slot.state && (own.0 > slot.state) == later)
+                    uses.iter().any(|&(state, used)| {
+                        used == *name && state != slot.state && (state > slot.state) == later
+                    })
                 };
                 slot.shared = names(slot.annotation)
                     .into_iter()
@@ -177,8 +178,8 @@ impl Automaton {
                     .collect();
                 slot.carried = uses
                     .iter()
-                    .filter(|own| own.0 <= slot.state && elsewhere(&own.1, true))
-                    .map(|own| own.1)
+                    .filter(|(state, name)| *state <= slot.state && elsewhere(name, true))
+                    .map(|&(_, name)| name)
                     .collect();
                 slot.carried.sort_unstable();
                 slot.carried.dedup();

@@ -70,8 +70,8 @@ impl Compiled {
             lexicon
                 .shapes()
                 .map(|shape| &shape.0.description)
-                .chain(annotations.iter().map(|own| &own.description))
-                .flat_map(|own| frames_in(&own.fs))
+                .chain(annotations.iter().map(|annotation| &annotation.description))
+                .flat_map(|description| frames_in(&description.fs))
                 .collect(),
             AHashSet::new(),
         );
@@ -123,8 +123,8 @@ impl Compiled {
         for slot in self.automaton.slots.iter_mut().filter(|slot| !predless.contains(&slot.category)) {
             slot.lemma = lemmas[slot.annotation as usize];
         }
-        self.automaton.scope(|own| {
-            self.annotations[own as usize].description.names.iter().map(|name| name.0).collect()
+        self.automaton.scope(|annotation| {
+            self.annotations[annotation as usize].description.names.iter().map(|name| name.0).collect()
         });
         self.automaton.index(self.source.formalism == Formalism::Lfg);
         let nullable =
@@ -135,10 +135,10 @@ impl Compiled {
         if self.source.formalism == Formalism::Lfg {
             self.visibility = Visibility::new(self, &predless);
             self.distributes = reach::distributes(self);
-            self.far_reaching = self.distributes || reach::searches_afar(self);
+            self.far_reaching = self.distributes || reach::has_far_uncertainty(self);
         }
         self.predless = predless;
-        for (id, slot) in (0..).zip(&self.automaton.slots).filter(|own| own.1.first) {
+        for (id, slot) in (0..).zip(&self.automaton.slots).filter(|(_, slot)| slot.first) {
             self.starts.entry(self.source.rules[slot.rule as usize].mother).or_default().push(id);
         }
         for (reads, test) in self.reads.iter_mut().zip(&self.tests) {
@@ -244,13 +244,15 @@ impl Compiled {
     pub fn descriptions(&self) -> impl Iterator<Item = &Description> {
         self.annotations
             .iter()
-            .map(|own| &own.description)
+            .map(|annotation| &annotation.description)
             .chain(self.lexicon.shapes().map(|shape| &shape.0.description))
     }
 
     /// The attribute of each arc that they define, with repeats.
     pub fn defined_attributes(&self) -> impl Iterator<Item = Sym> + '_ {
-        self.descriptions().flat_map(|own| own.fs.nodes().flat_map(|node| own.fs.arcs(node))).map(|arc| arc.0)
+        self.descriptions()
+            .flat_map(|description| description.fs.nodes().flat_map(|node| description.fs.arcs(node)))
+            .map(|arc| arc.0)
     }
 
     pub fn lookup(&self, word: &str) -> &[Lexeme] {

@@ -18,7 +18,7 @@ pub struct Description {
     /// Schemata that are judged on the final f-structure.
     pub tests: Vec<TestId>,
     /// Equations on uncertain paths, which are solved when the rest of the sentence has been.
-    pub searches: Vec<Schema>,
+    pub uncertainties: Vec<Schema>,
     pub marks: Vec<Sym>,
 }
 
@@ -37,7 +37,7 @@ impl Description {
         let up = space.add(Value::Any);
         let down = if lexical { up } else { space.add(Value::Any) };
         let mut bases = vec![(Base::Up, up), (Base::Down, down)];
-        let (mut tests, mut searches, mut marks) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tests, mut uncertainties, mut marks) = (Vec::new(), Vec::new(), Vec::new());
         for mut schema in schemata {
             if let Schema::Mark(Term::Atom(mark) | Term::Form(mark, _)) = schema {
                 marks.push(mark);
@@ -70,7 +70,7 @@ impl Description {
                     space.make_path(base(path.base), &path.plain().unwrap_or_default())
                 })?;
             } else {
-                searches.push(schema);
+                uncertainties.push(schema);
             }
         }
         let roots: Vec<_> = bases.iter().map(|base| base.1).collect();
@@ -80,7 +80,7 @@ impl Description {
             if let Base::Name(name) = base { Some((name, copy(node))) } else { None }
         };
         let names = bases.iter().filter_map(named).collect();
-        Ok((Self { fs, down: copy(down), names, tests: Vec::new(), searches, marks }, tests))
+        Ok((Self { fs, down: copy(down), names, tests: Vec::new(), uncertainties, marks }, tests))
     }
 
     /// The node that a path from `base` starts at.
@@ -100,7 +100,7 @@ impl Description {
             && self.fs.value(Fs::ROOT) == Value::Any
             && self.fs.arcs(Fs::ROOT).is_empty()
             && self.tests.is_empty()
-            && self.searches.is_empty()
+            && self.uncertainties.is_empty()
     }
 
     pub fn has_pred(&self) -> bool {

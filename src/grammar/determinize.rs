@@ -38,11 +38,11 @@ pub fn determinize(slots: &mut Vec<Slot>, start: usize) {
         let members: Vec<_> = subset.iter().map(|&id| slot(id)).collect();
         Slot {
             state: *states
-                .entry(members.iter().map(|own| own.state).collect::<BTreeSet<_>>())
+                .entry(members.iter().map(|member| member.state).collect::<BTreeSet<_>>())
                 .or_insert(numbers[subset]),
             follow: next.iter().map(|other| numbers[other]).collect(),
             first: first.contains(subset),
-            last: members.iter().any(|own| own.last),
+            last: members.iter().any(|member| member.last),
             ..members[0].clone()
         }
     };

@@ -78,9 +78,9 @@ impl Filters {
             }
         }
         let forbidden = grammar.annotations.iter().map(|annotation| {
-            let own = atoms(&annotation.description.fs, annotation.description.down);
-            let checked =
-                own.filter_map(|(path, atom)| Some((checks.iter().find(|check| check.path == path)?, atom)));
+            let wanted = atoms(&annotation.description.fs, annotation.description.down);
+            let checked = wanted
+                .filter_map(|(path, atom)| Some((checks.iter().find(|check| check.path == path)?, atom)));
             checked.fold(0, |mask, (check, atom)| {
                 mask | (u128::MAX >> (127 - check.atoms.len()) << check.bit) & !check.mask(atom)
             })
@@ -130,6 +130,7 @@ impl Filters {
 
 impl Check {
     fn mask(&self, atom: Sym) -> u128 {
-        1 << (self.bit + self.atoms.iter().position(|&own| own == atom).map_or(0, |index| index as u32 + 1))
+        1 << (self.bit
+            + self.atoms.iter().position(|&listed| listed == atom).map_or(0, |index| index as u32 + 1))
     }
 }

@@ -30,10 +30,10 @@ pub fn distributes(grammar: &Compiled) -> bool {
 }
 
 /// Whether an uncertain path goes inside out, starts in the lexicon, or ends where an entry puts a structure.
-pub fn searches_afar(grammar: &Compiled) -> bool {
+pub fn has_far_uncertainty(grammar: &Compiled) -> bool {
     let entries = || grammar.lexicon.shapes().map(|shape| &shape.0.description);
     let nested =
-        entries().flat_map(|own| own.fs.arcs(Fs::ROOT).iter().filter(|arc| own.fs.is_complex(arc.1)));
+        entries().flat_map(|entry| entry.fs.arcs(Fs::ROOT).iter().filter(|arc| entry.fs.is_complex(arc.1)));
     let nested: AHashSet<_> = nested.map(|arc| arc.0).collect();
     let afar = |path: &Path| {
         path.steps.iter().any(|step| matches!(step, Step::Outward(_)))
@@ -41,6 +41,10 @@ pub fn searches_afar(grammar: &Compiled) -> bool {
                 .iter()
                 .any(|end| nested.contains(end))
     };
-    entries().any(|own| !own.searches.is_empty())
-        || grammar.descriptions().flat_map(|own| &own.searches).flat_map(|search| search.paths()).any(afar)
+    entries().any(|entry| !entry.uncertainties.is_empty())
+        || grammar
+            .descriptions()
+            .flat_map(|description| &description.uncertainties)
+            .flat_map(|equation| equation.paths())
+            .any(afar)
 }

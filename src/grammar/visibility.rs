@@ -17,7 +17,7 @@ pub struct Class {
     /// Attributes that an equation may add to a value.
     pub written: AHashSet<Sym>,
     /// Attributes that an equation on an uncertain path may add. The chart does not follow those.
-    pub searched: AHashSet<Sym>,
+    pub uncertain: AHashSet<Sym>,
     /// Attributes that a test may look at.
     pub read: AHashSet<Sym>,
     /// Whether a governable function is among `written`.
@@ -95,7 +95,7 @@ impl Visibility {
         let kept = self.class_mut(first);
         kept.wide |= absorbed.wide;
         kept.written.extend(absorbed.written);
-        kept.searched.extend(absorbed.searched);
+        kept.uncertain.extend(absorbed.uncertain);
         kept.read.extend(absorbed.read);
         let (kept, gone) = (self.class_of[&first], self.class_of[&second]);
         self.class_of.values_mut().filter(|class| **class == gone).for_each(|class| *class = kept);
@@ -139,12 +139,12 @@ impl Visibility {
                 self.class_mut(outer).read.insert(inner);
             }
         }
-        for search in &description.searches {
-            self.note_search(&search.paths(), description.down, description, merges);
+        for equation in &description.uncertainties {
+            self.note_uncertainty(&equation.paths(), description.down, description, merges);
         }
     }
 
-    fn note_search(&mut self, paths: &[&Path], down: NodeId, description: &Description, merges: bool) {
+    fn note_uncertainty(&mut self, paths: &[&Path], down: NodeId, description: &Description, merges: bool) {
         let ends =
             |path: &Path| path.steps.last().map_or(Vec::new(), |s| Step::attributes(std::slice::from_ref(s)));
         for path in paths {
@@ -156,7 +156,7 @@ impl Visibility {
                     self.anywhere.insert(end);
                 }
                 for outer in Step::attributes(route) {
-                    self.class_mut(outer).searched.insert(end);
+                    self.class_mut(outer).uncertain.insert(end);
                 }
             }
             // What is put at the end of the other path may hold more than a constituent's own PRED
@@ -164,24 +164,24 @@ impl Visibility {
             let brings_more = !path.steps.is_empty() || start != down || merges;
             if brings_more && path.is_plain() {
                 for end in paths.iter().flat_map(|path| ends(path)) {
-                    self.class_mut(end).searched.insert(Sym::MEMBER);
+                    self.class_mut(end).uncertain.insert(Sym::MEMBER);
                 }
             }
         }
     }
 
     /// Whether a structure that is put in some unknown place may gain `attribute` there.
-    pub fn is_searched_somewhere(&self, attribute: Sym) -> bool {
+    pub fn is_uncertain_somewhere(&self, attribute: Sym) -> bool {
         self.classes.iter().any(|class| {
-            class.wide || class.written.contains(&attribute) || self.is_searched(Some(class), attribute)
+            class.wide || class.written.contains(&attribute) || self.is_uncertain(Some(class), attribute)
         })
     }
 
     /// Whether an uncertain path may add `attribute` to a value in `class`.
-    pub fn is_searched(&self, class: Option<&Class>, attribute: Sym) -> bool {
+    pub fn is_uncertain(&self, class: Option<&Class>, attribute: Sym) -> bool {
         // MEMBER, which no path ends in, stands for any attribute.
         self.anywhere.contains(&attribute)
-            || class.is_some_and(|c| c.searched.contains(&attribute) || c.searched.contains(&Sym::MEMBER))
+            || class.is_some_and(|c| c.uncertain.contains(&attribute) || c.uncertain.contains(&Sym::MEMBER))
     }
 }
 

@@ -23,13 +23,13 @@ impl Counts {
         let probability = |outcome: u64| {
             tables.iter().flatten().fold(1e-3, |wider, table| {
                 let total: f32 = table.iter().map(|seen| seen.1 as f32).sum();
-                let own = table.iter().find(|seen| seen.0 == outcome).map_or(0.0, |seen| seen.1 as f32);
+                let count = table.iter().find(|seen| seen.0 == outcome).map_or(0.0, |seen| seen.1 as f32);
                 let kinds = 3.0 * table.len() as f32;
-                (own + kinds * wider) / (total + kinds)
+                (count + kinds * wider) / (total + kinds)
             })
         };
         let commonest = tables.iter().flatten().filter_map(|table| table.iter().max_by_key(|seen| seen.1));
-        let own = probability(outcome);
-        (commonest.map(|seen| probability(seen.0)).fold(own, f32::max) / own).ln()
+        let observed = probability(outcome);
+        (commonest.map(|seen| probability(seen.0)).fold(observed, f32::max) / observed).ln()
     }
 }

@@ -61,21 +61,21 @@ impl Part {
         let mut sizes = vec![0_u64; parts.len()];
         for node in fs.nodes().rev().filter(|&node| fs.is_complex(node)) {
             let (governor, path) = fs.governor(&parents, node);
-            let (own, pred) = (&mut parts[node as usize], fs.pred(node));
-            own.role = hash_role(if node == Fs::ROOT { Role::Root } else { Role::of_path(&path) });
-            own.lemma = pred.map_or(0, |pred| pred.name.stable_hash());
-            own.tag = tag(node).map_or(0, Sym::stable_hash);
+            let (part, pred) = (&mut parts[node as usize], fs.pred(node));
+            part.role = hash_role(if node == Fs::ROOT { Role::Root } else { Role::of_path(&path) });
+            part.lemma = pred.map_or(0, |pred| pred.name.stable_hash());
+            part.tag = tag(node).map_or(0, Sym::stable_hash);
             for (attribute, atom) in fs.atoms(node) {
                 let sum =
-                    if attribute.as_str().ends_with("-FORM") { &mut own.marker } else { &mut own.bundle };
+                    if attribute.as_str().ends_with("-FORM") { &mut part.marker } else { &mut part.bundle };
                 *sum = mix(*sum, mix(attribute.stable_hash(), atom.stable_hash()));
             }
             let size = sizes[node as usize] + u64::from(pred.is_some());
-            own.size = u64::from((2 * size).max(1).pow(2).ilog2().min(10));
-            own.leaves.sort_unstable();
-            own.leaves.dedup();
-            own.leaves.truncate(MAX_LEAVES);
-            let (role, word) = (own.role, mix(own.role, own.lemma));
+            part.size = u64::from((2 * size).max(1).pow(2).ilog2().min(10));
+            part.leaves.sort_unstable();
+            part.leaves.dedup();
+            part.leaves.truncate(MAX_LEAVES);
+            let (role, word) = (part.role, mix(part.role, part.lemma));
             if node != Fs::ROOT && pred.is_some() {
                 sizes[governor as usize] += size;
                 let above = &mut parts[governor as usize];
@@ -113,8 +113,8 @@ impl Part {
         let around = [0, whole.tag, whole.lemma, whole.role, whole.marker, whole.bundle, whole.shape];
         out.extend(around.into_iter().zip(10..).map(|(fact, template)| hashed!(template, roles, fact)));
         out.extend(whole.leaves.iter().map(|&leaf| hashed!(20, roles, leaf)));
-        let own = [self.lemma, self.tag, self.marker, self.bundle, self.size, self.shape];
-        for (fact, kind) in own.into_iter().zip(1..).chain(self.leaves.iter().map(|&leaf| (leaf, 0))) {
+        let traits = [self.lemma, self.tag, self.marker, self.bundle, self.size, self.shape];
+        for (fact, kind) in traits.into_iter().zip(1..).chain(self.leaves.iter().map(|&leaf| (leaf, 0))) {
             let fact = hashed!(kind, self.role, fact);
             out.extend([
                 hashed!(21, fact),
@@ -218,10 +218,10 @@ impl Order {
             schedule(pairs.len(), 2 * size, &mut random).into_iter().map(example)
         {
             for (head, whole) in parts.iter().enumerate() {
-                let own = whole.head();
+                let as_head = whole.head();
                 let inside = (0..words.len()).filter(|&word| word == head || heads[word] == Some(head));
                 let inside: Vec<_> =
-                    inside.map(|word| if word == head { &own } else { &parts[word] }).collect();
+                    inside.map(|word| if word == head { &as_head } else { &parts[word] }).collect();
                 for (index, first) in inside.iter().enumerate() {
                     for second in inside[index + 1..].iter().take(NEIGHBOURS) {
                         prefer(&mut trainer, &first.features(second, whole), &second.features(first, whole));

@@ -133,7 +133,7 @@ impl Structure {
                     spines[word].push(&node.span);
                 }
             }
-            let mut own = Vec::new();
+            let mut attachments = Vec::new();
             for (word, top) in tops.iter().enumerate().filter_map(|(word, top)| Some((word, (*top)?))) {
                 let (span, label) = (&tree[top].span, example.labels[word]);
                 let dependent = phrase(example, &kinds, word, span.clone());
@@ -141,10 +141,10 @@ impl Structure {
                 // Every word whose projection can reach this phrase from either side competes for it.
                 for head in (0..span.start).chain(span.end..words.len()) {
                     let touches =
-                        |own: &&&std::ops::Range<usize>| own.end == span.start || own.start == span.end;
+                        |level: &&&std::ops::Range<usize>| level.end == span.start || level.start == span.end;
                     let Some(&reach) = spines[head].iter().rev().find(touches) else { continue };
                     let governor = phrase(example, &kinds, head, reach.clone());
-                    own.push((
+                    attachments.push((
                         features(words, governor, dependent),
                         if heads[word] == head { label } else { kinds.len() },
                     ));
@@ -155,7 +155,7 @@ impl Structure {
                     }
                 }
             }
-            cases.push(own);
+            cases.push(attachments);
         }
         let size = examples.iter().map(|example| example.words.len()).sum::<usize>();
         let (mut trainer, mut random) = (Trainer::new(size * 32, 20, 0.15), fastrand::Rng::with_seed(6));

@@ -14,6 +14,7 @@ mod trace;
 use ahash::{AHashMap, AHashSet};
 
 use super::agenda::Tasks;
+use super::costs::{Costs, Heads};
 use super::unpack::Unpacker;
 use crate::chart::forest::{Build, EdgeId, Forest};
 use crate::chart::restrict::{Restrictor, Verdict};
@@ -21,7 +22,6 @@ use crate::chart::settings::{Agenda, Settings};
 use crate::chart::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Description, Formalism, Lookaround, SlotId};
-use crate::parse::{Costs, Heads};
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
 const VIOLATION: f32 = 3.0;

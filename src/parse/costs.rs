@@ -4,11 +4,8 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::Prices;
-use super::prices::Place;
-use super::pruning::Rivalry;
 use crate::grammar::{Compiled, Lexeme, SlotId};
-use crate::model::{Evidence, LIFT, NOTHING, Phrase};
+use crate::model::{ArcCosts, LIFT, NOTHING, Phrase, Place, Ranker, Rivalry};
 use crate::treebank::Role;
 
 /// The weights of the structural models beside that of the arcs.
@@ -70,8 +67,8 @@ type Daughter = (SlotId, Heads);
 
 pub struct Costs<'a> {
     grammar: &'a Compiled,
-    prices: &'a Prices,
-    evidence: &'a Evidence<'a>,
+    ranker: &'a Ranker,
+    arc_costs: &'a ArcCosts<'a>,
     pass: Pass,
     waiting: Vec<Vec<Daughter>>,
     waiting_ids: AHashMap<Vec<Daughter>, u32>,
@@ -81,10 +78,10 @@ pub struct Costs<'a> {
 }
 
 impl<'a> Costs<'a> {
-    pub fn new(grammar: &'a Compiled, prices: &'a Prices, evidence: &'a Evidence<'a>, pass: Pass) -> Self {
-        let pass = Pass { threshold: pass.threshold * prices.search.threshold, ..pass };
+    pub fn new(grammar: &'a Compiled, ranker: &'a Ranker, arc_costs: &'a ArcCosts<'a>, pass: Pass) -> Self {
+        let pass = Pass { threshold: pass.threshold * ranker.search.threshold, ..pass };
         let (waiting, waiting_ids, frames) = (vec![Vec::new()], AHashMap::new(), AHashMap::new());
-        Self { grammar, prices, evidence, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
+        Self { grammar, ranker, arc_costs, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
     }
 
     /// The most edges over one span that branch, and the most with one label.
@@ -94,7 +91,7 @@ impl<'a> Costs<'a> {
     }
 
     fn rivalry(&self) -> Option<Rivalry> {
-        self.prices.search.rivalry.filter(|_| self.pass.beam < u32::MAX)
+        self.ranker.search.rivalry.filter(|_| self.pass.beam < u32::MAX)
     }
 
     /// How much dearer than the best of its span and head an edge may be, if there is a limit.
@@ -107,7 +104,7 @@ impl<'a> Costs<'a> {
             HAS_PRED
         } else {
             let role = Role::of_cohead(lexeme.category, &lexeme.description.fs);
-            self.prices
+            self.ranker
                 .weights
                 .roles
                 .iter()
@@ -118,17 +115,17 @@ impl<'a> Costs<'a> {
     }
 
     fn place(&self, slot: SlotId) -> &'a Place {
-        &self.prices.places[self.grammar.automaton[slot].annotation as usize]
+        &self.ranker.places[self.grammar.automaton[slot].annotation as usize]
     }
 
     /// A quick test that two passive edges over `span` are worth looking up rules for.
     pub fn may_meet(&self, span: Range<usize>, left: Heads, right: Heads) -> bool {
         let likely = |head: Heads, dependent: Heads| {
             head.cohead == HAS_PRED
-                && self.evidence.margins.arc(head.word(), dependent.word()) <= self.pass.threshold
+                && self.arc_costs.max_marginals.arc(head.word(), dependent.word()) <= self.pass.threshold
                 && self.outside(span.clone(), head).is_finite()
         };
-        !self.prices.binary
+        !self.ranker.binary
             || self.pass.threshold.is_infinite()
             || left.is_none()
             || right.is_none()
@@ -159,7 +156,7 @@ impl<'a> Costs<'a> {
     ) -> Option<(Heads, f32)> {
         let rule = new[1].map(|(slot, _)| self.grammar.automaton[slot].rule as usize);
         let limit = self.rivalry().map(|rivalry| rivalry.rarity + self.pass.threshold);
-        if rule.zip(limit).is_some_and(|(rule, limit)| self.prices.rarities[rule] > limit) {
+        if rule.zip(limit).is_some_and(|(rule, limit)| self.ranker.rule_costs[rule] > limit) {
             return None;
         }
         let (heads, cost) = match (before, new) {
@@ -176,7 +173,7 @@ impl<'a> Costs<'a> {
             heads,
             cost + rule
                 .filter(|_| complete)
-                .map_or(0.0, |rule| self.prices.search.rule_weight * self.prices.rarities[rule]),
+                .map_or(0.0, |rule| self.ranker.search.rule_weight * self.ranker.rule_costs[rule]),
         ))
     }
 
@@ -191,7 +188,7 @@ impl<'a> Costs<'a> {
         if head.is_none() && !daughters.is_empty() {
             let found = daughters.iter().position(|&daughter| self.leads(daughter));
             let Some(index) = found else {
-                let cost = if complete && daughters.len() > 1 { self.prices.search.headless } else { 0.0 };
+                let cost = if complete && daughters.len() > 1 { self.ranker.search.headless } else { 0.0 };
                 return Some((
                     if complete { self.headless(&daughters) } else { self.postpone(daughters) },
                     cost,
@@ -223,31 +220,31 @@ impl<'a> Costs<'a> {
 
     /// The cheapest label for a daughter of `head` and its regret, unless that is pruned.
     fn label(&self, head: usize, place: &Place, daughter: Heads) -> Option<(Option<u16>, f32)> {
-        let (evidence, word) = (self.evidence, daughter.word());
-        let (governor, lift) = match place.distant.then(|| evidence.lift(head, word)) {
+        let (arc_costs, word) = (self.arc_costs, daughter.word());
+        let (governor, lift) = match place.distant.then(|| arc_costs.lift(head, word)) {
             None => (head, 0.0),
             Some(Some(governor)) => (governor, LIFT),
             Some(None) => (head, UNLIKELY_LIFT),
         };
-        let slack = self.pass.threshold - evidence.margins.arc(head, word);
+        let slack = self.pass.threshold - arc_costs.max_marginals.arc(head, word);
         if slack < 0.0 || lift > slack + LIFT {
             return None;
         }
         let own = [daughter.cohead];
         let labels = if place.shares && daughter.cohead < HAS_PRED { &own[..] } else { &place.labels };
         let priced =
-            labels.iter().map(|&label| (Some(label), evidence.labelled(governor, word, label) + lift));
+            labels.iter().map(|&label| (Some(label), arc_costs.labelled(governor, word, label) + lift));
         let best = priced
             .min_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_else(|| (None, evidence.arc(governor, word) + lift + UNSEEN_ROLE));
+            .unwrap_or_else(|| (None, arc_costs.arc(governor, word) + lift + UNSEEN_ROLE));
         // Another label is often all that it takes to satisfy the grammar, so labels get more room.
-        (best.1 - evidence.cheapest(head, word) <= 2.0 * slack).then_some(best)
+        (best.1 - arc_costs.cheapest(head, word) <= 2.0 * slack).then_some(best)
     }
 
     fn attach(&mut self, mut head: Heads, (slot, daughter): Daughter) -> Option<(Heads, f32)> {
         let place = self.place(slot);
         let (label, mut cost) = self.label(head.word(), place, daughter)?;
-        let (structure, words) = (&self.prices.weights.structure, self.evidence.words);
+        let (structure, words) = (&self.ranker.weights.structure, self.arc_costs.words);
         if let Some(label) = label.filter(|_| !place.distant) {
             let phrases = [head.phrase, daughter.phrase];
             if self.roles.0.replace(phrases) != Some(phrases) {
@@ -267,7 +264,7 @@ impl<'a> Costs<'a> {
         if heads.is_none() {
             0.0
         } else {
-            self.evidence.arc(self.evidence.words.len(), heads.word()) + self.frame(heads)
+            self.arc_costs.arc(self.arc_costs.words.len(), heads.word()) + self.frame(heads)
         }
     }
 
@@ -276,23 +273,25 @@ impl<'a> Costs<'a> {
             * *self
                 .frames
                 .entry(phrase)
-                .or_insert_with(|| self.prices.weights.structure.frame(self.evidence.words, phrase))
+                .or_insert_with(|| self.ranker.weights.structure.frame(self.arc_costs.words, phrase))
     }
 
     /// A lower bound on the regret of the rest of the sentence around an edge, from the best
     /// projective trees. It is infinite if the edge is pruned.
     pub fn outside(&self, span: Range<usize>, heads: Heads) -> f32 {
-        let margins = &self.evidence.margins;
-        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.prices.search.prunes_markers
+        let max_marginals = &self.arc_costs.max_marginals;
+        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.ranker.search.prunes_markers
         {
             return 0.0;
         }
-        let (margin, inside) = margins.phrase(span.start, heads.word(), span.end - 1);
+        let (margin, inside) = max_marginals.phrase(span.start, heads.word(), span.end - 1);
         if margin > self.pass.threshold {
             f32::INFINITY
         } else {
-            let hurry = if self.pass.threshold.is_finite() { self.prices.search.hurry } else { 0.0 };
-            margins.best + margin - inside + hurry * (self.evidence.words.len() - span.len()) as f32
+            let heuristic_weight =
+                if self.pass.threshold.is_finite() { self.ranker.search.heuristic_weight } else { 0.0 };
+            max_marginals.best + margin - inside
+                + heuristic_weight * (self.arc_costs.words.len() - span.len()) as f32
         }
     }
 }

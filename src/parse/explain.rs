@@ -6,12 +6,12 @@
 use std::ops::ControlFlow;
 
 use super::chart::{Chart, Plan};
+use super::costs::{Costs, Pass};
 use super::{Outcome, Parse, ParseOptions, Parser, Status, Unpacker};
 use crate::chart::settings::Stats;
 use crate::chart::{Depth, Ranking};
-use crate::model::Evidence;
+use crate::model::ArcCosts;
 use crate::model::dependency::Word;
-use crate::parse::{Costs, Pass};
 use crate::solve::Rigor;
 use crate::treebank::Sentence;
 
@@ -24,28 +24,32 @@ impl Parser {
     /// that the lexicon lacks gets guessed entries.
     pub(crate) fn explain(&self, sentence: &Sentence, limit: u64) -> Outcome {
         let options = ParseOptions { strict: true, limit, ..ParseOptions::default() };
-        let (strict, mut own) = (self.parse(sentence, &options), self.look_up(sentence, true));
-        if strict.status == Status::Full || own.is_too_long() || own.path.is_empty() {
+        let (strict, mut looked_up) = (self.parse(sentence, &options), self.look_up(sentence, true));
+        if strict.status == Status::Full || looked_up.is_too_long() || looked_up.path.is_empty() {
             return strict;
         }
-        let listed: Vec<_> = own.choices.iter().map(|choice| choice.word).collect();
-        own.choices.extend(
+        let listed: Vec<_> = looked_up.choices.iter().map(|choice| choice.word).collect();
+        looked_up.choices.extend(
             self.look_up(sentence, false).choices.into_iter().filter(|choice| !listed.contains(&choice.word)),
         );
-        own.choices.sort_by_key(|choice| choice.word);
-        let (prices, words) = (self.prices_for(sentence), Word::of_sentence(sentence, &own.readings));
-        let evidence = prices.map(|prices| {
-            let encoded = prices.weights.network.as_ref().and_then(|network| network.encode(&[&words]).pop());
-            Evidence::new(&prices.weights, &words, encoded, prices.lifts)
+        looked_up.choices.sort_by_key(|choice| choice.word);
+        let (ranker, words) = (self.ranker_for(sentence), Word::of_sentence(sentence, &looked_up.readings));
+        let arc_costs = ranker.map(|ranker| {
+            let encoded = ranker.weights.network.as_ref().and_then(|network| network.encode(&[&words]).pop());
+            ArcCosts::new(&ranker.weights, &words, encoded, ranker.lifts)
         });
-        let input =
-            Unpacker { grammar: &self.grammar, sentence, choices: &own.choices, evidence: evidence.as_ref() };
+        let input = Unpacker {
+            grammar: &self.grammar,
+            sentence,
+            choices: &looked_up.choices,
+            arc_costs: arc_costs.as_ref(),
+        };
         let mut nearest: Option<(usize, Parse)> = None;
         for depth in [Depth::Full, Depth::Nothing] {
             let widest = Pass::PRUNED[Pass::PRUNED.len() - 1];
-            let costs = prices
-                .zip(input.evidence)
-                .map(|(prices, evidence)| Costs::new(&self.grammar, prices, evidence, widest));
+            let costs = ranker
+                .zip(input.arc_costs)
+                .map(|(ranker, arc_costs)| Costs::new(&self.grammar, ranker, arc_costs, widest));
             let budget = i64::try_from(limit / 2).unwrap_or(i64::MAX);
             let mut chart = Chart::new(
                 &input,
@@ -62,9 +66,9 @@ impl Parser {
             } else {
                 loose.status
             };
-            return Outcome::new(status, loose.parses, own.unknown, Stats::default());
+            return Outcome::new(status, loose.parses, looked_up.unknown, Stats::default());
         };
-        Outcome::new(parse.status, vec![parse], own.unknown, Stats::default())
+        Outcome::new(parse.status, vec![parse], looked_up.unknown, Stats::default())
     }
 }
 

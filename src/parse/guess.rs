@@ -4,6 +4,7 @@ use ahash::AHashMap;
 
 use crate::fs::{Fs, Sym, Value};
 use crate::grammar::{Compiled, Lexeme};
+use crate::model::{Edit, edit};
 use crate::treebank::Reading;
 
 /// A category, its features and an ending.
@@ -15,10 +16,6 @@ const MAX_GUESSES: usize = 12;
 
 /// Whether the word starts with a capital, whether it has a digit, and its last letters.
 type Ending = (bool, bool, String);
-
-/// How a lemma comes from a form: whether it is put in lower case, how many letters go from its
-/// end, and which come instead.
-type Edit = (bool, usize, String);
 
 pub struct Guesser {
     /// Entries with their predicate's name blanked, in order of first use in the alphabet.
@@ -120,11 +117,4 @@ impl Guesser {
             None => Sym::new(word),
         }
     }
-}
-
-pub fn edit(word: &str, lemma: &str) -> Edit {
-    let lower = !lemma.contains(char::is_uppercase);
-    let word = if lower { word.to_lowercase() } else { word.to_owned() };
-    let common = word.chars().zip(lemma.chars()).take_while(|(a, b)| a == b).count();
-    (lower, word.chars().count() - common, lemma.chars().skip(common).collect())
 }

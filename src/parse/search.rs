@@ -9,13 +9,14 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use super::chart::{Chart, Plan, Stop, Useful};
+use super::costs::{Costs, Pass};
 use super::unpack::Unpacker;
 use super::{Parse, ParseOptions, Status};
 use crate::chart::forest::Ranking;
 use crate::chart::settings::{Evaluation, Settings, Stats};
 use crate::chart::signature::Depth;
 use crate::grammar::Formalism;
-use crate::parse::{Costs, Pass, Prices};
+use crate::model::Ranker;
 use crate::solve::Rigor;
 
 /// How many derivations of the first parse found are tried before the chart is finished.
@@ -67,9 +68,9 @@ impl<'a> Search<'a> {
         Some(chart.contents.useful())
     }
 
-    pub fn best(&mut self, prices: Option<&Prices>) -> (Status, Vec<Parse>) {
+    pub fn best(&mut self, ranker: Option<&Ranker>) -> (Status, Vec<Parse>) {
         let (input, options, useful) = (self.input, self.options, self.survey());
-        let ranker = prices.zip(input.evidence);
+        let ranker = ranker.zip(input.arc_costs);
         let pruned = ranker.is_some() && options.best < usize::MAX;
         let passes = Pass::PRUNED
             .into_iter()
@@ -79,7 +80,7 @@ impl<'a> Search<'a> {
         for (number, pass) in passes.enumerate() {
             // The first pass is too narrow to show that a violation cannot be avoided.
             let rigor = if number == 0 || options.strict { Rigor::Strict } else { Rigor::Relaxed };
-            let costs = ranker.map(|(prices, evidence)| Costs::new(input.grammar, prices, evidence, pass));
+            let costs = ranker.map(|(ranker, arc_costs)| Costs::new(input.grammar, ranker, arc_costs, pass));
             let chart = last.insert(Chart::new(
                 input,
                 costs,
@@ -148,7 +149,7 @@ impl<'a> Search<'a> {
         let (mut parses, mut ranking) = (Vec::new(), Ranking::new(&chart.contents.forest));
         let (mut trees, mut results) = (ahash::AHashSet::new(), ahash::AHashSet::new());
         // Learned rules may overlap, and a list of the best should not repeat itself.
-        let distinct = input.evidence.is_some() && (2..usize::MAX).contains(&wanted);
+        let distinct = input.arc_costs.is_some() && (2..usize::MAX).contains(&wanted);
         for unpacked in (0..tries).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
             let mut work = 0;
             if input.grammar.source.formalism == Formalism::Lfg || trees.insert(unpacked.edges.clone()) {

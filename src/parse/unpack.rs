@@ -1,15 +1,14 @@
 //! From the forest to parses: derivations, their solutions, and fragments where there is none.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-use super::chart::{Chart, Label};
+use super::chart::{Chart, Edge, Label};
 use super::lookup::Choice;
 use super::{Parse, Status};
-use crate::chart::forest::{Build, EdgeId, Ranking};
+use crate::chart::{EdgeId, Ranking, Unpacked};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace};
-use crate::grammar::{Compiled, SlotId};
-use crate::model::Evidence;
-use crate::solve::Derivation;
+use crate::grammar::Compiled;
+use crate::model::ArcCosts;
 use crate::solve::{Rigor, Solution, Solver};
 use crate::treebank::{Dependency, Pair, Role, Sentence, Tree};
 
@@ -18,73 +17,44 @@ pub struct Unpacker<'a> {
     pub grammar: &'a Compiled,
     pub sentence: &'a Sentence,
     pub choices: &'a [Choice<'a>],
-    pub evidence: Option<&'a Evidence<'a>>,
+    pub arc_costs: Option<&'a ArcCosts<'a>>,
 }
 
-/// A derivation, and the choice that each of its words took.
-#[derive(Default)]
-pub struct Unpacked<'a> {
-    pub derivation: Derivation<'a>,
-    pub choices: Vec<&'a Choice<'a>>,
-    /// The passive edges, each before its daughters and, with its rule's form inverted, after them.
-    pub edges: Vec<EdgeId>,
+/// What each fragment costs, so that few large ones are preferred.
+const FRAGMENT: f32 = 8.0;
+
+/// A passive edge that may become a fragment.
+struct Constituent {
+    id: EdgeId,
+    span: Range<usize>,
+    cost: f32,
 }
 
-impl Unpacked<'_> {
-    /// The steps that solving it counts for.
-    pub fn work(&self) -> i64 {
-        8 * self.derivation.tree.nodes().len() as i64
+/// Those of `constituents`, which are sorted by their ends, that cover `length` words most cheaply.
+fn cheapest_cover(constituents: &[Constituent], length: usize) -> Vec<usize> {
+    // For each position, the cost of covering the words before it, and the last constituent used.
+    let (mut costs, mut last) = (vec![f32::INFINITY; length + 1], vec![None; length + 1]);
+    costs[0] = 0.0;
+    for (index, Constituent { span, cost, .. }) in constituents.iter().enumerate() {
+        let total = costs[span.start] + FRAGMENT + cost.floor();
+        // Among equals the later edge wins, which is the higher projection.
+        if total <= costs[span.end] {
+            (costs[span.end], last[span.end]) = (total, Some(index));
+        }
     }
+    let before = |&index: &usize| last[constituents[index].span.start];
+    let mut cover: Vec<_> =
+        std::iter::successors(last[length].filter(|_| costs[length].is_finite()), before).collect();
+    cover.reverse();
+    cover
 }
 
 impl<'a> Unpacker<'a> {
     /// The derivation of `edge` with this rank.
     pub fn derivation(&self, ranking: &mut Ranking, edge: EdgeId, rank: u32) -> Option<Unpacked<'a>> {
-        ranking.get(edge, rank)?;
-        let mut unpacked = Unpacked::default();
-        self.node(ranking, edge, rank, &mut unpacked);
-        Some(unpacked)
-    }
-
-    /// Adds the tree of a passive edge. The empty daughter has no node.
-    fn node(&self, ranking: &mut Ranking, edge: EdgeId, rank: u32, out: &mut Unpacked<'a>) -> Option<usize> {
-        out.edges.push(edge);
-        match ranking.get(edge, rank)? {
-            (_, Build::Empty, _) => None,
-            (_, Build::Root(edge), [rank, _]) => self.node(ranking, edge, rank, out),
-            (_, Build::Word(choice), _) => {
-                let choice = &self.choices[choice as usize];
-                out.choices.push(choice);
-                Some(out.derivation.add_word(&self.sentence.tokens[choice.word].form, &choice.lexeme))
-            }
-            _ => {
-                let mut slots = Vec::new();
-                self.daughters(ranking, edge, rank, out, &mut slots);
-                out.edges.extend([edge, !self.grammar.form(slots.first()?.0)]);
-                out.derivation.add_phrase(self.grammar, slots)
-            }
-        }
-    }
-
-    fn daughters(
-        &self,
-        ranking: &mut Ranking,
-        edge: EdgeId,
-        rank: u32,
-        out: &mut Unpacked<'a>,
-        slots: &mut Vec<(SlotId, Option<usize>)>,
-    ) {
-        let Some((_, build, ranks)) = ranking.get(edge, rank) else { return };
-        let own = match build {
-            Build::Unary(slot, only) => vec![(slot, only, ranks[0])],
-            Build::Binary(pair, edges) => (0..2).map(|n| (pair[n], edges[n], ranks[n])).collect(),
-            Build::Extend(slot, [active, next]) => {
-                self.daughters(ranking, active, ranks[0], out, slots);
-                vec![(slot, next, ranks[1])]
-            }
-            Build::Word(_) | Build::Empty | Build::Root(_) => Vec::new(),
-        };
-        slots.extend(own.into_iter().map(|(slot, edge, rank)| (slot, self.node(ranking, edge, rank, out))));
+        let (choices, tokens) = (self.choices, &self.sentence.tokens);
+        let word = |number: usize| (tokens[choices[number].word].form.as_str(), &*choices[number].lexeme);
+        Unpacked::new(self.grammar, &word, ranking, edge, rank)
     }
 
     pub fn solve(
@@ -93,9 +63,10 @@ impl<'a> Unpacker<'a> {
         rigor: Rigor,
         visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
     ) {
-        let position = |word: u16| Some(unpacked.choices[usize::from(word).checked_sub(1)?].word);
-        let route_cost = |head, word| match (self.evidence, position(head), position(word)) {
-            (Some(evidence), Some(head), Some(word)) if head != word => evidence.arc(head, word),
+        let position =
+            |word: u16| Some(self.choices[unpacked.choices[usize::from(word).checked_sub(1)?]].word);
+        let route_cost = |head, word| match (self.arc_costs, position(head), position(word)) {
+            (Some(arc_costs), Some(head), Some(word)) if head != word => arc_costs.arc(head, word),
             _ => f32::INFINITY,
         };
         let close_frame = |word, functions| self.frame(position(word), functions);
@@ -106,14 +77,14 @@ impl<'a> Unpacker<'a> {
     /// The frame with these functions, as the word's entries or else as any entry spells it.
     fn frame(&self, word: Option<usize>, functions: Vec<Sym>) -> Frame {
         let entries = word.map_or(&[][..], |word| self.grammar.lookup(&self.sentence.tokens[word].form));
-        let own = entries.iter().filter_map(|lexeme| Some(lexeme.description.fs.pred(Fs::ROOT)?.frame));
+        let listed = entries.iter().filter_map(|lexeme| Some(lexeme.description.fs.pred(Fs::ROOT)?.frame));
         let others = self.grammar.frames.iter().copied().filter(|_| !functions.is_empty());
         let same = |frame: &Frame| {
             frame.athematic().is_empty()
                 && frame.thematic().len() == functions.len()
                 && functions.iter().all(|f| frame.thematic().contains(f))
         };
-        own.chain(others).find(same).unwrap_or_else(|| Frame::of(functions.clone()))
+        listed.chain(others).find(same).unwrap_or_else(|| Frame::of(functions.clone()))
     }
 
     pub fn parse(&self, unpacked: &Unpacked, solution: Solution) -> Parse {
@@ -122,7 +93,7 @@ impl<'a> Unpacker<'a> {
             derivation.slots.iter().map(|slot| &grammar.annotation(&grammar.automaton[slot.1]).description);
         let marks = rules
             .chain(derivation.words.iter().map(|word| word.1))
-            .flat_map(|own| &own.marks)
+            .flat_map(|description| &description.marks)
             .copied()
             .collect();
         Parse {
@@ -132,7 +103,8 @@ impl<'a> Unpacker<'a> {
         }
     }
 
-    fn assemble(&self, tree: Tree, fs: Fs, choices: &[&Choice], violations: Vec<String>) -> Parse {
+    fn assemble(&self, tree: Tree, fs: Fs, choices: &[usize], violations: Vec<String>) -> Parse {
+        let choices: Vec<_> = choices.iter().map(|&number| &self.choices[number]).collect();
         let mut frames = vec![None; choices.len()];
         for pred in fs.nodes().filter_map(|node| fs.pred(node)).filter(|pred| pred.word > 0) {
             frames[usize::from(pred.word) - 1].get_or_insert(pred.frame);
@@ -165,33 +137,23 @@ impl<'a> Unpacker<'a> {
     pub fn fragments(&self, chart: &Chart) -> Option<Parse> {
         let length = self.sentence.positions();
         let mut ranking = Ranking::new(&chart.contents.forest);
-        let mut edges: Vec<_> = (0..)
-            .zip(&chart.contents.edges)
-            .filter(|(_, (e, _))| matches!(e.label, Label::Passive(_)) && e.start < e.end)
-            .collect();
-        edges.sort_by_key(|(_, (edge, _))| edge.end);
+        let passive = |(id, (edge, cost)): (EdgeId, &(Edge, f32))| {
+            let span = usize::from(edge.start)..usize::from(edge.end);
+            (matches!(edge.label, Label::Passive(_)) && !span.is_empty()).then_some(Constituent {
+                id,
+                span,
+                cost: *cost,
+            })
+        };
+        let mut constituents: Vec<_> = (0..).zip(&chart.contents.edges).filter_map(passive).collect();
+        constituents.sort_by_key(|constituent| constituent.span.end);
         let pieces = loop {
-            // Among equals the later edge wins, which is the higher projection.
-            let mut covers: Vec<(f32, Option<usize>)> = vec![(f32::INFINITY, None); length + 1];
-            covers[0].0 = 0.0;
-            for (index, (_, (edge, cost))) in edges.iter().enumerate() {
-                let total = covers[usize::from(edge.start)].0 + 8.0 + cost.floor();
-                if total <= covers[usize::from(edge.end)].0 {
-                    covers[usize::from(edge.end)] = (total, Some(index));
-                }
-            }
-            let back = |&index: &usize| covers[usize::from(edges[index].1.0.start)].1;
-            let cover: Vec<_> =
-                std::iter::successors(covers[length].1.filter(|_| covers[length].0.is_finite()), back)
-                    .collect();
-            let pieces: Result<Vec<_>, usize> = cover
-                .into_iter()
-                .rev()
-                .map(|index| self.piece(&mut ranking, edges[index].0).ok_or(index))
-                .collect();
+            let cover = cheapest_cover(&constituents, length).into_iter();
+            let pieces: Result<Vec<_>, usize> =
+                cover.map(|index| self.piece(&mut ranking, constituents[index].id).ok_or(index)).collect();
             match pieces {
                 Ok(pieces) => break pieces,
-                Err(unsolvable) => drop(edges.remove(unsolvable)),
+                Err(unsolvable) => drop(constituents.remove(unsolvable)),
             }
         };
         (!pieces.is_empty()).then(|| self.join(pieces))
@@ -215,10 +177,11 @@ impl<'a> Unpacker<'a> {
         let mut dependencies = Vec::new();
         for (unpacked, fs) in pieces {
             let offset = choices.len();
-            let own =
+            let piece =
                 self.assemble(unpacked.derivation.tree.clone(), fs.clone(), &unpacked.choices, Vec::new());
             dependencies.extend(
-                own.dependencies
+                piece
+                    .dependencies
                     .iter()
                     .map(|arc| Dependency { head: arc.head.map(|head| head + offset), ..*arc }),
             );
@@ -240,7 +203,7 @@ impl<'a> Unpacker<'a> {
     pub fn connect(&self, mut dependencies: Vec<Dependency>) -> Vec<Dependency> {
         let length = dependencies.len();
         let roots: Vec<_> = (0..length).filter(|&word| dependencies[word].head.is_none()).collect();
-        let regret = |word: &usize| self.evidence.map_or(0.0, |evidence| evidence.arc(length, *word));
+        let regret = |word: &usize| self.arc_costs.map_or(0.0, |arc_costs| arc_costs.arc(length, *word));
         let Some(top) = roots.iter().copied().min_by(|a, b| regret(a).total_cmp(&regret(b))) else {
             return dependencies;
         };
@@ -249,11 +212,11 @@ impl<'a> Unpacker<'a> {
                 head < length
                     && !std::iter::successors(Some(head), |&w| dependencies[w].head).any(|w| w == word)
             };
-            let likeliest = self.evidence.and_then(|evidence| {
+            let likeliest = self.arc_costs.and_then(|arc_costs| {
                 let head = (0..length)
                     .filter(free)
-                    .min_by(|&a, &b| evidence.arc(a, word).total_cmp(&evidence.arc(b, word)))?;
-                Some(Dependency { head: Some(head), role: evidence.role(head, word) })
+                    .min_by(|&a, &b| arc_costs.arc(a, word).total_cmp(&arc_costs.arc(b, word)))?;
+                Some(Dependency { head: Some(head), role: arc_costs.role(head, word) })
             });
             dependencies[word] =
                 likeliest.unwrap_or(Dependency { head: Some(top), role: Role::CoHead(None) });

@@ -61,26 +61,26 @@ pub fn pair(pair: &Pair, steps: &[Step], columns: usize) -> String {
     };
     for step in steps {
         lines.push(format!("\n{}", phrase(step.node, &step.factor)));
-        for own in &step.daughters {
-            lines.push(format!("  {}", phrase(own.node, &own.factor)));
-            lines.push(match &own.container {
+        for daughter in &step.daughters {
+            lines.push(format!("  {}", phrase(daughter.node, &daughter.factor)));
+            lines.push(match &daughter.container {
                 None => format!(
                     "    no smaller structure than the mother's can be its own, so {}",
-                    own.inheritance
+                    daughter.inheritance
                 ),
-                Some(facts) if *facts == own.factor => format!(
+                Some(facts) if *facts == daughter.factor => format!(
                     "    a structure inside the mother's has just that factor, so {}",
-                    own.inheritance
+                    daughter.inheritance
                 ),
                 Some(facts) => format!(
                     "    a structure inside the mother's contains it, with {}, so {}",
                     factor(facts),
-                    own.inheritance
+                    daughter.inheritance
                 ),
             });
             for (schemata, why) in [
-                (&own.determinative, "what no word gives, the rule must"),
-                (&own.restrictive, "a strict rule asks for all that it has"),
+                (&daughter.determinative, "what no word gives, the rule must"),
+                (&daughter.restrictive, "a strict rule asks for all that it has"),
             ] {
                 lines.extend((!schemata.is_empty()).then(|| format!("    {why}: {}", Joined(schemata, " "))));
             }

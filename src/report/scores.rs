@@ -27,11 +27,12 @@ pub fn complete(evaluation: &Evaluation) -> Table {
         table.header.extend(["precision", "recall", "f"].map(|part| format!("{measure}_{part}")));
     }
     for Scores { system, grammar, attachment, .. } in &evaluation.systems {
-        let own = grammar.iter().flat_map(|own| {
-            let measures = [own.triples, own.preds_only, own.brackets].into_iter().flat_map(parts);
-            [own.licensed, own.full, own.relaxed, own.exact_match].into_iter().chain(measures)
+        let of_grammar = grammar.iter().flat_map(|scores| {
+            let measures = [scores.triples, scores.preds_only, scores.brackets].into_iter().flat_map(parts);
+            [scores.licensed, scores.full, scores.relaxed, scores.exact_match].into_iter().chain(measures)
         });
-        let figures = [attachment.uas, attachment.las].into_iter().chain(attachment.las_interval).chain(own);
+        let figures =
+            [attachment.uas, attachment.las].into_iter().chain(attachment.las_interval).chain(of_grammar);
         table.rows.push(row(system, figures.map(Cell::Percent), table.header.len()));
     }
     table
@@ -45,14 +46,17 @@ pub fn systems(evaluation: &Evaluation) -> Table {
         let ([low, high], [least, most]) = (attachment.las_interval, attachment.las_difference_interval);
         let difference =
             if grammar.is_some() { Cell::Blank } else { Cell::text(format!("{least:+.1} to {most:+.1}")) };
-        let own = grammar.iter().flat_map(|own| [own.licensed, own.full, own.exact_match]).map(Cell::Percent);
+        let of_grammar = grammar
+            .iter()
+            .flat_map(|scores| [scores.licensed, scores.full, scores.exact_match])
+            .map(Cell::Percent);
         let cells = [
             Cell::Percent(attachment.uas),
             Cell::Percent(attachment.las),
             Cell::text(format!("{low:.1} to {high:.1}")),
             difference,
         ];
-        row(system, cells.into_iter().chain(own), header.len())
+        row(system, cells.into_iter().chain(of_grammar), header.len())
     };
     let mut title =
         format!("Scores in percent on {} sentences of {} words", evaluation.sentences, evaluation.words);
@@ -68,13 +72,14 @@ pub fn systems(evaluation: &Evaluation) -> Table {
 
 /// The grammar's f-structures and trees.
 pub fn structures(evaluation: &Evaluation) -> Table {
-    let measures = evaluation.systems.iter().filter_map(|scores| scores.grammar.as_ref()).flat_map(|own| {
-        [
-            ("triples, all features", own.triples),
-            ("triples, preds only", own.preds_only),
-            ("labelled brackets", own.brackets),
-        ]
-    });
+    let measures =
+        evaluation.systems.iter().filter_map(|scores| scores.grammar.as_ref()).flat_map(|scores| {
+            [
+                ("triples, all features", scores.triples),
+                ("triples, preds only", scores.preds_only),
+                ("labelled brackets", scores.brackets),
+            ]
+        });
     let rows = measures.map(|(name, measure)| row(name, parts(measure).into_iter().map(Cell::Percent), 4));
     Table::new("The grammar's structures", &["measure", "precision", "recall", "F"], rows.collect())
 }
@@ -89,18 +94,18 @@ pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
         let figures = all.iter().map(|scores| figure(scores).map_or(Cell::Blank, Cell::Percent));
         row(name, std::iter::once(Cell::Count(count)).chain(figures), all.len() + 2)
     };
-    let functions = all[0].attachment.by_function.iter().take(SHOWN).map(|own| {
-        across(&own.relation, own.words, &|scores| {
+    let functions = all[0].attachment.by_function.iter().take(SHOWN).map(|function| {
+        across(&function.relation, function.words, &|scores| {
             scores
                 .attachment
                 .by_function
                 .iter()
-                .find(|other| other.relation == own.relation)
+                .find(|other| other.relation == function.relation)
                 .map(|other| other.measure.f)
         })
     });
-    let lengths = all[0].attachment.by_length.iter().enumerate().map(|(band, own)| {
-        across(&own.length, own.sentences, &|scores| Some(scores.attachment.by_length[band].las))
+    let lengths = all[0].attachment.by_length.iter().enumerate().map(|(band, lengths)| {
+        across(&lengths.length, lengths.sentences, &|scores| Some(scores.attachment.by_length[band].las))
     });
     vec![
         systems(evaluation),
@@ -125,11 +130,9 @@ fn points(title: &str, points: &[Point]) -> Table {
     let line = |point: &Point| {
         let refused = if point.swaps == 0 { Cell::Blank } else { Cell::Percent(point.refused) };
         vec![
-            Cell::Text(
-                point
-                    .strictness
-                    .map_or(point.generalize.to_owned(), |own| format!("{} {own}", point.generalize)),
-            ),
+            Cell::Text(point.strictness.map_or(point.generalize.to_owned(), |strictness| {
+                format!("{} {strictness}", point.generalize)
+            })),
             Cell::Count(point.pairs),
             Cell::Count(point.rules),
             Cell::Percent(point.licensed),
@@ -144,20 +147,20 @@ fn points(title: &str, points: &[Point]) -> Table {
     )
 }
 
-pub fn curve(own: &[Point]) -> Table {
-    points("Learning curve: held-out pairs licensed, and their minimal pairs refused", own)
+pub fn curve(series: &[Point]) -> Table {
+    points("Learning curve: held-out pairs licensed, and their minimal pairs refused", series)
 }
 
-pub fn trade_off(own: &[Point]) -> Table {
-    points("A grammar that licenses nothing has no point in the plot", own)
+pub fn trade_off(series: &[Point]) -> Table {
+    points("A grammar that licenses nothing has no point in the plot", series)
 }
 
 fn refusals(refusals: &Refusals) -> Table {
     let line = |relation: &str, feature: &str, swaps, refused| {
         vec![Cell::text(relation), Cell::text(feature), Cell::Count(swaps), Cell::Percent(refused)]
     };
-    let rows = refusals.by_feature.iter().take(SHOWN).filter(|own| own.refused > 0.0);
-    let rows = rows.map(|own| line(&own.relation, &own.feature, own.swaps, own.refused));
+    let rows = refusals.by_feature.iter().take(SHOWN).filter(|group| group.refused > 0.0);
+    let rows = rows.map(|group| line(&group.relation, &group.feature, group.swaps, group.refused));
     let title = "Minimal pairs: a word swapped for one that differs in one feature";
     Table::new(
         title,

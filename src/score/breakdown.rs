@@ -85,8 +85,9 @@ fn interval(mut values: Vec<f64>) -> [f64; 2] {
 
 impl Breakdown {
     pub fn new(sentences: &[&Attachments], first_system: &[&Attachments]) -> Self {
-        let own = resampled(sentences);
-        let differences = own.iter().zip(resampled(first_system)).map(|(own, first)| own - first).collect();
+        let samples = resampled(sentences);
+        let differences =
+            samples.iter().zip(resampled(first_system)).map(|(sample, first)| sample - first).collect();
         let mut relations: BTreeMap<&str, Matches> = BTreeMap::new();
         for (wanted, given, right) in sentences.iter().flat_map(|sentence| &sentence.relations) {
             relations.entry(given).or_default().parsed += 1;
@@ -114,7 +115,7 @@ impl Breakdown {
         Self {
             uas: percent(sentences.iter().map(|s| s.heads).sum(), sentences.iter().map(|s| s.words).sum()),
             las: las(sentences.iter().copied()),
-            las_interval: interval(own),
+            las_interval: interval(samples),
             las_difference_interval: interval(differences),
             by_function,
             by_length: (0..=BANDS.len()).map(band).filter(|row| row.sentences > 0).collect(),

@@ -91,7 +91,7 @@ fn triples(fs: &Fs) -> Vec<Triple> {
         .collect();
     for node in fs.nodes().filter(|&node| fs.is_complex(node)) {
         let (head, above) =
-            name(node).map_or_else(|| homes[node as usize].clone(), |own| (Some(own), Vec::new()));
+            name(node).map_or_else(|| homes[node as usize].clone(), |pred| (Some(pred), Vec::new()));
         for &(attribute, to) in fs.arcs(node).iter().filter(|arc| arc.0 != Sym::PRED) {
             let path: Vec<_> =
                 above.iter().copied().chain((attribute != Sym::MEMBER).then_some(attribute)).collect();

@@ -121,7 +121,7 @@ pub fn minimal_pairs(grammar: &Compiled, pairs: &[&Pair], words: usize, progress
         groups
             .values()
             .flat_map(|swaps| swaps.iter().take(quota))
-            .map(|swap| pairs[swap.1.0].tree.words().len())
+            .map(|&(_, (pair, ..))| pairs[pair].tree.words().len())
             .sum::<usize>()
     };
     let quotas = (1..10).chain((1..=MAX_SWAPS / 10).map(|tens| tens * 10));

@@ -32,7 +32,7 @@ pub fn regenerate(parser: &Parser, pairs: &[Pair], progress: &dyn Progress) -> R
     let tried: Vec<_> =
         licensed.filter(|pair| pair.forms().all(|form| parser.grammar.lexicon.contains(form))).collect();
     progress.stage("Generating");
-    let generator = Generator::new(parser);
+    let generator = Generator::new(&parser.grammar, parser.ranker.as_ref());
     let outcome = |pair: &&Pair| {
         progress.step(tried.len());
         let (sentences, text) = (generator.generate(&pair.fs, &Options::default()).sentences, pair.text());
@@ -46,14 +46,14 @@ pub fn regenerate(parser: &Parser, pairs: &[Pair], progress: &dyn Progress) -> R
         sentences: pairs.len(),
         licensed: validation.licensed,
         tried: tried.len(),
-        generated: share(|own| own.0),
-        best: share(|own| own.1 == Some(0)),
-        ten_best: share(|own| own.1.is_some()),
+        generated: share(|(generated, _)| *generated),
+        best: share(|(_, rank)| *rank == Some(0)),
+        ten_best: share(|(_, rank)| rank.is_some()),
         missed: tried
             .iter()
             .zip(&outcomes)
-            .filter(|own| own.1.1.is_none())
-            .map(|own| own.0.id.clone())
+            .filter(|(_, (_, rank))| rank.is_none())
+            .map(|(pair, _)| pair.id.clone())
             .collect(),
     }
 }

@@ -31,7 +31,7 @@ pub fn run(parser: &Parser, cases: &[Case]) -> Result<Validation> {
             .text
             .split_once(": ")
             .map(|(name, text)| (Sym::new(name), text))
-            .filter(|own| is_mother(own.0));
+            .filter(|&(root, _)| is_mother(root));
         let reason = match root {
             Some((root, text)) => fault(
                 &Parser::new(Compiled::new(Grammar { root: Some(root), ..source.clone() })?, None),

@@ -24,7 +24,7 @@ const MAX_NESTING: usize = 32;
 pub type Outlook<'a> = &'a dyn Fn(NodeId, Sym) -> bool;
 
 #[derive(Clone, Copy)]
-pub struct Judge<'a> {
+pub struct ConstraintChecker<'a> {
     space: &'a Workspace,
     /// Absent if the f-structure is final.
     outlook: Option<Outlook<'a>>,
@@ -61,7 +61,7 @@ pub enum Standing {
     Lacking,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> ConstraintChecker<'a> {
     pub fn new(space: &'a Workspace, outlook: Option<Outlook<'a>>) -> Self {
         Self { space, outlook, whole: None, negated: false }
     }
@@ -110,8 +110,8 @@ impl<'a> Judge<'a> {
                 // Without the tree, the test is given the benefit of the doubt.
                 None => truth(!self.negated),
                 Some((_, nodes)) => self.some(term, bases, &|found| {
-                    truth(nodes.iter().any(|&(node, own)| {
-                        categories.contains(&own) && found == Found::Structure(self.space.find(node))
+                    truth(nodes.iter().any(|&(node, category)| {
+                        categories.contains(&category) && found == Found::Structure(self.space.find(node))
                     }))
                 }),
             },
@@ -178,7 +178,7 @@ impl<'a> Judge<'a> {
         {
             let members = self.space.arcs(node).filter(|arc| arc.0 == Sym::MEMBER);
             let mut results = members.map(|arc| self.of_members(grammar, arc.1, steps, holds, depth + 1));
-            return if self.negated { results.any(|own| own) } else { results.all(|own| own) };
+            return if self.negated { results.any(|holds| holds) } else { results.all(|holds| holds) };
         }
         match self.space.get(node, *attribute) {
             Some(next) if !rest.is_empty() => self.of_members(grammar, next, rest, holds, depth),

@@ -40,7 +40,7 @@ pub fn blame(derivation: &Derivation, node: usize, clash: &Clash) -> String {
     };
     let source = |value: Sym| {
         let gives =
-            |fs: &Fs| fs.nodes().any(|own| fs.atoms(own).any(|feature| feature == (attribute, value)));
+            |fs: &Fs| fs.nodes().any(|holder| fs.atoms(holder).any(|feature| feature == (attribute, value)));
         let words = span.clone().filter(|&word| gives(&derivation.words[word].1.fs));
         let words: Vec<_> = words.map(|word| format!("\"{}\"", tree.words()[word])).collect();
         format!("{value} (from {})", if words.is_empty() { "a rule".to_owned() } else { words.join(" or ") })

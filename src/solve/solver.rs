@@ -2,13 +2,13 @@
 //!
 //! 1. Give each node of the tree an f-structure, and unify in every description.
 //! 2. Solve the equations on uncertain paths, over the structure that is there.
-//! 3. Judge the tests, completeness and coherence on what results.
+//! 3. ConstraintChecker the tests, completeness and coherence on what results.
 
 use std::ops::ControlFlow;
 
 use ahash::AHashMap;
 
-use super::check::Judge;
+use super::check::ConstraintChecker;
 use super::derivation::{Derivation, blame, violation};
 use super::distribute::distribute;
 use super::paths::{Site, sites};
@@ -65,7 +65,7 @@ struct Instance<'a> {
 
 /// An equation on uncertain paths, and the choices of sites that have been tried for it.
 #[derive(Clone)]
-struct Search<'a> {
+struct Uncertainty<'a> {
     schema: &'a Schema,
     instance: usize,
     tried: Vec<Vec<Site>>,
@@ -104,8 +104,8 @@ impl<'a> Solver<'a> {
         let mut slots = std::borrow::Cow::from(&derivation.slots);
         if self.rigor == Rigor::Tolerant {
             // With the heads in place first, a clash is found at the dependent that brings it.
-            slots.to_mut().sort_by_key(|own| {
-                (own.0, self.grammar.annotation(&self.grammar.automaton[own.1]).description.down != Fs::ROOT)
+            slots.to_mut().sort_by_key(|&(mother, slot, _)| {
+                (mother, self.grammar.annotation(&self.grammar.automaton[slot]).description.down != Fs::ROOT)
             });
         }
         let words = (1..)
@@ -129,8 +129,8 @@ impl<'a> Solver<'a> {
             }
             let down = daughter.map(|daughter| (daughter as NodeId, root + description.down));
             let shared = slot.iter().flat_map(|&slot| &self.grammar.automaton[slot].shared).map(|&name| {
-                let own = root + description.node(Base::Name(name));
-                (*names.entry((node, name)).or_insert(own), own)
+                let value = root + description.node(Base::Name(name));
+                (*names.entry((node, name)).or_insert(value), value)
             });
             for (first, second) in down.into_iter().chain(shared).chain([(node as NodeId, root)]) {
                 let mut result = space.unify(first, second);
@@ -156,18 +156,18 @@ impl<'a> Solver<'a> {
             }
             instances.push(Instance { description, root, node, slot });
         }
-        let searches = instances.iter().enumerate().flat_map(|(instance, found)| {
-            found.description.searches.iter().map(move |schema| Search {
+        let uncertainties = instances.iter().enumerate().flat_map(|(instance, found)| {
+            found.description.uncertainties.iter().map(move |schema| Uncertainty {
                 schema,
                 instance,
                 tried: Vec::new(),
             })
         });
-        let searches = searches.collect();
+        let uncertainties = uncertainties.collect();
         let root = tree.root() as NodeId;
         let mut run =
             Run { solver: self, tree, root, instances, budget: MAX_ROUTES, failure: None, faults, visit };
-        let _ = run.search(space, searches, 0);
+        let _ = run.resolve(space, uncertainties, 0);
         run.failure
     }
 }
@@ -178,33 +178,40 @@ impl Run<'_, '_> {
         ControlFlow::Continue(())
     }
 
-    /// Solves one search in each way, and then puts it last, since another may open new routes
-    /// for it. `idle` counts the searches put last since one was solved.
-    fn search(&mut self, mut space: Workspace, mut searches: Vec<Search>, idle: usize) -> ControlFlow<()> {
+    /// Solves one uncertain equation in each way, and then puts it last, since another may open new routes
+    /// for it. `idle` counts those put last since one was solved.
+    fn resolve(
+        &mut self,
+        mut space: Workspace,
+        mut uncertainties: Vec<Uncertainty>,
+        idle: usize,
+    ) -> ControlFlow<()> {
         let (grammar, constituents) = (self.solver.grammar, self.tree.nodes().len() as NodeId);
         if let Some(Err(clash)) = grammar.distributes.then(|| distribute(grammar, &mut space, constituents)) {
             return self.fail(|| format!("in a member of a set, {clash}"));
         }
-        if searches.is_empty() {
-            return self.judge(space, Vec::new());
+        if uncertainties.is_empty() {
+            return self.check(space, Vec::new());
         }
-        if idle == searches.len() {
-            let stuck = |search: &Search| format!("{} leads nowhere", search.schema);
+        if idle == uncertainties.len() {
+            let stuck = |equation: &Uncertainty| format!("{} leads nowhere", equation.schema);
             return match self.solver.rigor {
-                Rigor::Partial => self.judge(space, Vec::new()),
+                Rigor::Partial => self.check(space, Vec::new()),
                 Rigor::Tolerant => {
-                    self.judge(space, searches.iter().map(|own| (stuck(own), GRAVE)).collect())
+                    self.check(space, uncertainties.iter().map(|equation| (stuck(equation), GRAVE)).collect())
                 }
-                Rigor::Strict | Rigor::Relaxed => self.fail(|| stuck(&searches[0])),
+                Rigor::Strict | Rigor::Relaxed => self.fail(|| stuck(&uncertainties[0])),
             };
         }
-        // A search whose best route is not there yet must wait, or it would try all the wrong ones first.
-        let offers =
-            searches[..searches.len() - idle].iter().map(|search| self.routes(&space, search)).enumerate();
+        // An equation whose best route is not there yet must wait, or it would try all the wrong ones first.
+        let offers = uncertainties[..uncertainties.len() - idle]
+            .iter()
+            .map(|equation| self.routes(&space, equation))
+            .enumerate();
         let cheapest = |routes: &[(f32, Vec<Site>)]| routes.first().map_or(f32::INFINITY, |route| route.0);
         let (index, routes) =
             offers.min_by(|a, b| cheapest(&a.1).total_cmp(&cheapest(&b.1))).unwrap_or_default();
-        let mut search = searches.remove(index);
+        let mut equation = uncertainties.remove(index);
         for (_, sites) in routes {
             if self.budget == 0 {
                 return ControlFlow::Break(());
@@ -215,21 +222,21 @@ impl Run<'_, '_> {
                 let (node, attribute) = next.next().expect("each path has a site");
                 space.make_path(*node, attribute.as_slice())
             };
-            match define(search.schema, &mut branch, locate) {
-                Ok(()) => self.search(branch, searches.clone(), 0)?,
-                Err(clash) => self.fail(|| format!("by {}, {clash}", search.schema))?,
+            match define(equation.schema, &mut branch, locate) {
+                Ok(()) => self.resolve(branch, uncertainties.clone(), 0)?,
+                Err(clash) => self.fail(|| format!("by {}, {clash}", equation.schema))?,
             }
-            search.tried.push(sites);
+            equation.tried.push(sites);
         }
-        searches.push(search);
-        self.search(space, searches, idle + 1)
+        uncertainties.push(equation);
+        self.resolve(space, uncertainties, idle + 1)
     }
 
     /// The untried ways to give each path of the equation a site, cheapest first.
-    fn routes(&self, space: &Workspace, search: &Search) -> Vec<(f32, Vec<Site>)> {
-        let Instance { description, root, .. } = self.instances[search.instance];
+    fn routes(&self, space: &Workspace, equation: &Uncertainty) -> Vec<(f32, Vec<Site>)> {
+        let Instance { description, root, .. } = self.instances[equation.instance];
         let mut routes = vec![Vec::new()];
-        for path in search.schema.paths() {
+        for path in equation.schema.paths() {
             let sites = sites(space, space.find(root + description.node(path.base)), &path.steps);
             routes = routes
                 .iter()
@@ -238,7 +245,7 @@ impl Run<'_, '_> {
         }
         let same =
             |a: &[Site], b: &[Site]| a.iter().zip(b).all(|(a, b)| a.1 == b.1 && space.find(a.0) == b.0);
-        routes.retain(|route| !search.tried.iter().any(|tried| same(tried, route)));
+        routes.retain(|route| !equation.tried.iter().any(|tried| same(tried, route)));
         let word = space.anchor(root + description.down);
         let cost = |route: &[Site]| {
             route
@@ -251,20 +258,20 @@ impl Run<'_, '_> {
         routes
     }
 
-    fn judge(&mut self, mut space: Workspace, mut faults: Vec<(String, usize)>) -> ControlFlow<()> {
+    fn check(&mut self, mut space: Workspace, mut faults: Vec<(String, usize)>) -> ControlFlow<()> {
         let Solver { grammar, rigor, .. } = *self.solver;
         let (mut ways, mut violations) = (1_u64, Vec::new());
         let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
-        let judge = Judge::of_derivation(&space, grammar, &nodes);
+        let checker = ConstraintChecker::of_derivation(&space, grammar, &nodes);
         for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
             let bases = |base| instance.root + instance.description.node(base);
             for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {
-                match judge.test(test, &bases).least {
+                match checker.test(test, &bases).least {
                     0 => violations.push(violation(
                         grammar,
                         instance.slot,
                         test,
-                        &judge.findings(test, &bases),
+                        &checker.findings(test, &bases),
                         self.tree,
                         instance.node,
                     )),
@@ -280,7 +287,7 @@ impl Run<'_, '_> {
         for breach in structures
             .iter()
             .filter(|_| rigor != Rigor::Partial)
-            .filter_map(|&node| judge.frame(grammar, node).err())
+            .filter_map(|&node| checker.frame(grammar, node).err())
         {
             if rigor != Rigor::Tolerant {
                 return self.fail(|| breach.to_string());
@@ -289,8 +296,10 @@ impl Run<'_, '_> {
         }
         let tests = violations.into_iter().map(|violation| (violation, SLIGHT));
         let faults: Vec<_> = self.faults.iter().cloned().chain(tests).chain(faults).collect();
-        let (gravity, violations) =
-            (faults.iter().map(|own| own.1).sum(), faults.into_iter().map(|own| own.0).collect());
+        let (gravity, violations) = (
+            faults.iter().map(|(_, weight)| weight).sum(),
+            faults.into_iter().map(|(text, _)| text).collect(),
+        );
         for node in structures {
             let Some(form) = space.get(node, Sym::PRED) else { continue };
             if let Value::Form { frame: Frame::OPEN, word } = space.value(form) {

@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::check::Judge;
+use super::check::ConstraintChecker;
 use super::derivation::{Derivation, violation};
 use super::paths::ends;
 use super::solver::{Rigor, Solver};
@@ -125,13 +125,14 @@ impl<'a> Check<'a> {
         if !(mapping.extend(description.down, down) && mapping.extend(Fs::ROOT, up)) {
             return None;
         }
-        let judge = Judge::new(&self.space, None);
+        let checker = ConstraintChecker::new(&self.space, None);
         let bases = |base| mapping.image(description.node(base)).unwrap_or(up);
-        let fails = |test: &&Schema| judge.test(test, &bases).least == 0;
+        let fails = |test: &&Schema| checker.test(test, &bases).least == 0;
         let tests = description.tests.iter().map(|&test| &self.validator.grammar.tests[test as usize]);
         let mut failed = tests.filter(fails).peekable();
-        ((tolerant || failed.peek().is_none()) && !description.searches.iter().any(|search| fails(&search)))
-            .then(|| failed.map(|test| (test, judge.findings(test, &bases))).collect())
+        ((tolerant || failed.peek().is_none())
+            && !description.uncertainties.iter().any(|search| fails(&search)))
+        .then(|| failed.map(|test| (test, checker.findings(test, &bases))).collect())
     }
 
     fn word(&self, node: usize, word: usize, given: Option<&'a Description>) -> Result<Vec<Use<'a>>, String> {
@@ -358,7 +359,7 @@ impl<'a> Check<'a> {
                         }),
                     );
                 }
-                if !description.searches.is_empty() {
+                if !description.uncertainties.is_empty() {
                     let above = &self.incoming[down as usize];
                     let sets = above
                         .iter()

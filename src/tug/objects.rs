@@ -73,9 +73,9 @@ impl Theory {
             ..Self::default()
         };
         let constraints = source.constraints.iter().map(|constraint| {
-            let mut own = Specializer::new(&theory);
-            let roots = own.build(std::slice::from_ref(constraint))?;
-            Ok(own.space.extract(roots[0]))
+            let mut specializer = Specializer::new(&theory);
+            let roots = specializer.build(std::slice::from_ref(constraint))?;
+            Ok(specializer.space.extract(roots[0]))
         });
         theory.constraints = constraints.collect::<Result<_>>()?;
         let order = |constraint: &Object| constraint.features.iter().map(|feature| feature.0).collect();
@@ -85,19 +85,20 @@ impl Theory {
     }
 
     fn inherit(&mut self) {
-        let mut own = AHashMap::<Value, Vec<usize>>::new();
+        let mut declared = AHashMap::<Value, Vec<usize>>::new();
         for (number, constraint) in self.constraints.iter().enumerate() {
             if !constraint.arcs(Fs::ROOT).is_empty() {
-                own.entry(constraint.value(Fs::ROOT)).or_default().push(number);
+                declared.entry(constraint.value(Fs::ROOT)).or_default().push(number);
             }
         }
-        for name in self.known.iter().copied().chain(self.hierarchy.names()).filter(|_| !own.is_empty()) {
+        for name in self.known.iter().copied().chain(self.hierarchy.names()).filter(|_| !declared.is_empty())
+        {
             let types = self.hierarchy.above(name).into_iter().chain([name]).map(Value::Type);
             let types = [Value::Any].into_iter().chain(types);
-            let all: Vec<_> = types.filter_map(|value| own.get(&value)).flatten().copied().collect();
+            let all: Vec<_> = types.filter_map(|value| declared.get(&value)).flatten().copied().collect();
             self.inherited.extend((!all.is_empty()).then_some((Value::Type(name), all)));
         }
-        self.inherited.extend(own.remove_entry(&Value::Any));
+        self.inherited.extend(declared.remove_entry(&Value::Any));
     }
 
     /// Whether an object of this type without features can become nothing more specific than it is.
@@ -107,9 +108,14 @@ impl Theory {
 
     /// A key that puts the features of an object in the order in which the program writes them.
     pub fn rank(&self, value: Value, feature: Sym) -> (usize, usize, Sym) {
-        let mut named = self.inherited.get(&value).into_iter().flatten().flat_map(|&own| &self.orders[own]);
+        let mut named =
+            self.inherited.get(&value).into_iter().flatten().flat_map(|&constraint| &self.orders[constraint]);
         let mention = self.mentions.get(&feature).copied();
-        (named.position(|&own| own == feature).unwrap_or(usize::MAX), mention.unwrap_or(usize::MAX), feature)
+        (
+            named.position(|&name| name == feature).unwrap_or(usize::MAX),
+            mention.unwrap_or(usize::MAX),
+            feature,
+        )
     }
 }
 
@@ -197,7 +203,7 @@ impl<'t> Specializer<'t> {
             }
             // The paper writes a cell as a LIST with features, which would unify with NIL.
             if name == names.list
-                && object.features.iter().any(|own| [names.first, names.rest].contains(&own.0))
+                && object.features.iter().any(|feature| [names.first, names.rest].contains(&feature.0))
             {
                 value = Value::Type(names.cons);
             }
@@ -242,14 +248,14 @@ mod tests {
     ) -> Option<String> {
         let source = tug::read(include_str!("../../corpora/akama.tug"), Place::default()).unwrap();
         let theory = Theory::new(&source).unwrap();
-        let mut own = Specializer::new(&theory);
-        let nodes = own.build(&tug::read_goals(objects, Place::default()).unwrap()).unwrap();
-        specialize(&mut own, &nodes).ok()?;
-        Some(Writer::new(&theory, &own.space, &nodes[..1]).line())
+        let mut specializer = Specializer::new(&theory);
+        let nodes = specializer.build(&tug::read_goals(objects, Place::default()).unwrap()).unwrap();
+        specialize(&mut specializer, &nodes).ok()?;
+        Some(Writer::new(&theory, &specializer.space, &nodes[..1]).line())
     }
 
     fn narrowed(object: &str, name: &str) -> Option<String> {
-        after(object, |own, nodes| own.narrow(nodes[0], Value::Type(Sym::new(name))))
+        after(object, |specializer, nodes| specializer.narrow(nodes[0], Value::Type(Sym::new(name))))
     }
 
     #[test]
@@ -265,18 +271,19 @@ mod tests {
             narrowed("[X:PHRASE {string = [Y:LIST]}]", "noun_ph1").unwrap(),
             "[noun_ph1 {string = [LIST], c_str = [NP1]}]"
         );
-        let extended =
-            after("[CONS], [men]", |own, nodes| own.extend(nodes[0], Names::get().first, nodes[1]));
+        let extended = after("[CONS], [men]", |specializer, nodes| {
+            specializer.extend(nodes[0], Names::get().first, nodes[1])
+        });
         assert_eq!(extended.unwrap(), "[CONS {first = [men], rest = [LIST]}]");
     }
 
     #[test]
     fn the_unifier_of_section_3_2() {
         let objects = "[X:noun {string = [CONS {first = [men], rest = [NIL]}]}], [Y:LEX {c_str = [Z:LCAT]}]";
-        let unified = after(objects, |own, nodes| {
-            own.identify(nodes[0], nodes[1])?;
+        let unified = after(objects, |specializer, nodes| {
+            specializer.identify(nodes[0], nodes[1])?;
             let [first, word] = [["string", "first"], ["c_str", "word"]]
-                .map(|path| own.space.make_path(nodes[1], &path.map(Sym::new)).unwrap());
+                .map(|path| specializer.space.make_path(nodes[1], &path.map(Sym::new)).unwrap());
             assert_eq!(first, word, "the word is one object, Z in the paper");
             Ok(())
         });

@@ -38,7 +38,10 @@ impl Program {
         let (theory, file) = (Theory::new(source)?, source.file);
         let mut this = Self { theory, file, clauses: Vec::new(), groups: Vec::new(), index: AHashMap::new() };
         // A constraint that contradicts an inherited one is refused even if no clause uses it.
-        source.constraints.iter().try_for_each(|own| this.objects(std::slice::from_ref(own)).map(drop))?;
+        source
+            .constraints
+            .iter()
+            .try_for_each(|constraint| this.objects(std::slice::from_ref(constraint)).map(drop))?;
         let (mut numbers, mut space) = (AHashMap::new(), Workspace::default());
         for (number, written) in source.clauses.iter().enumerate() {
             let objects = this.objects(written)?;

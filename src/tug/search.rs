@@ -45,7 +45,7 @@ struct Branch {
 type Lemmas = AHashMap<(Value, Vec<Sym>), bool>;
 
 /// The distinct answers to a query, found as they are asked for.
-pub struct Search<'p> {
+pub struct Resolution<'p> {
     program: &'p Program,
     specializer: Specializer<'p>,
     /// The stack whose turn it is comes first, and the main one is first or second.
@@ -79,7 +79,7 @@ impl Objects {
     }
 }
 
-impl<'p> Search<'p> {
+impl<'p> Resolution<'p> {
     /// `limit` is about the number of objects that may be made or looked at.
     pub fn new(program: &'p Program, query: &Objects, limit: u64) -> Self {
         let objects = Objects { fs: query.fs.clone(), roots: query.roots.repeat(2) };
@@ -164,8 +164,10 @@ impl<'p> Search<'p> {
         let Ok(query) = program.phrase(key.0, &key.1) else { return true };
         self.lemmas.insert(key.clone(), true);
         let share = self.budget.max(0) / 4 * 3;
-        let mut inner =
-            Search { lemmas: std::mem::take(&mut self.lemmas), ..Search::new(program, &query, share as u64) };
+        let mut inner = Resolution {
+            lemmas: std::mem::take(&mut self.lemmas),
+            ..Resolution::new(program, &query, share as u64)
+        };
         let possible = inner.next().is_some() || inner.is_limited();
         (self.budget, self.lemmas) = (self.budget - share + inner.budget, inner.lemmas);
         self.lemmas.insert(key, possible);
@@ -218,7 +220,7 @@ impl<'p> Search<'p> {
     }
 }
 
-impl Iterator for Search<'_> {
+impl Iterator for Resolution<'_> {
     type Item = Objects;
 
     fn next(&mut self) -> Option<Objects> {

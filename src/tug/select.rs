@@ -32,12 +32,12 @@ pub struct Selector<'a> {
 
 impl Selector<'_> {
     /// Whether the types along the paths that both have are compatible.
-    fn may_unify(&self, node: NodeId, head: &Fs, own: NodeId, depth: usize) -> bool {
+    fn may_unify(&self, node: NodeId, head: &Fs, head_node: NodeId, depth: usize) -> bool {
         let below = |&(feature, to): &(_, NodeId)| {
             self.space.get(node, feature).is_none_or(|next| self.may_unify(next, head, to, depth + 1))
         };
-        self.space.types().meet_values(self.space.value(node), head.value(own), false).is_some()
-            && (depth == GLANCE || head.arcs(own).iter().all(below))
+        self.space.types().meet_values(self.space.value(node), head.value(head_node), false).is_some()
+            && (depth == GLANCE || head.arcs(head_node).iter().all(below))
     }
 
     fn clauses(&mut self, goal: NodeId, most: usize) -> Vec<usize> {

@@ -3,7 +3,7 @@
 use ahash::{AHashMap, AHashSet};
 
 use super::notation::Writer;
-use super::{Names, Object, Objects, Program, Search, lists};
+use super::{Names, Object, Objects, Program, Resolution, lists};
 use crate::chart::settings::Stats;
 use crate::error::Result;
 use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
@@ -56,7 +56,7 @@ impl Program {
         };
         let mut trace = Vec::new();
         let mut note = |line| trace.push(line);
-        let mut search = Search::new(self, &goal, options.limit);
+        let mut search = Resolution::new(self, &goal, options.limit);
         search.trace = options.settings.trace.then_some(&mut note);
         let parse = |answer: Objects| Parse::bare(self.tree(&answer, &forms), self.abbreviated(&answer));
         let parses: Vec<_> = search.by_ref().take(options.best).map(parse).collect();
@@ -132,7 +132,7 @@ impl Program {
 
     /// Up to `best` strings of `goal`, in the order in which they are found.
     pub fn generate(&self, goal: &Objects, best: usize, limit: u64) -> Generated {
-        let (mut search, mut seen) = (Search::new(self, goal, limit), AHashSet::new());
+        let (mut search, mut seen) = (Resolution::new(self, goal, limit), AHashSet::new());
         let texts =
             search.by_ref().filter_map(|answer| self.text(&answer)).filter(|text| seen.insert(text.clone()));
         let sentences: Vec<_> = texts.take(best).collect();
@@ -142,7 +142,7 @@ impl Program {
     pub fn sample(&self, seed: u64) -> Result<impl Iterator<Item = String>> {
         let goal = self.wanting_string(Object::new(Value::Any, self.file))?;
         Ok(Sampling::new(seed, SAMPLE_TRIES, move |chance: &mut fastrand::Rng| {
-            let mut search = Search::new(self, &goal, SAMPLE_LIMIT);
+            let mut search = Resolution::new(self, &goal, SAMPLE_LIMIT);
             search.chance = Some(chance.fork());
             search.find_map(|answer| self.text(&answer))
         }))

@@ -43,7 +43,9 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
     let checks = !grammar.far_reaching
         || !grammar.distributes
             && grammar.descriptions().all(|own| {
-                own.searches.iter().all(|search| Clause::new(grammar, true).schema(search, own, 0).is_some())
+                own.uncertainties
+                    .iter()
+                    .all(|search| Clause::new(grammar, true).schema(search, own, 0).is_some())
             });
     if !checks {
         losses.insert(
@@ -178,8 +180,9 @@ impl<'g> Clause<'g> {
                 .map(|&(name, node)| format!("Name{:x} = {}", name.stable_hash(), variable(node, n))),
         );
         let tests = description.tests.iter().map(|&test| ("test", &self.grammar.tests[test as usize]));
-        for (kind, schema) in
-            tests.chain(description.searches.iter().map(|search| ("search", search))).filter(|_| self.checks)
+        for (kind, schema) in tests
+            .chain(description.uncertainties.iter().map(|search| ("search", search)))
+            .filter(|_| self.checks)
         {
             match self.schema(schema, description, n) {
                 Some(text) => self.conditions.push(format!("{kind}({text})")),

@@ -56,7 +56,7 @@ impl<'g> Scheme<'g> {
         if !checks {
             losses.insert("all tests, completeness and coherence, since the grammar distributes or has far-reaching paths");
         }
-        if grammar.descriptions().any(|own| !own.searches.is_empty()) {
+        if grammar.descriptions().any(|own| !own.uncertainties.is_empty()) {
             losses
                 .insert("where an uncertain path leads, so a function that one could fill counts as filled");
         }
@@ -90,7 +90,7 @@ impl<'g> Scheme<'g> {
             attribute == Sym::PRED || visibility.late.contains(&attribute) || grammar.is_governable(attribute)
         };
         let threaded: BTreeSet<_> = watched.iter().copied().filter(is_threaded).collect();
-        if threaded.iter().any(|&attribute| visibility.is_searched_somewhere(attribute)) {
+        if threaded.iter().any(|&attribute| visibility.is_uncertain_somewhere(attribute)) {
             losses.insert(
                 "the absence of an attribute from a structure that another word or rule could give it to",
             );

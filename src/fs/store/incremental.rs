@@ -32,14 +32,14 @@ impl Store {
     }
 
     fn unify_pair(&mut self, first: Input, second: Input) -> Option<NodeId> {
-        let (Some(own), Some(other), true) = (self.uncopied(first), self.uncopied(second), first != second)
+        let (Some(one), Some(other), true) = (self.uncopied(first), self.uncopied(second), first != second)
         else {
             let (first, second) = (self.copy_whole(first)?, self.copy_whole(second)?);
             return self.built.unify(first, second).ok().map(|()| first);
         };
-        let value = self.built.types().meet_values(self.notes[own].value, self.notes[other].value, false)?;
+        let value = self.built.types().meet_values(self.notes[one].value, self.notes[other].value, false)?;
         let copy = self.new_copy(value);
-        (self.notes[own].copy, self.notes[other].copy) = (copy, copy);
+        (self.notes[one].copy, self.notes[other].copy) = (copy, copy);
         for (side, (mine, theirs)) in [(first, second), (second, first)].into_iter().enumerate() {
             for index in 0..self.arcs(mine.1).len() {
                 let (attribute, to) = self.arcs(mine.1)[index];
@@ -88,7 +88,7 @@ impl Store {
         }
         // The stack serves as the map from copies to their stored nodes.
         self.stack.resize(self.built.nodes().len(), (Sym::MEMBER, Target(NONE)));
-        if self.stack[node as usize].1.0 == NONE {
+        if self.stack[node as usize].1 == Target(NONE) {
             let stored = self.make(self.built.value(node), []);
             self.stack[node as usize].1 = stored;
             let arcs: Vec<_> = self.built.arcs(node).collect();

@@ -64,9 +64,9 @@ impl Store {
     }
 
     fn merge_arcs(&mut self, kept: u32, gone: u32) -> bool {
-        let (own, other) = (self.notes[kept as usize], self.notes[gone as usize]);
+        let (survivor, other) = (self.notes[kept as usize], self.notes[gone as usize]);
         let ((mut index, end), (first, last)) =
-            (self.nodes[own.node as usize].arcs, self.nodes[other.node as usize].arcs);
+            (self.nodes[survivor.node as usize].arcs, self.nodes[other.node as usize].arcs);
         for arc in first..last {
             let (attribute, to) = self.arcs[arc as usize];
             while index < end && self.arcs[index as usize].0.number() < attribute.number() {
@@ -85,8 +85,8 @@ impl Store {
                 }
                 _ => self.merge_arc(
                     kept,
-                    own.gained,
-                    twin.map(|twin| (own.input, twin)),
+                    survivor.gained,
+                    twin.map(|twin| (survivor.input, twin)),
                     attribute,
                     (other.input, to),
                 ),
@@ -94,8 +94,8 @@ impl Store {
         }
         let mut next = other.gained;
         while let Some(&(attribute, to, after)) = self.gained.get(next as usize) {
-            let twin = self.get(Target(own.node), attribute).map(|twin| (own.input, twin));
-            self.merge_arc(kept, own.gained, twin, attribute, to);
+            let twin = self.get(Target(survivor.node), attribute).map(|twin| (survivor.input, twin));
+            self.merge_arc(kept, survivor.gained, twin, attribute, to);
             next = after;
         }
         true
@@ -143,7 +143,7 @@ impl Store {
         self.notes[found as usize].copy = COPYING;
         let base = self.stack.len();
         self.each_arc(found, |store, attribute, to| {
-            let copy = if to.1.0 & ATOM != 0 { to.1 } else { store.copy_out(to) };
+            let copy = if to.1.atom().is_some() { to.1 } else { store.copy_out(to) };
             store.stack.push((attribute, copy));
         });
         let stored = self.nodes[note.node as usize];

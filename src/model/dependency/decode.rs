@@ -36,7 +36,7 @@ fn bounded(penalty: f32) -> f32 {
 }
 
 impl Penalties {
-    /// The table for `length` words, where `penalty(head, word)` prices an arc. Any word may be the
+    /// The table for `length` words, where `penalty(head, word)` is the cost of an arc. Any word may be the
     /// root at no cost. Penalties are held within ±10⁶.
     pub fn new(length: usize, mut penalty: impl FnMut(usize, usize) -> f32) -> Self {
         let arcs = (0..length * length).map(|at| (at / length, at % length));

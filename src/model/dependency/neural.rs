@@ -81,10 +81,10 @@ fn features(word: Option<&Word>) -> [Vec<u64>; 2] {
         .into_iter()
         .zip(20..)
         .map(|(part, kind)| hashed!(kind, part));
-    let own = word.features.iter().map(|&(attribute, value)| hashed!(30, attribute, value));
+    let morphology = word.features.iter().map(|&(attribute, value)| hashed!(30, attribute, value));
     [
         spelling.into_iter().zip(10..).map(|(part, kind)| hashed!(kind, part)).collect(),
-        tags.chain(own).collect(),
+        tags.chain(morphology).collect(),
     ]
 }
 
@@ -110,9 +110,9 @@ fn score_heads(views: &[f32], query: &[f32], word: usize, scores: &mut [f32]) {
 }
 
 fn label_input(views: &[f32], head: usize, word: usize) -> impl Iterator<Item = f32> + '_ {
-    let (own, theirs) =
+    let (dependent, governor) =
         (&views[word * VIEWS + LABEL_DEPENDENT..][..VIEW], &views[head * VIEWS + LABEL_HEAD..][..VIEW]);
-    own.iter().zip(theirs).map(|(own, theirs)| (own + theirs).max(0.0))
+    dependent.iter().zip(governor).map(|(dependent, governor)| (dependent + governor).max(0.0))
 }
 
 /// The stages of a pass over some sentences.
@@ -210,8 +210,11 @@ impl Network {
         let mut end = 0;
         let cut = |(index, length): (usize, usize)| {
             end += length;
-            let own = |matrix: &[f32], width: usize| matrix[(end - length) * width..end * width].to_vec();
-            (index, Encoded { network: self, views: own(&views, VIEWS), queries: own(&queries, QUERY) })
+            let rows_of = |matrix: &[f32], width: usize| matrix[(end - length) * width..end * width].to_vec();
+            (
+                index,
+                Encoded { network: self, views: rows_of(&views, VIEWS), queries: rows_of(&queries, QUERY) },
+            )
         };
         let mut encoded: Vec<_> = order.into_iter().zip(lengths).map(cut).collect();
         encoded.sort_by_key(|pair| pair.0);

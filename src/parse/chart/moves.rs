@@ -5,7 +5,7 @@ use crate::chart::forest::{Build, EdgeId};
 use crate::chart::signature::Depth;
 use crate::fs::Sym;
 use crate::grammar::{Formalism, SlotId};
-use crate::parse::Heads;
+use crate::parse::costs::Heads;
 
 impl Chart<'_> {
     pub(super) fn spread(&mut self, id: EdgeId, edge: Edge) {
@@ -156,12 +156,12 @@ impl Chart<'_> {
                 .map_or(Some((Heads::NONE, 0.0)), |costs| costs.advance(before, daughters, complete));
             let Some((heads, cost)) = priced else { continue };
             let rule = &grammar.source.rules[slot.rule as usize];
-            let (label, own) = if complete {
+            let (label, rule_cost) = if complete {
                 (Label::Passive(rule.mother), rule.cost)
             } else {
                 (Label::Active(slot.state), 0.0)
             };
-            self.push(Edge::new(start, end, label, heads), build, cost + own + marked);
+            self.push(Edge::new(start, end, label, heads), build, cost + rule_cost + marked);
         }
     }
 }

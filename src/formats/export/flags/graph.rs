@@ -193,8 +193,8 @@ impl<'s> Graph<'s> {
             let given = annotation
                 .is_some_and(|own| own.description.fs.get(own.description.down, attribute).is_some())
                 || class.is_some_and(|class| class.wide || class.written.contains(&attribute))
-                || visibility.is_searched(class, attribute)
-                || astray && visibility.is_searched_somewhere(attribute);
+                || visibility.is_uncertain(class, attribute)
+                || astray && visibility.is_uncertain_somewhere(attribute);
             if !given {
                 self.set(Fs::ROOT, &[flag("DI"), attribute], false)?;
             }

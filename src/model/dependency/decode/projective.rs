@@ -28,11 +28,11 @@ impl Tables {
 
     /// The pairs of halves that fill the gap between two words.
     fn splits(&self, left: usize, right: usize) -> impl Iterator<Item = (usize, f32)> + '_ {
-        let (own, theirs) = (
+        let (rightward, leftward) = (
             &self.halves[self.at(left, left)..self.at(left, right)],
             &self.halves[self.at(right, left + 1)..],
         );
-        (left..).zip(own.iter().zip(theirs).map(|(own, theirs)| own + theirs))
+        (left..).zip(rightward.iter().zip(leftward).map(|(rightward, leftward)| rightward + leftward))
     }
 
     /// The outermost dependents that a half can have.
@@ -92,9 +92,9 @@ impl Tables {
                 lower(&mut gap, around.links[self.at(head, end)] + penalties.arc(head, end));
             }
             for split in left..right {
-                let (own, theirs) = (self.at(left, split), self.at(right, split + 1));
-                lower(&mut around.halves[own], gap + self.halves[theirs]);
-                lower(&mut around.halves[theirs], gap + self.halves[own]);
+                let (rightward, leftward) = (self.at(left, split), self.at(right, split + 1));
+                lower(&mut around.halves[rightward], gap + self.halves[leftward]);
+                lower(&mut around.halves[leftward], gap + self.halves[rightward]);
             }
         }
         around
@@ -122,14 +122,14 @@ pub fn eisner(penalties: &Penalties) -> Heads {
 }
 
 /// For each half and link, how much more than the best tree the best one that has it costs.
-pub struct Margins {
+pub struct MaxMarginals {
     inside: Tables,
     outside: Tables,
     /// The cost of the best tree.
     pub best: f32,
 }
 
-impl Margins {
+impl MaxMarginals {
     pub fn new(penalties: &Penalties) -> Self {
         let inside = Tables::inside(penalties);
         let best = cheapest(inside.roots(penalties)).map_or(0.0, |root| root.1);

@@ -111,13 +111,18 @@ impl Lstm {
         let mut gates = self.input.forward(parameters, &input);
         let (mut cells, mut hidden) = (vec![0.0; gates.len() / 4], vec![0.0; gates.len() / 4]);
         for (time, step) in packing.steps.iter().enumerate() {
-            let own = &mut gates[4 * size * step.start..4 * size * step.end];
+            let step_gates = &mut gates[4 * size * step.start..4 * size * step.end];
             if let Some(last) = time.checked_sub(1).map(|last| packing.steps[last].start) {
                 let before = size * last..size * (last + step.len());
-                multiply(&hidden[before.clone()], &parameters[self.recurrent.weights()], own, 4 * size);
+                multiply(
+                    &hidden[before.clone()],
+                    &parameters[self.recurrent.weights()],
+                    step_gates,
+                    4 * size,
+                );
                 cells.copy_within(before, size * step.start);
             }
-            for (row, gates) in step.clone().zip(own.chunks_exact_mut(4 * size)) {
+            for (row, gates) in step.clone().zip(step_gates.chunks_exact_mut(4 * size)) {
                 vectorized(
                     #[inline(always)]
                     || activate(gates, &mut cells[row * size..][..size], &mut hidden[row * size..][..size]),
@@ -144,8 +149,8 @@ impl Lstm {
         let mut previous = vec![0.0; hidden.len()];
         for (time, step) in packing.steps.iter().enumerate().rev() {
             let last = time.checked_sub(1).map(|last| packing.steps[last].start);
-            let own = &mut gates[4 * size * step.start..4 * size * step.end];
-            for (index, gates) in own.chunks_exact_mut(4 * size).enumerate() {
+            let step_gates = &mut gates[4 * size * step.start..4 * size * step.end];
+            for (index, gates) in step_gates.chunks_exact_mut(4 * size).enumerate() {
                 let at = |row: usize| (row + index) * size..(row + index + 1) * size;
                 let before = last.map_or(&zeros[..], |last| &cells[at(last)]);
                 vectorized(
@@ -163,12 +168,17 @@ impl Lstm {
             }
             if let Some(last) = last {
                 let before = size * last..size * (last + step.len());
-                multiply(own, &transposed[self.recurrent.weights()], &mut errors[before.clone()], size);
+                multiply(
+                    step_gates,
+                    &transposed[self.recurrent.weights()],
+                    &mut errors[before.clone()],
+                    size,
+                );
                 previous[size * step.start..size * step.end].copy_from_slice(&hidden[before]);
             }
         }
-        let (own, recurrent) = gradient.split_at_mut(self.recurrent.offset - self.input.offset);
-        self.input.accumulate(&input, &gates, own);
+        let (input_part, recurrent) = gradient.split_at_mut(self.recurrent.offset - self.input.offset);
+        self.input.accumulate(&input, &gates, input_part);
         self.recurrent.accumulate(&previous, &gates, recurrent);
         self.input.backward(transposed, &gates)
     }

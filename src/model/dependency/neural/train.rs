@@ -110,9 +110,9 @@ impl Network {
         for (step, batch) in batches.iter().enumerate() {
             network.layout.layers().for_each(|layer| layer.transpose(&network.parameters, &mut transposed));
             shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
-                let own: Vec<_> =
+                let sentences: Vec<_> =
                     batch.iter().skip(index).step_by(SHARDS).map(|&example| &examples[example]).collect();
-                shard.learn(&network, &transposed, &own, &counts, settings.dropout);
+                shard.learn(&network, &transposed, &sentences, &counts, settings.dropout);
             });
             let done = step as f32 / batches.len() as f32;
             let rate = RATE * (done / 0.03 + 0.05).min(1.0) * (1.0 - done);
@@ -155,12 +155,12 @@ impl Network {
                 });
             }
             for (row, gradient) in gradients {
-                let own = || row as usize * EMBEDDING..(row as usize + 1) * EMBEDDING;
+                let weights = || row as usize * EMBEDDING..(row as usize + 1) * EMBEDDING;
                 adam(
-                    &mut self.embeddings[own()],
+                    &mut self.embeddings[weights()],
                     &gradient,
-                    &mut sparse.0[own()],
-                    &mut sparse.1[own()],
+                    &mut sparse.0[weights()],
+                    &mut sparse.1[weights()],
                     rate * EMBEDDING_RATE,
                 );
             }
@@ -316,11 +316,11 @@ fn output_errors(
         start += root + 1;
     }
     layout.query.accumulate(dependents, &query_errors, &mut gradient[layout.query.offset..]);
-    for (errors, own) in errors
+    for (errors, row) in errors
         .chunks_exact_mut(VIEWS)
         .zip(layout.query.backward(transposed, &query_errors).chunks_exact(VIEW))
     {
-        add_scaled(&mut errors[ARC_DEPENDENT..], 1.0, own);
+        add_scaled(&mut errors[ARC_DEPENDENT..], 1.0, row);
     }
 
     let mut label_errors = layout.labels.forward(&network.parameters, &label_inputs);
@@ -335,9 +335,9 @@ fn output_errors(
         .iter_mut()
         .zip(&label_inputs)
         .for_each(|(error, &input)| *error = if input > 0.0 { *error } else { 0.0 });
-    for (own, &(head, word, _)) in below.chunks_exact(VIEW).zip(&arcs) {
-        add_scaled(&mut errors[word * VIEWS + LABEL_DEPENDENT..], 1.0, own);
-        add_scaled(&mut errors[head * VIEWS + LABEL_HEAD..], 1.0, own);
+    for (row, &(head, word, _)) in below.chunks_exact(VIEW).zip(&arcs) {
+        add_scaled(&mut errors[word * VIEWS + LABEL_DEPENDENT..], 1.0, row);
+        add_scaled(&mut errors[head * VIEWS + LABEL_HEAD..], 1.0, row);
     }
     errors
 }

@@ -1,12 +1,12 @@
 //! The settings of the pruned search, for each kind of tree that a grammar can be learned from.
 
 #[derive(Clone, Copy)]
-pub struct Search {
+pub struct SearchSettings {
     /// The weight of a rule's frequency.
     pub rule_weight: f32,
     /// What each word outside an edge is expected to cost beyond the bound. It makes the search prefer
     /// wide edges, at the risk of a parse that is not quite the best.
-    pub hurry: f32,
+    pub heuristic_weight: f32,
     /// What a pass's threshold is multiplied by.
     pub threshold: f32,
     /// The cost of a phrase whose daughters all depend on a word outside it.
@@ -28,11 +28,11 @@ pub struct Rivalry {
     pub margin: f32,
 }
 
-impl Search {
+impl SearchSettings {
     /// The other models know nearly all that a rule's frequency does, so it only settles what they leave open.
     pub const CONVERTED: Self = Self {
         rule_weight: 0.01,
-        hurry: 0.2,
+        heuristic_weight: 0.2,
         threshold: 1.0,
         headless: 0.0,
         prunes_markers: false,
@@ -43,7 +43,7 @@ impl Search {
     /// which the bound on the rest of the sentence leaves out.
     pub const BRACKETED: Self = Self {
         rule_weight: 0.6,
-        hurry: 1.0,
+        heuristic_weight: 1.0,
         threshold: 0.7,
         headless: 10.0,
         prunes_markers: true,

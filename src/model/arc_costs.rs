@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::Weights;
 use crate::model::dependency::decode::Penalties;
-use crate::model::dependency::decode::projective::Margins;
+use crate::model::dependency::decode::projective::MaxMarginals;
 use crate::model::dependency::linear::{best, log_softmax};
 use crate::model::dependency::neural::Encoded;
 use crate::model::dependency::{Context, HeadScores, Word};
@@ -18,7 +18,7 @@ const REMOTE: f32 = 7.0;
 pub const LIFT: f32 = 1.0;
 
 /// Scores as regrets: how much worse an attachment is than the word's best.
-pub struct Evidence<'a> {
+pub struct ArcCosts<'a> {
     weights: &'a Weights,
     pub words: &'a [Word],
     context: Context<'a>,
@@ -32,10 +32,10 @@ pub struct Evidence<'a> {
     /// The least regret of each attachment in the tree, which may be a lifted one.
     cheapest: Penalties,
     /// The regrets of the best projective trees, which bound those of the parses.
-    pub margins: Margins,
+    pub max_marginals: MaxMarginals,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> ArcCosts<'a> {
     /// `lifts` says whether the grammar can attach a word above its head.
     pub fn new(weights: &'a Weights, words: &'a [Word], encoded: Option<Encoded<'a>>, lifts: bool) -> Self {
         let (context, length) = (Context::new(words), words.len());
@@ -45,7 +45,7 @@ impl<'a> Evidence<'a> {
         };
         let lifted = if lifts { lifted(&heads, length) } else { vec![Vec::new(); length] };
         let (labels, cheapest) = (vec![OnceCell::new(); length * length], Penalties::new(0, |_, _| 0.0));
-        let margins = Margins::new(&cheapest);
+        let max_marginals = MaxMarginals::new(&cheapest);
         let mut this = Self {
             weights,
             words,
@@ -56,7 +56,7 @@ impl<'a> Evidence<'a> {
             best: vec![0.0; length],
             lifted,
             cheapest,
-            margins,
+            max_marginals,
         };
         this.best = (0..length)
             .map(|word| (0..=length).map(|head| this.score(head, word)).fold(f32::MIN, f32::max))
@@ -67,7 +67,7 @@ impl<'a> Evidence<'a> {
             lifted.min(this.arc(head, word))
         })
         .with_roots(|word| this.arc(length, word));
-        this.margins = Margins::new(&this.cheapest);
+        this.max_marginals = MaxMarginals::new(&this.cheapest);
         this
     }
 
@@ -127,10 +127,10 @@ fn mixed(neural: &HeadScores, linear: impl Fn(usize, usize) -> f32) -> HeadScore
         let neural = neural.of(word);
         let bar = neural[best(neural)] - REMOTE;
         let likely: Vec<_> = (0..scores.len()).filter(|&head| neural[head] > bar).collect();
-        let own: Vec<_> =
+        let asked: Vec<_> =
             likely.iter().map(|&head| if likely.len() > 1 { linear(head, word) } else { 0.0 }).collect();
-        scores.fill(own.iter().copied().fold(f32::INFINITY, f32::min) - REMOTE / 2.0);
-        likely.into_iter().zip(own).for_each(|(head, score)| scores[head] = score);
+        scores.fill(asked.iter().copied().fold(f32::INFINITY, f32::min) - REMOTE / 2.0);
+        likely.into_iter().zip(asked).for_each(|(head, score)| scores[head] = score);
         scores
             .iter_mut()
             .zip(neural)

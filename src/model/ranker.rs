@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::pruning::Search;
+use super::settings::SearchSettings;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId};
 use crate::model::Weights;
@@ -21,19 +21,19 @@ pub struct Place {
     pub variant: Option<u64>,
 }
 
-pub struct Prices {
+pub struct Ranker {
     pub weights: Weights,
     /// The negative logarithm of each rule's frequency among its mother's.
-    pub rarities: Vec<f32>,
-    pub(super) search: Search,
-    pub(super) places: Vec<Place>,
+    pub rule_costs: Vec<f32>,
+    pub search: SearchSettings,
+    pub places: Vec<Place>,
     /// Whether every rule that a pruned search should try has one or two daughters, one of them a head.
-    pub(super) binary: bool,
+    pub binary: bool,
     /// Whether some rule attaches a word above its head.
     pub lifts: bool,
 }
 
-impl Prices {
+impl Ranker {
     pub fn new(weights: Weights, grammar: &Compiled) -> Self {
         let keys = grammar.rule_keys();
         let count = |rule: usize| weights.rules.get(&keys[rule]).copied().unwrap_or(0) as f32 + 0.5;
@@ -77,8 +77,8 @@ impl Prices {
             |first, second: SlotId| automaton[second].follow.is_empty() && (heads(first) || heads(second));
         let mut starts = (0..).zip(&automaton.slots).filter(|(_, slot)| slot.first);
         Self {
-            rarities: rules.collect(),
-            search: if own_trees { Search::BRACKETED } else { Search::CONVERTED },
+            rule_costs: rules.collect(),
+            search: if own_trees { SearchSettings::BRACKETED } else { SearchSettings::CONVERTED },
             binary: own_trees
                 || starts.all(|(id, slot)| slot.follow.iter().all(|&second| closes(id, second))),
             lifts: places.iter().any(|place| place.distant),
