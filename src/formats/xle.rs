@@ -33,3 +33,6 @@ pub fn read(text: &str, file: Place, decoder: &mut Decoder) -> Result<Grammar> {
     }
     assemble::assemble(reader)
 }
+
+#[cfg(test)]
+mod tests;

@@ -56,7 +56,7 @@ impl Compiled {
         let mut tests = Tests::default();
         let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
         let mut space = Workspace::default();
-        let lexicon = Lexicon::new(&source.entries, |entry, schemata| {
+        let lexicon = Lexicon::new(&source.entries, &expander.predicate_templates(), |entry, schemata| {
             let options = solve(&expander, schemata, None, &source.optimality.nogood, &mut space)
                 .map_err(|cause| entry.place.error(cause))?;
             Ok(options.into_iter().map(|option| tests.attach(option)).collect())

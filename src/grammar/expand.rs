@@ -1,6 +1,6 @@
 //! Expansion of templates and metacategories, and of disjunctions into alternatives.
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
 use super::{Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term, rewrite};
 use crate::fs::{Frame, Sym};
@@ -76,6 +76,27 @@ impl<'g> Expander<'g> {
     /// The same where some parameters have values.
     pub fn bound(&self, schemata: &[Schema], values: &[(Sym, Argument)]) -> Outcome<Vec<Schema>> {
         rewrite::apply(self.all(schemata, &Bindings(values.to_vec()), &mut Trail::default())?, true)
+    }
+
+    /// The templates whose one argument names a predicate and does nothing else, as in `@(TRANS eat)`.
+    pub fn predicate_templates(&self) -> AHashSet<Sym> {
+        fn only_names(schema: &Schema, probe: Sym) -> bool {
+            let lacks = |text: String| !text.contains(&probe.as_str()[1..]);
+            match schema {
+                Schema::All(parts) => parts.iter().all(|part| only_names(part, probe)),
+                Schema::Any(options) => options.iter().flatten().all(|part| only_names(part, probe)),
+                Schema::Define(Term::Path(path), Term::Form(_, frame)) if path.is_plain() => {
+                    lacks(format!("{path}{frame}"))
+                }
+                other => lacks(other.to_string()),
+            }
+        }
+        let probe = Sym::new("\0%the argument");
+        let fits = |template: &Template| {
+            let call = Schema::Call(template.name, vec![Argument::Term(Term::Atom(probe))]);
+            self.schemata(&[call]).is_ok_and(|all| all.iter().all(|part| only_names(part, probe)))
+        };
+        self.templates.values().filter(|template| fits(template)).map(|template| template.name).collect()
     }
 
     pub fn argument(&self, argument: &Argument, values: &[(Sym, Argument)]) -> Outcome<Argument> {

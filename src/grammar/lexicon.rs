@@ -3,9 +3,9 @@
 
 use std::sync::OnceLock;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
-use super::{Description, Entry, Schema, Term};
+use super::{Argument, Description, Entry, Schema, Term};
 use crate::error::Result;
 use crate::fs::{Frame, Fs, Sym, Value};
 
@@ -96,6 +96,7 @@ impl Lexicon {
     /// `solve` gives the alternatives of an entry's schemata.
     pub fn new(
         entries: &[Entry],
+        predicate_templates: &AHashSet<Sym>,
         mut solve: impl FnMut(&Entry, &[Schema]) -> Result<Vec<Description>>,
     ) -> Result<Self> {
         let (mut this, mut numbers, blank) = (Self::default(), AHashMap::new(), blank());
@@ -104,15 +105,21 @@ impl Lexicon {
                 Some((Schema::Define(path @ Term::Path(own), Term::Form(name, frame)), rest))
                     if own.is_plain() =>
                 {
-                    (Some(*name), Some((path, *frame)), rest)
+                    (Some(*name), Some(Schema::Define(path.clone(), Term::Form(blank, *frame))), rest)
+                }
+                Some((Schema::Call(template, arguments), rest)) if predicate_templates.contains(template) => {
+                    let call = Schema::Call(*template, vec![Argument::Term(Term::Atom(blank))]);
+                    match arguments[..] {
+                        [Argument::Term(Term::Atom(name))] => (Some(name), Some(call), rest),
+                        _ => (None, None, &entry.schemata[..]),
+                    }
                 }
                 _ => (None, None, &entry.schemata[..]),
             };
             let number = *numbers
-                .entry((entry.category, entry.cost.to_bits(), first, rest))
+                .entry((entry.category, entry.cost.to_bits(), first.clone(), rest))
                 .or_insert(this.shapes.len());
             if number == this.shapes.len() {
-                let first = first.map(|(path, frame)| Schema::Define(path.clone(), Term::Form(blank, frame)));
                 let lexeme = |description| Lexeme {
                     category: entry.category,
                     description,

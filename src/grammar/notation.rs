@@ -17,7 +17,10 @@ pub struct Joined<'a, T>(pub &'a [T], pub &'a str);
 fn quoted(f: &mut Formatter<'_>, text: &str, also_plain: char) -> fmt::Result {
     // Only the reader makes a name that starts with NUL: `-unknown` or `%stem`.
     if let Some(special) = text.strip_prefix('\0') {
-        return f.write_str(special);
+        return match special.strip_prefix('-') {
+            Some(class) => f.write_char('-').and_then(|()| quoted(f, class, also_plain)),
+            None => f.write_str(special),
+        };
     }
     let mut previous = None;
     for (at, letter) in text.char_indices() {
@@ -27,7 +30,7 @@ fn quoted(f: &mut Formatter<'_>, text: &str, also_plain: char) -> fmt::Result {
             '_' => previous.is_some() && at + 1 < text.len(),
             _ if letter == also_plain => previous.is_some(),
             _ if letter.is_ascii() => letter.is_ascii_alphanumeric(),
-            _ => !letter.is_whitespace(),
+            _ => !letter.is_whitespace() && !"↑↓".contains(letter),
         };
         if !plain {
             f.write_char('`')?;
@@ -36,6 +39,27 @@ fn quoted(f: &mut Formatter<'_>, text: &str, also_plain: char) -> fmt::Result {
         previous = Some(letter);
     }
     Ok(())
+}
+
+/// The values of a complex category. One that started with a bare underscore would be a parameter.
+fn bracketed(f: &mut Formatter<'_>, values: &str) -> fmt::Result {
+    f.write_char('[')?;
+    let mut previous = ',';
+    for letter in values.chars() {
+        let plain = match letter {
+            '_' => previous != ',',
+            '-' => previous != '-',
+            ',' | '+' => true,
+            _ if letter.is_ascii() => letter.is_ascii_alphanumeric(),
+            _ => !letter.is_whitespace(),
+        };
+        if !plain {
+            f.write_char('`')?;
+        }
+        f.write_char(letter)?;
+        previous = letter;
+    }
+    f.write_char(']')
 }
 
 impl Display for Name {
@@ -50,12 +74,9 @@ impl Display for Category {
             _ if self.0 == Sym::EMPTY => f.write_str("e"),
             "e" => f.write_str("`e"),
             text => {
-                let plain = |letter: char| letter.is_alphanumeric() || ",+".contains(letter);
                 let complex = text.strip_suffix(']').and_then(|text| text.split_once('['));
-                match complex.filter(|(name, values)| {
-                    !name.is_empty() && !values.is_empty() && values.chars().all(plain)
-                }) {
-                    Some((name, values)) => quoted(f, name, '\'').and_then(|()| write!(f, "[{values}]")),
+                match complex.filter(|(name, values)| !name.is_empty() && !values.is_empty()) {
+                    Some((name, values)) => quoted(f, name, '\'').and_then(|()| bracketed(f, values)),
                     None => quoted(f, text, '\''),
                 }
             }
@@ -191,9 +212,20 @@ impl Display for Argument {
     }
 }
 
+/// The schemata that every option of a choice has, if the options differ only in their categories.
+fn shared_schemata(options: &[Body]) -> Option<&[Schema]> {
+    let [Body::Daughter(_, first), others @ ..] = options else { return None };
+    let same = |option: &Body| matches!(option, Body::Daughter(_, schemata) if schemata == first);
+    (!first.is_empty() && !others.is_empty() && others.iter().all(same)).then_some(first)
+}
+
 impl Display for Body {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let annotated = |part: &Self| matches!(part, Self::Daughter(_, schemata) if !schemata.is_empty());
+        let annotated = |part: &Self| match part {
+            Self::Daughter(_, schemata) => !schemata.is_empty(),
+            Self::Choice(options) => shared_schemata(options).is_some(),
+            _ => false,
+        };
         let repeated = |f: &mut Formatter<'_>, part: &Self, sign: char| match part {
             Self::Daughter(category, schemata) if schemata.is_empty() => {
                 write!(f, "{}{sign}", Category(*category))
@@ -217,7 +249,14 @@ impl Display for Body {
                 }
                 Ok(())
             }
-            Self::Choice(options) => write!(f, "{{ {} }}", Joined(options, " | ")),
+            Self::Choice(options) => match shared_schemata(options) {
+                Some(schemata) => {
+                    let categories: Vec<_> =
+                        self.daughters().into_iter().map(|(category, _)| Category(category)).collect();
+                    write!(f, "{{ {} }}: {}", Joined(&categories, " | "), Joined(schemata, " "))
+                }
+                None => write!(f, "{{ {} }}", Joined(options, " | ")),
+            },
             Self::Optional(part) => match &**part {
                 Self::Repeat(part) => repeated(f, part, '*'),
                 _ => write!(f, "({part})"),

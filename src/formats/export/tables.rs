@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use crate::fs::Sym;
 use crate::grammar::notation::{Joined, Name};
-use crate::grammar::{Body, Grammar, Rule, Schema};
+use crate::grammar::{Body, Entry, Grammar, Rule, Schema};
 use crate::report::table::{Cell, Table};
 
 const VERSION: u32 = 1;
@@ -43,9 +43,21 @@ pub fn json(grammar: &Grammar) -> String {
         let parameters: Json = template.parameters.iter().map(|name| name.as_str()).collect();
         json!({"name": template.name.as_str(), "parameters": parameters, "schemata": texts(&template.schemata)})
     });
-    let lexicon = grammar.entries.iter().map(|entry| {
-        let word = if entry.word.as_str().starts_with('\0') { Name(entry.word).to_string() } else { entry.word.to_string() };
-        json!({"word": word, "category": entry.category.as_str(), "count": entry.count, "schemata": texts(&entry.schemata)})
+    // The learned readings of a word in one category are the disjuncts of one item.
+    let together = |a: &Entry, b: &Entry| (a.word, a.category) == (b.word, b.category) && a.count.is_some();
+    let lexicon = grammar.entries.chunk_by(together).map(|readings| {
+        let entry = &readings[0];
+        let schemata = match readings {
+            [only] => texts(&only.schemata),
+            _ => texts(&[Schema::Any(readings.iter().map(|reading| reading.schemata.clone()).collect())]),
+        };
+        let count = readings.iter().filter_map(|reading| reading.count).reduce(u64::saturating_add);
+        let word = if entry.word.as_str().starts_with('\0') {
+            Name(entry.word).to_string()
+        } else {
+            entry.word.to_string()
+        };
+        json!({"word": word, "category": entry.category.as_str(), "count": count, "schemata": schemata})
     });
     let whole = json!({
         "version": VERSION,

@@ -21,7 +21,9 @@ type Macros = AHashMap<Sym, (Vec<Sym>, Rule)>;
 
 pub fn assemble(mut reader: Reader) -> Result<Grammar> {
     let (mut grammar, mut macros) = (std::mem::take(&mut reader.config.grammar), Macros::new());
+    let mut patterns = AHashSet::new();
     for mut section in chosen(&mut reader) {
+        patterns.extend(section.patterns.drain());
         macros.extend(section.macros.drain(..).map(|own| (own.1.mother, own)));
         merge(&mut grammar, section);
     }
@@ -41,7 +43,7 @@ pub fn assemble(mut reader: Reader) -> Result<Grammar> {
     let undefined =
         undefined.filter(|&name| !grammar.templates.iter().any(|template| template.name == name)).collect();
     drop_callers(&mut grammar, &mut macros, undefined);
-    instantiate(&mut grammar, &macros)?;
+    instantiate(&mut grammar, &macros, &patterns)?;
     Ok(grammar)
 }
 
@@ -149,9 +151,8 @@ fn bind(pattern: Sym, category: Sym) -> Option<Bindings> {
     fits.then(|| pairs().filter(|pair| pair.0.starts_with('_')).map(binding).collect())
 }
 
-fn instantiate(grammar: &mut Grammar, macros: &Macros) -> Result<()> {
-    let is_pattern =
-        |rule: &Rule| split(rule.mother).is_some_and(|parts| parts.1.iter().any(|own| own.starts_with('_')));
+fn instantiate(grammar: &mut Grammar, macros: &Macros, patterns: &AHashSet<Sym>) -> Result<()> {
+    let is_pattern = |rule: &Rule| patterns.contains(&rule.mother);
     if macros.is_empty() && !grammar.rules.iter().chain(&grammar.metacategories).any(is_pattern) {
         return Ok(());
     }

@@ -16,9 +16,8 @@ pub struct Cursor<'t> {
     depth: usize,
     /// The line of a comment that runs to the end of the text.
     pub open_comment: Option<Place>,
-    /// The last comment, and the sum of those that are numbers. A learned grammar has its counts there.
+    /// The comment just before the next token. A learned grammar has its counts there.
     pub comment: &'t str,
-    pub tally: u64,
 }
 
 /// A name, and whether any of it was backquoted, which strips it of any special meaning.
@@ -29,8 +28,7 @@ pub struct Word {
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str, file: Place) -> Self {
-        let mut cursor =
-            Self { rest: text, place: file.at(1), depth: 0, open_comment: None, comment: "", tally: 0 };
+        let mut cursor = Self { rest: text, place: file.at(1), depth: 0, open_comment: None, comment: "" };
         cursor.skip_blanks();
         cursor
     }
@@ -53,19 +51,21 @@ impl<'t> Cursor<'t> {
     pub fn advance(&mut self, bytes: usize) {
         self.place.line += self.rest.as_bytes()[..bytes].iter().filter(|&&byte| byte == b'\n').count();
         self.rest = &self.rest[bytes..];
+        self.comment = "";
     }
 
     pub fn skip_blanks(&mut self) {
         loop {
+            let before = self.comment;
             self.advance(self.rest.len() - self.rest.trim_start().len());
+            self.comment = before;
             let Some(comment) = self.rest.strip_prefix('"') else { return };
             let end = comment.find('"');
             if end.is_none() {
                 self.open_comment = Some(self.place);
             }
-            self.comment = &comment[..end.unwrap_or(0)];
-            self.tally = self.tally.saturating_add(self.comment.parse().unwrap_or(0));
             self.advance(end.map_or(self.rest.len(), |end| end + 2));
+            self.comment = &comment[..end.unwrap_or(0)];
         }
     }
 
@@ -163,7 +163,11 @@ impl<'t> Cursor<'t> {
     /// Reads `a | b | c` and the closing brace. The opening brace has been read.
     pub fn alternatives<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut options = vec![self.nested(&mut read)?];
-        while self.eat("|") {
+        // A comment above a bar belongs to what follows the bar.
+        while let (above, true) = (self.comment, self.eat("|")) {
+            if self.comment.is_empty() {
+                self.comment = above;
+            }
             options.push(self.nested(&mut read)?);
         }
         self.expect("}", "to close the disjunction")?;

@@ -1,13 +1,13 @@
 //! Reading a grammar file: its sections and their statements.
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
 use super::config::Config;
 use super::cursor::Cursor;
 use super::schemata::ENDS_ATOM;
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Body, Entry, Rule, Template, is_unknown_class, unknown_word};
+use crate::grammar::{Body, Entry, Rule, Schema, Template, is_unknown_class, unknown_word};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -39,6 +39,8 @@ pub struct Section {
     pub metacategories: Vec<Rule>,
     /// Metacategories that have parameters.
     pub macros: Vec<(Vec<Sym>, Rule)>,
+    /// The mothers that have parameters, as `NP[_case]` has.
+    pub patterns: AHashSet<Sym>,
     pub templates: Vec<Template>,
     pub entries: Vec<Entry>,
     pub edits: AHashMap<Sym, Edit>,
@@ -158,14 +160,30 @@ fn counts(comment: &str) -> Option<(u64, Vec<u64>)> {
     Some((numbers.next()?, numbers.collect()))
 }
 
-/// Alternatives that may spell the same daughters stay one rule, so that those are one analysis.
+/// The schemata of a word in one category. Disjuncts that have counts are entries of their own.
+fn readings(cursor: &mut Cursor) -> Result<Vec<(Vec<Schema>, Option<u64>)>> {
+    let counted = |cursor: &mut Cursor| Ok((cursor.schemata()?, cursor.comment.parse().ok()));
+    let mut ahead = cursor.clone();
+    if ahead.eat("{") {
+        let options = ahead.alternatives(counted)?;
+        if options.iter().any(|(_, count)| count.is_some()) && (ahead.sees(".") || ahead.sees(";")) {
+            *cursor = ahead;
+            return Ok(options);
+        }
+    }
+    Ok(vec![counted(cursor)?])
+}
+
+/// Alternatives that may spell the same daughters stay one rule, so that those are one analysis. A learned
+/// rule keeps its count, and so stays apart.
 fn join_overlapping(mut options: Vec<Rule>) -> Vec<Rule> {
     let mut index = 0;
-    while let Some(Rule { body: own, .. }) = options.get(index) {
+    while let Some(Rule { body, count, .. }) = options.get(index) {
         let overlaps = |&other: &usize| {
-            other != index && own.fits_within(&options[other].body) && options[other].body.fits_within(own)
+            let Rule { body: second, count, .. } = &options[other];
+            other != index && count.is_none() && body.fits_within(second) && second.fits_within(body)
         };
-        match (0..if own.is_plain() { 0 } else { options.len() }).find(overlaps) {
+        match (0..if count.is_some() || body.is_plain() { 0 } else { options.len() }).find(overlaps) {
             Some(other) => {
                 let later = options.remove(index.max(other)).body;
                 index = index.min(other);
@@ -180,11 +198,14 @@ fn join_overlapping(mut options: Vec<Rule>) -> Vec<Rule> {
 
 impl Section {
     fn rule(&mut self, cursor: &mut Cursor, empty: Sym) -> Result<()> {
-        let place = cursor.place();
-        let mother = cursor.category().map_err(|_| cursor.expected("the mother of a rule"))?.name;
+        let (place, note) = (cursor.place(), cursor.comment);
+        let (mother, has_parameters) =
+            cursor.complex_category().map_err(|_| cursor.expected("the mother of a rule"))?;
+        let mother = mother.name;
+        self.patterns.extend(has_parameters.then_some(mother));
         let (parameters, rule) = (parameters(cursor)?, |body, place| Rule::new(mother, body, place));
         if cursor.eat("=") {
-            let rule = rule(cursor.body(empty)?, place);
+            let rule = Rule { note: note.to_owned(), ..rule(cursor.body(empty)?, place) };
             if parameters.is_empty() {
                 self.metacategories.push(rule)
             } else {
@@ -197,7 +218,7 @@ impl Section {
         let mut ahead = cursor.clone();
         if ahead.eat("{") {
             let options = ahead.alternatives(|cursor| {
-                let (place, note) = (cursor.place(), std::mem::take(&mut cursor.comment));
+                let (place, note) = (cursor.place(), cursor.comment);
                 let (count, daughter_counts) = counts(note).unzip();
                 Ok(Rule {
                     count,
@@ -218,9 +239,10 @@ impl Section {
     }
 
     fn template(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let note = cursor.comment.to_owned();
         let (name, parameters) = (cursor.name(ENDS_ATOM, "a template's name")?, parameters(cursor)?);
         cursor.expect("=", "after a template's name")?;
-        self.templates.push(Template { name, parameters, schemata: cursor.schemata()?, note: String::new() });
+        self.templates.push(Template { name, parameters, schemata: cursor.schemata()?, note });
         cursor.expect(".", "to end the template")
     }
 
@@ -249,10 +271,13 @@ impl Section {
                 } else {
                     cursor.expect("*", "after the category of a word")?
                 }
-                cursor.tally = 0;
-                let schemata = cursor.schemata().inspect_err(|_| self.entries.truncate(before))?;
-                let count = (cursor.tally > 0).then_some(cursor.tally);
-                self.entries.push(Entry { count, ..Entry::new(word, category, schemata, place) });
+                let readings = readings(cursor).inspect_err(|_| self.entries.truncate(before))?;
+                self.entries.extend(
+                    readings.into_iter().map(|(schemata, count)| Entry {
+                        count,
+                        ..Entry::new(word, category, schemata, place)
+                    }),
+                );
             }
             if !cursor.eat(";") || cursor.sees(".") {
                 self.edits.extend((closes || edit.named.iter().any(|named| named.1)).then_some((word, edit)));

@@ -10,19 +10,37 @@ use crate::grammar::{Body, Schema};
 const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~";
 
 impl Cursor<'_> {
-    /// A category, which may be complex: `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`.
     pub fn category(&mut self) -> Result<Word> {
-        let ends = |letter: char| letter.is_whitespace() || ENDS_CATEGORY.contains(letter);
+        self.complex_category().map(|(word, _)| word)
+    }
+
+    /// A category, and whether it has parameters. `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`.
+    pub fn complex_category(&mut self) -> Result<(Word, bool)> {
+        let ends = |letter: char| {
+            !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || ENDS_CATEGORY.contains(letter))
+        };
         let mut word = self.raw_word(ends).ok_or_else(|| self.expected("a category"))?;
-        let inside = self.rest().strip_prefix('[').and_then(|rest| rest.split_once(']')).map(|parts| parts.0);
-        if let Some(inside) = inside {
-            let values: Vec<_> =
-                inside.split(',').map(|value| value.split('$').next().unwrap_or(value).trim()).collect();
-            word.name = Sym::new(&format!("{}[{}]", word.name, values.join(",")));
-            self.advance(inside.len() + 2);
+        let mut has_parameters = false;
+        if self.eat("[") {
+            let mut name = format!("{}[", word.name);
+            loop {
+                has_parameters |= self.sees("_");
+                name.push_str(self.word(",]$").map_or("", |value| value.name.as_str()));
+                if self.eat("$") {
+                    self.expect("{", "before the values of a parameter")?;
+                    while self.word("}]").is_some() {}
+                    self.expect("}", "after the values of a parameter")?;
+                }
+                if !self.eat(",") {
+                    break;
+                }
+                name.push(',');
+            }
+            self.expect("]", "to close the complex category")?;
+            word.name = Sym::new(&(name + "]"));
         }
         self.skip_blanks();
-        Ok(word)
+        Ok((word, has_parameters))
     }
 
     /// Sequences of daughters with commas between them, up to whatever closes them. `empty` is the name
@@ -99,7 +117,7 @@ impl Cursor<'_> {
             return Ok(part);
         }
         let schemata = self.schemata()?;
-        part.try_map(&mut |category, own| Ok(Body::Daughter(category, [own, &schemata].concat())))
+        part.try_map(&mut |category, inner| Ok(Body::Daughter(category, [inner, &schemata].concat())))
     }
 
     fn group(&mut self, empty: Sym, close: &str) -> Result<Body> {
