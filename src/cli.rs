@@ -14,6 +14,7 @@ mod learn;
 mod parse;
 mod query;
 mod sentences;
+mod tags;
 mod validate;
 
 use std::io::{self, Write};
@@ -24,6 +25,7 @@ use clap::{Parser, Subcommand};
 use encoding_rs::Encoding;
 
 use crate::formats::input::Reader;
+use crate::formats::save::Kept;
 use crate::formats::text::Decoder;
 use crate::parse::DEFAULT_LIMIT;
 use crate::report::printable;
@@ -182,7 +184,11 @@ fn warn_about(decoder: &mut Decoder) {
     decoder.warnings.drain(..).for_each(|warning| tell(format!("warning: {warning}")));
 }
 
-/// Tells the same, and which sentences were left out.
+fn warn_of_copies(kept: Vec<Kept>) {
+    kept.iter().for_each(|kept| tell(format!("warning: {kept}")));
+}
+
+/// Tells the warnings about files, and which sentences were left out.
 fn sum_up(reader: &mut Reader) {
     warn_about(&mut reader.decoder);
     let skipped: Vec<_> = reader.skipped.drain(..).map(|error| error.brief()).collect();

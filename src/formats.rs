@@ -2,6 +2,7 @@
 
 pub mod bracket;
 pub mod conllu;
+pub mod dialect;
 pub mod evidence;
 pub mod export;
 pub mod folder;
@@ -13,6 +14,7 @@ pub mod pairs;
 pub mod parses;
 pub mod penn;
 pub mod prolog;
+pub mod save;
 pub mod stream;
 pub mod text;
 pub mod tug;

@@ -1,8 +1,9 @@
 //! The main job: from pairs to a validated grammar with its weights.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Place, Result};
+use crate::formats::save::Kept;
 use crate::formats::{evidence, folder, weights, xle};
 use crate::grammar::Compiled;
 use crate::induce::{Generalize, Origin, annotate, induce, infer_words};
@@ -12,7 +13,7 @@ use crate::progress::Progress;
 use crate::report::findings::Findings;
 use crate::report::html;
 use crate::score::{Metrics, Point, Unlicensed, evaluate, trade_off, validate};
-use crate::treebank::Pair;
+use crate::treebank::{Pair, Surface};
 
 /// How to learn.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +41,7 @@ pub struct Learned {
     pub(crate) metrics: Metrics,
     pub(crate) findings: Findings,
     trade_off: Vec<Point>,
+    surface: Option<Surface>,
 }
 
 /// A grammar that has been written, read back and validated, but has no weights yet.
@@ -115,7 +117,9 @@ impl Unweighted {
         progress.stage("Trying other settings");
         let trade_off = trade_off(&training.iter().map(|own| &own.0).collect::<Vec<_>>());
         let weights = Weights::train(&grammar, &training, epochs, progress);
-        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, findings, trade_off }
+        let surface =
+            Surface::learn(&training.iter().filter_map(|own| own.0.source.as_ref()).collect::<Vec<_>>());
+        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, findings, trade_off, surface }
     }
 }
 
@@ -140,7 +144,14 @@ impl Learned {
     }
 
     /// Writes the model into `folder`. If that fails or is interrupted, an earlier model there stays whole.
+    /// A file there that was edited, or that is no model's, is kept under a name such as `grammar.kept-1.lfg`.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        self.save_beside(folder.as_ref(), &[]).map(drop)
+    }
+
+    /// The same, keeping the `inputs` too. Returns the copies that were kept.
+    pub(crate) fn save_beside(&self, folder: &Path, inputs: &[PathBuf]) -> Result<Vec<Kept>> {
+        let surface = serde_json::to_string_pretty(&self.surface).map_err(Error::new)? + "\n";
         let stored =
             self.parser.ranker.as_ref().map(|ranker| weights::write(&ranker.weights)).unwrap_or_default();
         let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
@@ -151,10 +162,11 @@ impl Learned {
         let files = [
             (folder::GRAMMAR, self.text.as_bytes()),
             (folder::WEIGHTS, &stored),
-            ("metrics.json", metrics.as_bytes()),
+            (folder::METRICS, metrics.as_bytes()),
             (folder::EVIDENCE, evidence.as_bytes()),
             (folder::REPORT, report.as_bytes()),
+            (folder::SURFACE, surface.as_bytes()),
         ];
-        folder::save(folder.as_ref(), &files)
+        folder::save(folder, &files, inputs)
     }
 }

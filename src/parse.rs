@@ -15,7 +15,7 @@ mod split;
 mod unpack;
 
 use num_bigint::BigUint;
-pub use split::sentence as split;
+pub use split::by_list as split;
 
 use self::lookup::{Choice, Lookup};
 use self::search::Search;
@@ -25,8 +25,8 @@ use crate::chart::settings::{Settings, Stats};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
 use crate::model::dependency::Word;
-use crate::model::{ArcCosts, Ranker, Weights};
-use crate::treebank::{Dependency, MAX_WORDS, Pair, Reading, Role, Sentence, Tree};
+use crate::model::{ArcCosts, Ranker, Tagger, Weights};
+use crate::treebank::{Dependency, Pair, Reading, Role, Sentence, Tree};
 
 /// How a sentence came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +184,11 @@ impl Parser {
     /// edges, and a learned model splits it further as its treebank would.
     pub fn split(&self, text: &str) -> Sentence {
         let splitter = self.ranker.as_ref().map(|ranker| &ranker.weights.splitter);
-        split::sentence(text, &|word| self.grammar.lexicon.contains(word), splitter)
+        split::sentence(text, &self.grammar, splitter)
+    }
+
+    pub(crate) fn tagger(&self) -> Option<&Tagger> {
+        self.ranker.as_ref().map(|ranker| &ranker.weights.tagger)
     }
 
     /// Each word's own lemma, tag and features, or the likeliest ones.
@@ -194,9 +198,9 @@ impl Parser {
 
     /// The models score fixed words, so a lattice is ranked by its own weights alone.
     fn ranker_for(&self, sentence: &Sentence) -> Option<&Ranker> {
-        self.ranker.as_ref().filter(|_| {
-            sentence.lattice.is_none() && !sentence.tokens.is_empty() && sentence.tokens.len() <= MAX_WORDS
-        })
+        self.ranker
+            .as_ref()
+            .filter(|_| sentence.lattice.is_none() && !sentence.tokens.is_empty() && !sentence.is_too_long())
     }
 
     fn look_up<'a>(&'a self, sentence: &'a Sentence, strict: bool) -> LookedUp<'a> {
@@ -224,7 +228,7 @@ impl Parser {
             if self.ranker_for(looked_up.sentence).is_none() {
                 Vec::new()
             } else {
-                Word::of_sentence(looked_up.sentence, &looked_up.readings)
+                Word::of_sentence(looked_up.sentence, &looked_up.readings, self.tagger())
             }
         };
         let words: Vec<_> = all.iter().map(words).collect();
@@ -286,6 +290,6 @@ struct LookedUp<'a> {
 
 impl LookedUp<'_> {
     fn is_too_long(&self) -> bool {
-        self.sentence.positions() > MAX_WORDS
+        self.sentence.is_too_long()
     }
 }

@@ -204,7 +204,7 @@ struct Compared {
 /// The tree of each baseline if there are weights, and whether `kato` misses its optimum.
 fn baselines(parser: &Parser, sentence: &Sentence) -> (Vec<Vec<Dependency>>, bool) {
     let Some(ranker) = &parser.ranker else { return (Vec::new(), false) };
-    let words = Word::of_sentence(sentence, &parser.readings(sentence));
+    let words = Word::of_sentence(sentence, &parser.readings(sentence), parser.tagger());
     let baseline = Baseline::new(&ranker.weights, &words);
     (Algorithm::ALL.map(|algorithm| baseline.parse(algorithm)).to_vec(), baseline.kato_misses())
 }

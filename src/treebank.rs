@@ -2,22 +2,32 @@
 
 pub mod binarize;
 mod dependencies;
+pub mod labels;
 mod lattice;
 pub mod names;
 pub mod reading;
 mod sentence;
+pub mod spelling;
+mod surface;
 mod to_pair;
 mod tree;
 
 pub use dependencies::{Dependency, Role};
 pub use reading::Reading;
-pub use sentence::{Fault, Sentence, Token};
+pub use sentence::{Fault, NO_SPACE, Sentence, Token};
+pub use surface::Surface;
 pub use tree::Tree;
 
 use crate::fs::Fs;
 
 /// The most words that a sentence may have.
 pub const MAX_WORDS: usize = 1000;
+/// The most characters that a word may have, or a stretch of text without a space.
+pub const MAX_LETTERS: usize = 10_000;
+
+pub fn is_overlong(word: &str) -> bool {
+    word.len() > MAX_LETTERS && word.chars().nth(MAX_LETTERS).is_some()
+}
 
 /// A tree with its f-structure: what a grammar is learned from, and what a parse is.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::sentences::{self, Answer, Input};
+use super::tags::Tags;
 use crate::error::Place;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder};
@@ -32,15 +33,16 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             .into());
     }
     let weights = folder::open_weights(&arguments.model)?;
-    let answer = |sentence: &Sentence, readings: Vec<Reading>| {
-        let words = Word::of_sentence(sentence, &readings);
+    let answer = |number: usize, sentence: &Sentence, readings: Vec<Reading>| {
+        let words = Word::of_sentence(sentence, &readings, Some(&weights.tagger));
         let tree = Baseline::new(&weights, &words).parse(arguments.algorithm);
-        let text = conllu::write(&sentence.with_analysis(&readings, &tree));
+        let text = conllu::write(&sentence.with_analysis(&readings, &tree).identified(&number.to_string()));
         Answer { text, warning: sentences::too_long(sentence), ..Answer::default() }
     };
     let (mut input, mut parser) = (Input::open(arguments.input.as_deref(), "Parsing")?, None);
+    let mut tags = Tags::new(Some(&weights));
     while let Some(batch) = input.batch(reader)? {
-        let mut sentences = if batch.is_conllu { batch.conllu() } else { Vec::new() };
+        let mut sentences = if batch.is_conllu { tags.adapt(batch.conllu()) } else { Vec::new() };
         // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
         let needs_lexicon =
             !batch.is_conllu || sentences.iter().flatten().any(|(_, sentence)| !is_tagged(sentence));
@@ -55,10 +57,15 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             Some(parser) => parser.readings(sentence),
             None => sentence.tokens.iter().map(Reading::of_token).collect(),
         };
-        input.answer(sentences, reader, out, |_, few| {
-            few.iter().map(|sentence| answer(sentence, readings(sentence))).collect()
+        input.answer(sentences, reader, out, |first, few| {
+            (first..)
+                .zip(few)
+                .map(|(number, sentence)| answer(number, sentence, readings(sentence)))
+                .collect()
         })?;
     }
+    drop(input);
+    tags.warn();
     Ok(())
 }
 

@@ -34,7 +34,7 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
     let mut learned = learn_grammar(train, None, &LearnOptions::default(), &bars)?.train(None, &bars);
     learned.evaluate(&held_out, &bars);
     drop(bars);
-    arguments.out.iter().try_for_each(|path| learned.save(path))?;
+    arguments.out.iter().try_for_each(|path| learned.save_beside(path, &[]).map(super::warn_of_copies))?;
 
     writeln!(out, "1. Learning from a small built-in English treebank\n")?;
     super::learn::summarize(&learned.metrics, out)?;

@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::tell;
+use super::{tell, warn_of_copies};
 use crate::error::{Place, Result};
 use crate::formats::export::{Target, cut, export, test_file};
-use crate::formats::folder;
 use crate::formats::input::Reader;
+use crate::formats::{folder, save};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow export model --to nltk --min-count 2 --out grammar.fcfg")]
@@ -38,23 +38,25 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let exported = export(&grammar, arguments.to);
     exported.losses.iter().for_each(|loss| tell(format!("warning: the export loses {loss}")));
     let Some(path) = arguments.out else { return Ok(out.write_all(exported.text.as_bytes())?) };
-    let source =
-        if arguments.grammar.is_dir() { arguments.grammar.join(folder::GRAMMAR) } else { arguments.grammar };
-    if path.canonicalize().is_ok_and(|path| source.canonicalize().is_ok_and(|source| source == path)) {
+    let (source, inputs) = (&arguments.grammar, &reader.decoder.inputs);
+    let mut own = folder::FILES.iter().map(|name| source.join(name)).chain([source.clone()]);
+    if own.any(|own| save::is_same_file(&own, &path)) {
+        let what = if source.is_dir() { "a part of the model" } else { "the grammar itself" };
         Err(Place::file(&path)
-            .error("the export would replace the grammar itself")
+            .error(format!("the export would replace {what}"))
             .help("give --out another name"))?;
     }
-    save(&path, &exported.text)?;
-    if arguments.to == Target::Xle {
+    write(&path, &exported.text, inputs)?;
+    if arguments.to == Target::Xle && !save::is_stream(&path) {
         let tests = path.with_extension("tests.lfg");
-        save(&tests, &test_file(&grammar))?;
+        write(&tests, &test_file(&grammar), inputs)?;
         tell(format!("The test file is {}.", tests.display()));
     }
     Ok(())
 }
 
-fn save(path: &Path, text: &str) -> Result<()> {
-    std::fs::write(path, text)
+fn write(path: &Path, text: &str, inputs: &[PathBuf]) -> Result<()> {
+    let kept = save::file(path, text.as_bytes(), "export", inputs);
+    kept.map(warn_of_copies)
         .map_err(|error| Place::file(path).error(format!("cannot write the file: {error}")))
 }

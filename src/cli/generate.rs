@@ -11,6 +11,7 @@ use crate::formats::input::Reader;
 use crate::formats::{fs_json, tug};
 use crate::generate::{Generated, Generator, Options, sample};
 use crate::report::printable;
+use crate::treebank::Surface;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -27,6 +28,9 @@ pub struct Arguments {
     /// Use only the lexicon's own entries, with their own frames
     #[arg(long)]
     strict: bool,
+    /// Write text as the treebank does, with its contractions and spacing, instead of word by word
+    #[arg(long)]
+    surface: bool,
     /// Write this many random sentences of the grammar instead, one a line
     #[arg(long, value_name = "N", conflicts_with_all = ["input", "best", "all", "limit"])]
     sample: Option<usize>,
@@ -38,11 +42,19 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let engine = folder::open_engine(reader, &arguments.grammar)?;
     let (best, limit) = (arguments.amount.wanted(10), arguments.amount.limit);
+    let surface =
+        arguments.surface.then(|| folder::open_surface(reader, &arguments.grammar, &engine)).transpose()?;
+    let surface = surface.as_ref();
+    let spell = |words| spelled(surface, words);
     match (&engine, arguments.sample) {
-        (Engine::Chart(parser), Some(count)) => {
-            write_sample(sample(&parser.grammar, parser.ranker.as_ref(), arguments.seed), count, out)
+        (Engine::Chart(parser), Some(count)) => write_sample(
+            sample(&parser.grammar, parser.ranker.as_ref(), arguments.seed).map(spell),
+            count,
+            out,
+        ),
+        (Engine::Resolver(program), Some(count)) => {
+            write_sample(program.sample(arguments.seed)?.map(spell), count, out)
         }
-        (Engine::Resolver(program), Some(count)) => write_sample(program.sample(arguments.seed)?, count, out),
         (Engine::Chart(parser), None) => {
             let (generator, options) = (
                 Generator::new(&parser.grammar, parser.ranker.as_ref()),
@@ -50,7 +62,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             );
             let read = |place: Place, json: &_| fs_json::read(json).map_err(|cause| place.error(cause));
             let read = |place, line: &str| structure(place, line)?.map(|json| read(place, &json)).transpose();
-            answer_all(&arguments, reader, out, read, |fs| generator.generate(fs, &options))
+            answer_all(&arguments, surface, reader, out, read, |fs| generator.generate(fs, &options))
         }
         (Engine::Resolver(program), None) => {
             let read = |place, line: &str| {
@@ -60,9 +72,13 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
                 };
                 object.map(|object| program.wanting_string(object?)).transpose()
             };
-            answer_all(&arguments, reader, out, read, |goal| program.generate(goal, best, limit))
+            answer_all(&arguments, surface, reader, out, read, |goal| program.generate(goal, best, limit))
         }
     }
+}
+
+fn spelled(surface: Option<&Surface>, words: String) -> String {
+    surface.map(|surface| surface.text(&words)).unwrap_or(words)
 }
 
 fn structure(place: Place, line: &str) -> Result<Option<serde_json::Value>> {
@@ -91,6 +107,7 @@ fn write_sample(
 /// `read` gives nothing for a line that says that a sentence had no parse.
 fn answer_all<T: Send + Sync>(
     arguments: &Arguments,
+    surface: Option<&Surface>,
     reader: &mut Reader,
     out: &mut impl Write,
     read: impl Fn(Place, &str) -> Result<Option<T>> + Sync,
@@ -98,6 +115,10 @@ fn answer_all<T: Send + Sync>(
 ) -> anyhow::Result<()> {
     let answer = |structure: &&Option<T>| {
         let Generated { sentences, limited, reason } = structure.as_ref().map(&generate).unwrap_or_default();
+        // Two rows of words may be written alike.
+        let mut seen = ahash::AHashSet::new();
+        let texts = sentences.into_iter().map(|words| spelled(surface, words));
+        let sentences: Vec<_> = texts.filter(|text| seen.insert(text.clone())).collect();
         let limit = "the search reached its limit, so sentences may be missing; raise it with --limit";
         let warning =
             limited.then(|| limit.to_owned()).or(reason.map(|reason| format!("no sentence, since {reason}")));

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::bars::Bars;
-use super::{describe, sum_up, warn_list};
+use super::{describe, sum_up, warn_list, warn_of_copies};
 use crate::formats::folder;
 use crate::formats::input::Reader;
 use crate::induce::Generalize;
@@ -18,7 +18,7 @@ pub struct Arguments {
     /// CoNLL-U, pairs, exports of XLE, bracketed trees, or folders of them
     #[arg(required = true, value_name = "TREEBANK")]
     treebanks: Vec<PathBuf>,
-    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json and report.html
+    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json, surface.json and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// A held-out treebank to score the grammar on; nothing is learned from it
@@ -61,8 +61,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     if let Some(dev) = &dev {
         learned.evaluate(dev, &bars);
     }
-    learned.save(&arguments.out)?;
     drop(bars);
+    warn_of_copies(learned.save_beside(&arguments.out, &reader.decoder.inputs)?);
     let Metrics { unannotated, suspected_errors, .. } = &learned.metrics;
     for (pairs, problem) in [
         (unannotated, "could not be annotated"),

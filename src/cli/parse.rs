@@ -7,6 +7,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::Amount;
 use super::sentences::{Answer, Input, too_long};
+use super::tags::Tags;
 use crate::chart::settings::{Settings, Stats};
 use crate::error::Place;
 use crate::formats::folder::Engine;
@@ -110,7 +111,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         (Engine::Chart(parser), Units::Characters) => {
             let lexicon = &parser.grammar.lexicon;
             Ok(Sentence::from_characters(line, *longest.get_or_init(|| lexicon.longest()), |word| {
-                lexicon.contains(word)
+                !parser.grammar.forms_for(word, false).is_empty()
             }))
         }
         (_, Units::Lattice) => lattice::read(line).map_err(|cause| place.error(cause)),
@@ -121,10 +122,15 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         Format::Latex => write!(out, "{}", latex::START)?,
         _ => {}
     }
+    let mut tags = Tags::new(match &engine {
+        Engine::Chart(parser) => parser.ranker.as_ref().map(|ranker| &ranker.weights),
+        Engine::Resolver(_) => None,
+    });
     while let Some(batch) = input.batch(reader)? {
-        input.answer(batch.sentences(split), reader, out, answer)?;
+        input.answer(tags.adapt(batch.sentences(split)), reader, out, answer)?;
     }
     drop(input);
+    tags.warn();
     match arguments.to {
         Format::Html => write!(out, "{}", page::END)?,
         Format::Latex => write!(out, "{}", latex::END)?,
@@ -219,7 +225,7 @@ impl Job<'_> {
             Format::Brackets => {
                 outcome.parses().iter().map(|parse| penn::write(&parse.pair.tree) + "\n").collect()
             }
-            Format::Conllu => conllu::write(&outcome.annotate(sentence)),
+            Format::Conllu => conllu::write(&outcome.annotate(sentence).identified(&number.to_string())),
             Format::Pairs => {
                 let id = sentence.comment("sent_id").map_or(number.to_string(), str::to_owned);
                 let full = outcome.parses().iter().filter(|parse| parse.status == Status::Full);

@@ -12,7 +12,8 @@ use crate::formats::input::{Reader, ending};
 use crate::formats::stream::Stream;
 use crate::formats::{conllu, text};
 use crate::progress::Progress;
-use crate::treebank::{MAX_WORDS, Sentence};
+use crate::treebank::spelling::is_blank;
+use crate::treebank::{MAX_LETTERS, MAX_WORDS, Sentence};
 
 /// The sentences that each thread gets before the answers are written.
 const BATCH: usize = 64 * HANDFUL;
@@ -49,14 +50,16 @@ pub struct Input {
 }
 
 pub fn too_long(sentence: &Sentence) -> Option<String> {
-    (sentence.positions() > MAX_WORDS)
-        .then(|| format!("it has more than {MAX_WORDS} words, and is not parsed; split it"))
+    sentence.is_too_long().then(|| match sentence.positions() > MAX_WORDS {
+        true => format!("it has more than {MAX_WORDS} words, and is not parsed; split it"),
+        false => format!("it has a word of more than {MAX_LETTERS} characters, and is not parsed"),
+    })
 }
 
 impl Batch {
     /// What `read` makes of each line that is not blank.
     pub fn lines<T: Send>(&self, read: impl Fn(Place, &str) -> Result<T> + Sync) -> Items<T> {
-        let lines = (self.start.line..).zip(self.text.split('\n')).filter(|line| !line.1.trim().is_empty());
+        let lines = (self.start.line..).zip(self.text.split('\n')).filter(|line| !is_blank(line.1));
         let lines: Vec<_> = lines.map(|(number, line)| (self.start.at(number), line)).collect();
         lines.into_par_iter().map(|(place, line)| Ok((place, read(place, line)?))).collect()
     }

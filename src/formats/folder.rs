@@ -1,26 +1,30 @@
 //! A model's folder, which is replaced as a whole or not at all.
 //!
-//! New files are written to a scratch folder inside it. One rename turns that into `.pending`, and
+//! New files are staged inside it (`save`). One rename turns that into `.pending`, and
 //! commits them. They are then moved into place, and until they are, readers look in `.pending` first.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::{Reader, ending};
+use super::save::{self, Kept, Writer};
 use super::weights;
 use crate::error::{Place, Result};
 use crate::grammar::Compiled;
 use crate::model::Weights;
 use crate::parse::Parser;
+use crate::treebank::Surface;
 use crate::tug::Program;
 
 pub const GRAMMAR: &str = "grammar.lfg";
 pub const WEIGHTS: &str = "model.bin";
 pub const EVIDENCE: &str = "evidence.json";
 pub const REPORT: &str = "report.html";
+pub const METRICS: &str = "metrics.json";
+pub const SURFACE: &str = "surface.json";
+pub const FILES: [&str; 6] = [GRAMMAR, WEIGHTS, METRICS, EVIDENCE, REPORT, SURFACE];
 const PENDING: &str = ".pending";
-const SCRATCH: &str = ".writing-";
 
 /// Where the current version of a file is.
 pub fn locate(folder: &Path, name: &str) -> PathBuf {
@@ -43,6 +47,7 @@ pub fn open(reader: &mut Reader, path: &Path) -> Result<Parser> {
     if !path.is_dir() {
         return Ok(Parser::new(reader.grammar(path)?, None));
     }
+    let _still = save::hold_still(path);
     let (grammar, weights) = rayon::join(|| open_grammar(reader, path), || open_weights(path));
     Ok(Parser::new(grammar?, Some(weights?)))
 }
@@ -77,6 +82,27 @@ pub fn open_weights(folder: &Path) -> Result<Weights> {
     )
 }
 
+/// How a model's treebank writes its words. A model that does not say still has its splitter's contractions.
+pub fn open_surface(reader: &mut Reader, path: &Path, engine: &Engine) -> Result<Surface> {
+    let stored = locate(path, SURFACE);
+    if stored.exists() {
+        let damaged = |error: serde_json::Error| {
+            Place::file(&stored).at(error.line()).error(format!("the file is damaged: {error}"))
+        };
+        let surface: Option<_> = serde_json::from_str(&reader.decoder.file(&stored)?).map_err(damaged)?;
+        return Ok(surface.unwrap_or_default());
+    }
+    let mut surface = Surface::default();
+    if let Engine::Chart(parser) = engine
+        && let Some(splitter) = parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter)
+    {
+        let lower =
+            splitter.contractions.iter().map(|own| (own.1.join(" ").to_lowercase(), own.0.to_lowercase()));
+        (surface.unspaced, surface.contractions) = (splitter.unspaced, lower.collect());
+    }
+    Ok(surface)
+}
+
 /// Fails now if the folder could not be written to later. It makes nothing that stays.
 pub fn check_writable(folder: &Path) -> Result<()> {
     let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
@@ -87,42 +113,22 @@ fn cannot_write(folder: &Path, error: &io::Error) -> crate::error::Error {
     Place::file(folder).error(format!("cannot write the model: {error}"))
 }
 
-pub fn save(folder: &Path, files: &[(&str, &[u8])]) -> Result<()> {
-    commit(folder, files).and_then(|()| settle(folder)).map_err(|error| cannot_write(folder, &error))
-}
-
-fn commit(folder: &Path, files: &[(&str, &[u8])]) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    settle(folder)?;
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if name.starts_with(SCRATCH) {
-            fs::remove_dir_all(entry.path())?;
-        } else if files.iter().any(|file| file.0 == name) && entry.file_type()?.is_dir() {
-            return Err(io::Error::other(format!("{name} is a folder")));
-        }
-    }
-    let scratch = tempfile::Builder::new().prefix(SCRATCH).tempdir_in(folder)?;
-    for (name, bytes) in files {
-        let mut file = fs::File::create(scratch.path().join(name))?;
-        file.write_all(bytes)?;
-        file.sync_all()?;
-    }
-    fs::rename(scratch.path(), folder.join(PENDING))
+/// Replaces the model in `folder`, and returns the copies that were kept.
+pub fn save(folder: &Path, files: &[(&str, &[u8])], inputs: &[PathBuf]) -> Result<Vec<Kept>> {
+    let save = || {
+        fs::create_dir_all(folder)?;
+        let mut writer = Writer::new(folder, "model", inputs)?;
+        settle(folder, &mut writer)?;
+        fs::rename(writer.stage(files)?.path(), folder.join(PENDING))?;
+        settle(folder, &mut writer).map(|()| writer.kept)
+    };
+    save().map_err(|error| cannot_write(folder, &error))
 }
 
 /// Moves committed files into place.
-fn settle(folder: &Path) -> io::Result<()> {
+fn settle(folder: &Path, writer: &mut Writer) -> io::Result<()> {
     let pending = folder.join(PENDING);
-    if !pending.exists() {
-        return Ok(());
-    }
-    for entry in fs::read_dir(&pending)? {
-        let entry = entry?;
-        fs::rename(entry.path(), folder.join(entry.file_name()))?;
-    }
-    fs::remove_dir(pending)
+    if pending.exists() { writer.install(&pending).and_then(|()| fs::remove_dir(pending)) } else { Ok(()) }
 }
 
 #[cfg(test)]
@@ -134,21 +140,23 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let folder = folder.path();
         let read = |name| fs::read_to_string(locate(folder, name)).unwrap();
-        save(folder, &[("a", b"old"), ("b", b"old")]).unwrap();
-        commit(folder, &[("a", b"new"), ("b", b"new")]).unwrap();
-        fs::rename(folder.join(PENDING).join("a"), folder.join("a")).unwrap();
+        save(folder, &[("a", b"old"), ("b", b"old")], &[]).unwrap();
+        save(folder, &[("a", b"new")], &[]).unwrap();
+        fs::create_dir(folder.join(PENDING)).unwrap();
+        fs::write(folder.join(PENDING).join("b"), "new").unwrap();
         assert_eq!([read("a"), read("b")], ["new", "new"]);
 
-        save(folder, &[("a", b"newer")]).unwrap();
+        save(folder, &[("a", b"newer")], &[]).unwrap();
         assert_eq!([read("a"), read("b")], ["newer", "new"]);
-        assert_eq!(fs::read_dir(folder).unwrap().count(), 2);
+        // The third is the record.
+        assert_eq!(fs::read_dir(folder).unwrap().count(), 3);
     }
 
     #[test]
     fn a_save_that_fails_leaves_the_old_model() {
         let folder = tempfile::tempdir().unwrap();
-        save(folder.path(), &[("a", b"old")]).unwrap();
-        assert!(save(folder.path(), &[("a", b"new"), ("no/such/folder", b"")]).is_err());
+        save(folder.path(), &[("a", b"old")], &[]).unwrap();
+        assert!(save(folder.path(), &[("a", b"new"), ("no/such/folder", b"")], &[]).is_err());
         assert_eq!(fs::read_to_string(locate(folder.path(), "a")).unwrap(), "old");
     }
 }

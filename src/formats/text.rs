@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
@@ -20,11 +20,14 @@ pub struct Decoder {
     /// The encoding of files that have no byte-order mark. If absent, it is detected.
     pub encoding: Option<&'static Encoding>,
     pub warnings: Vec<String>,
+    /// The files that have been read.
+    pub inputs: Vec<PathBuf>,
 }
 
 impl Decoder {
     /// The whole of a file, as [`decode`] gives it.
     pub fn file(&mut self, path: &Path) -> Result<String> {
+        self.inputs.push(path.to_owned());
         let (place, mut bytes) = (Place::file(path), Vec::new());
         let read =
             unpacked(open(path)?).and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes));

@@ -1,6 +1,8 @@
 //! The compiled lexicon. Entries that differ only in their predicate's name are solved once, as a
 //! shape, and a word's own entries are made from the shapes when it is first looked up.
 
+mod spellings;
+
 use std::sync::OnceLock;
 
 use ahash::{AHashMap, AHashSet};
@@ -52,6 +54,7 @@ pub struct Lexicon {
     words: AHashMap<&'static str, Word>,
     /// For each predicate, the [`function_set`] of each of its frames.
     frames: AHashMap<Sym, Vec<u64>>,
+    spellings: OnceLock<spellings::Spellings>,
 }
 
 /// A hash of some functions in any order.

@@ -123,23 +123,8 @@ impl Splitter {
         Self { table: trainer.finish(), contractions, unspaced: pieces > 3 * runs }
     }
 
-    /// The parts of a token that is not `known` itself.
-    pub fn split<'t>(&self, text: &'t str, known: &dyn Fn(&str) -> bool) -> Vec<&'t str> {
-        let cuts =
-            gaps(text, known).into_iter().filter(|gap| self.table.score(&gap.1) > 0.0).map(|gap| gap.0);
-        let bounds: Vec<_> = std::iter::once(0).chain(cuts).chain([text.len()]).collect();
-        bounds.windows(2).map(|bounds| &text[bounds[0]..bounds[1]]).collect()
-    }
-
-    /// The words that a token is written for. A capital at its start goes to the first of them.
-    pub fn expand(&self, token: &str) -> Option<Vec<String>> {
-        self.contractions.get(token).cloned().or_else(|| {
-            let lower = token.to_lowercase();
-            let mut words = self.contractions.get(&lower).filter(|words| words.concat() != lower)?.clone();
-            let first = words.first_mut()?;
-            let mut letters = first.chars();
-            *first = letters.next()?.to_uppercase().chain(letters).collect();
-            Some(words)
-        })
+    /// The offsets, in order, at which to cut a token that is not `known` itself.
+    pub fn cuts(&self, text: &str, known: &dyn Fn(&str) -> bool) -> Vec<usize> {
+        gaps(text, known).into_iter().filter(|gap| self.table.score(&gap.1) > 0.0).map(|gap| gap.0).collect()
     }
 }

@@ -3,6 +3,7 @@
 //! A tag's score is the sum of scores for its parts, so a rare combination of common features is
 //! still within reach.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use ahash::AHashMap;
@@ -12,6 +13,7 @@ use crate::model::dependency::Word;
 use crate::model::dependency::linear::{
     MAX_CLASSES, Table, Trainer, Weights, best, hashed, schedule, softmax,
 };
+use crate::treebank::spelling::{plain, visible};
 use crate::treebank::{Pair, Reading};
 
 /// How many of the commonest tags have weights of their own, beside those of their parts.
@@ -207,9 +209,26 @@ impl Tagger {
         (Self { tags, dictionary, table: trainer.finish(), parts }, guesses)
     }
 
+    /// The typographic variant of `typed` that the models know best. A mark that they know stays as it is,
+    /// since an opening one is not a closing one.
+    pub fn spelling<'t>(&self, typed: &'t str) -> Cow<'t, str> {
+        if typed.bytes().all(|byte| byte.is_ascii() && !b"'`".contains(&byte)) {
+            return typed.into();
+        }
+        let tags = |form: &str| self.dictionary.get(&Word::spelled(form).form).map_or(0, Vec::len);
+        if !typed.contains(char::is_alphanumeric) && tags(typed) > 0 {
+            return typed.into();
+        }
+        let plain = plain(typed);
+        let variants = [visible(typed), plain.replace('\'', "’").into(), plain];
+        let known = variants.into_iter().filter(|form| tags(form) > 0).max_by_key(|form| tags(form));
+        known.unwrap_or_else(|| visible(typed).replace('’', "'").into())
+    }
+
     /// For each word, the probability of each of [`Self::tags`].
     pub fn tag<'a>(&self, forms: impl Iterator<Item = &'a str>) -> Vec<Vec<f32>> {
-        let words: Vec<_> = forms.map(|form| spell(form, &self.tags, &self.dictionary, |_| false)).collect();
+        let words: Vec<_> =
+            forms.map(|form| spell(&self.spelling(form), &self.tags, &self.dictionary, |_| false)).collect();
         let mut history = Vec::new();
         let tag = |word: &Spelled| {
             let probabilities = self.parts.probabilities(&self.table, &features(&words, &history), word.seen);

@@ -33,7 +33,8 @@ impl Parser {
             self.look_up(sentence, false).choices.into_iter().filter(|choice| !listed.contains(&choice.word)),
         );
         looked_up.choices.sort_by_key(|choice| choice.word);
-        let (ranker, words) = (self.ranker_for(sentence), Word::of_sentence(sentence, &looked_up.readings));
+        let (ranker, words) =
+            (self.ranker_for(sentence), Word::of_sentence(sentence, &looked_up.readings, self.tagger()));
         let arc_costs = ranker.map(|ranker| {
             let encoded = ranker.weights.network.as_ref().and_then(|network| network.encode(&[&words]).pop());
             ArcCosts::new(&ranker.weights, &words, encoded, ranker.lifts)

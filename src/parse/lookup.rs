@@ -1,5 +1,6 @@
 //! The lexical choices for each word of a sentence.
 //!
+//! A form is looked up through its typography and a sentence's first capital (`Compiled::forms_for`).
 //! A strict parse takes the lexicon's own entries and no others. Otherwise an unknown word gets
 //! guessed entries, and a learned model also leaves frames open and follows the tags.
 
@@ -13,6 +14,7 @@ use crate::fs::{Frame, Fs, Sym};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::model::Tagger;
 use crate::model::dependency::linear::best;
+use crate::treebank::spelling::{plain, visible};
 use crate::treebank::{Reading, Sentence, Token, reading};
 
 /// The share of the best tag's probability that another needs to be offered to the chart.
@@ -43,6 +45,8 @@ struct Request<'g, 'a> {
     grammar: &'g Compiled,
     word: usize,
     token: &'a Token,
+    /// The token's form without what cannot be seen.
+    form: &'a str,
     strict: bool,
     /// The lexicon's entries with their readings.
     listed: Vec<(&'g Lexeme, Reading)>,
@@ -50,6 +54,25 @@ struct Request<'g, 'a> {
 
 fn reading_of(form: &str, lexeme: &Lexeme) -> Reading {
     Reading::of_entry(form, lexeme.category, &lexeme.description.fs)
+}
+
+/// The forms whose entries a token gets. Unless `strict`, a word's commonest variant leads, so that every
+/// way of typing it has one analysis, and an unknown word is tried in lower case.
+fn forms(
+    grammar: &Compiled,
+    tagger: Option<&Tagger>,
+    typed: &str,
+    first: bool,
+    strict: bool,
+) -> Vec<&'static str> {
+    let mut forms = grammar.forms_for(typed, first);
+    if strict {
+        return forms;
+    }
+    if let Some(usual) = tagger.map(|tagger| tagger.spelling(typed)).filter(|usual| usual != typed) {
+        forms.splice(..0, grammar.forms_for(&usual, first));
+    }
+    if forms.is_empty() { grammar.forms_for(&typed.to_lowercase(), false) } else { forms }
 }
 
 impl Lookup {
@@ -74,10 +97,16 @@ impl Lookup {
         self.guesser.get_or_init(|| Guesser::new(grammar))
     }
 
+    /// The lexicon's tag that `name` is, if need be in lower case.
+    fn tag(&self, name: &str) -> Sym {
+        let (own, lower) = (Sym::new(name), || Sym::new(&name.to_lowercase()));
+        if self.roles.contains_key(&own) { own } else { lower() }
+    }
+
     /// The reading in the token's columns, if it has a tag that the lexicon uses.
     fn given(&self, token: &Token, own_tags: bool) -> Option<Reading> {
         let tag = if own_tags { &token.xpos } else { &token.upos };
-        let columns = || (tag != "_").then(|| Reading { tag: Sym::new(tag), ..Reading::of_token(token) });
+        let columns = || (tag != "_").then(|| Reading { tag: self.tag(tag), ..Reading::of_token(token) });
         token.reading.clone().or_else(columns).filter(|r| self.roles.contains_key(&r.tag))
     }
 
@@ -89,6 +118,9 @@ impl Lookup {
         sentence: &Sentence,
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
+        if sentence.is_too_long() {
+            return (Vec::new(), sentence.tokens.iter().map(Reading::of_token).collect());
+        }
         // A grammar learned from bracketed trees has the treebank's own tags, which stand in XPOS.
         let usable = |column: fn(&Token) -> &str| {
             sentence.tokens.iter().filter(|token| self.roles.contains_key(&Sym::new(column(token)))).count()
@@ -96,16 +128,16 @@ impl Lookup {
         let universal = usable(|token| &token.upos);
         let own_tags = universal < sentence.tokens.len() && usable(|token| &token.xpos) > universal;
         let given: Vec<_> = sentence.tokens.iter().map(|token| self.given(token, own_tags)).collect();
-        let forms = sentence.tokens.iter().map(|token| token.form.as_str());
-        let tagged = tagger.filter(|_| given.contains(&None)).map(|tagger| (tagger, tagger.tag(forms)));
+        let typed = sentence.tokens.iter().map(|token| token.form.as_str());
+        let tagged = tagger.filter(|_| given.contains(&None)).map(|tagger| (tagger, tagger.tag(typed)));
         let (mut choices, mut readings) = (Vec::new(), Vec::new());
+        let first = sentence.first_position();
         for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
-            let mut listed = grammar.lookup(&token.form);
-            if listed.is_empty() && !strict {
-                listed = grammar.lookup(&token.form.to_lowercase());
-            }
-            let listed = listed.iter().map(|lexeme| (lexeme, reading_of(&token.form, lexeme))).collect();
-            let request = Request { grammar, word, token, strict, listed };
+            let forms = forms(grammar, tagger, &token.form, sentence.span(word).start == first, strict);
+            let form = &*visible(&token.form);
+            let listed =
+                grammar.entries_of(&forms).into_iter().map(|own| (own, reading_of(form, own))).collect();
+            let request = Request { grammar, word, token, form, strict, listed };
             let (mut own, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
                 (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word]),
@@ -121,15 +153,13 @@ impl Lookup {
                     )
                 }
             };
-            if request.listed.is_empty() && !grammar.lexicon.contains(&token.form) {
-                let general = grammar
-                    .lookup(unknown_word().as_str())
-                    .iter()
-                    .map(|lexeme| lexeme.with_stem(&token.form));
+            if forms.is_empty() {
+                let general =
+                    grammar.lookup(unknown_word().as_str()).iter().map(|lexeme| lexeme.with_stem(form));
                 own.extend(general.map(|lexeme| request.guessed(lexeme, 0.0)));
             }
             if own.is_empty() && !strict {
-                let guesses = self.guesser(grammar).entries(&token.form).into_iter();
+                let guesses = self.guesser(grammar).entries(form).into_iter();
                 own.extend(guesses.map(|(lexeme, cost)| {
                     request
                         .guessed(if tagger.is_some() { lexeme.with_frame(Frame::OPEN) } else { lexeme }, cost)
@@ -168,6 +198,12 @@ impl Lookup {
             let listed = request.listed.iter().find(|entry| same_tags(&entry.1));
             reading.lemma = listed.map_or(reading.lemma, |entry| entry.1.lemma);
         }
+        // A lemma has the typography of its text, and the lexicon that of its treebank.
+        let lemmas = || request.listed.iter().map(|entry| entry.1.lemma);
+        if lemmas().all(|lemma| lemma != reading.lemma) {
+            let given = plain(reading.lemma.as_str());
+            reading.lemma = lemmas().find(|lemma| plain(lemma.as_str()) == given).unwrap_or(reading.lemma);
+        }
         // A grammar written by hand has features of its own, which the columns cannot be held to.
         let agrees =
             |other: &Reading| if ranked && self.flat { *other == reading } else { other.tag == reading.tag };
@@ -186,7 +222,7 @@ impl Lookup {
         tagger: &Tagger,
         probabilities: &[f32],
     ) -> (Vec<Choice<'g>>, Reading) {
-        let form = &request.token.form;
+        let form = request.form;
         let top = best(probabilities);
         let cost = |tag: usize| (probabilities[top] / probabilities[tag]).ln().min(UNLIKELY_ENTRY);
         let has = |tag: usize, reading: &Reading| {

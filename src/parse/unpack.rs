@@ -76,8 +76,9 @@ impl<'a> Unpacker<'a> {
 
     /// The frame with these functions, as the word's entries or else as any entry spells it.
     fn frame(&self, word: Option<usize>, functions: Vec<Sym>) -> Frame {
-        let entries = word.map_or(&[][..], |word| self.grammar.lookup(&self.sentence.tokens[word].form));
-        let listed = entries.iter().filter_map(|lexeme| Some(lexeme.description.fs.pred(Fs::ROOT)?.frame));
+        let entries = word.map(|word| self.grammar.forms_for(&self.sentence.tokens[word].form, word == 0));
+        let entries = entries.iter().flatten().flat_map(|form| self.grammar.lookup(form));
+        let listed = entries.filter_map(|lexeme| Some(lexeme.description.fs.pred(Fs::ROOT)?.frame));
         let others = self.grammar.frames.iter().copied().filter(|_| !functions.is_empty());
         let same = |frame: &Frame| {
             frame.athematic().is_empty()

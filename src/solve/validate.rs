@@ -138,7 +138,10 @@ impl<'a> Check<'a> {
     fn word(&self, node: usize, word: usize, given: Option<&'a Description>) -> Result<Vec<Use<'a>>, String> {
         let (grammar, tree, fs) = (self.validator.grammar, &self.pair.tree, &self.pair.fs);
         let (form, category) = (&tree.words()[word], tree[node].category);
-        let listed = grammar.lookup(form).iter().filter(|lexeme| lexeme.category == category);
+        let first =
+            given.is_none() && !tree.words()[..word].iter().any(|own| own.contains(char::is_alphanumeric));
+        let forms = if given.is_none() { grammar.forms_for(form, first) } else { Vec::new() };
+        let listed = grammar.entries_of(&forms).into_iter().filter(|lexeme| lexeme.category == category);
         let entries: Vec<_> =
             given.map_or_else(|| listed.map(|lexeme| &lexeme.description).collect(), |entry| vec![entry]);
         let mut reason = match entries.len() {

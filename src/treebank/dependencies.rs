@@ -113,18 +113,17 @@ impl Pair {
 
     /// The pair as a dependency sentence, in the lines of its source if it has one.
     pub(crate) fn to_sentence(&self) -> Sentence {
-        let source = self.source.clone().unwrap_or_else(|| Sentence {
-            comments: vec![format!("# sent_id = {}", self.id), format!("# text = {}", self.text())],
-            ..Sentence::from_words(self.forms())
-        });
-        source.with_analysis(&self.readings(), &self.dependencies())
+        let source = self.source.clone().unwrap_or_else(|| Sentence::from_words(self.forms()));
+        source.with_analysis(&self.readings(), &self.dependencies()).identified(&self.id)
     }
 }
 
 impl Sentence {
     /// The sentence with these heads and relations, and with `readings` where it has no tags.
+    /// Empty nodes go, since only DEPS could attach them.
     pub(crate) fn with_analysis(&self, readings: &[Reading], dependencies: &[Dependency]) -> Self {
         let mut sentence = self.unparsed();
+        sentence.extras.retain(|extra| !extra.1[0].contains('.'));
         sentence.tokens.iter_mut().zip(readings).for_each(|(token, reading)| reading.complete(token));
         for (token, dependency) in sentence.tokens.iter_mut().zip(dependencies) {
             token.head = Some(dependency.head.map_or(0, |head| head + 1));

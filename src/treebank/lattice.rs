@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Sentence, Token};
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::spelling::is_blank;
+use super::{MAX_WORDS, Sentence, Token};
 
 impl Sentence {
     /// From each arc's word, positions and cost.
@@ -19,11 +22,15 @@ impl Sentence {
     /// The lattice of the `known` words in unspaced text, which have at most `longest` letters. Where
     /// they do not cover it, each letter that starts none is a word.
     pub(crate) fn from_characters(text: &str, longest: usize, known: impl Fn(&str) -> bool) -> Self {
-        let letters: Vec<_> = text.char_indices().filter(|letter| !letter.1.is_whitespace()).collect();
+        let letters: Vec<_> = text.grapheme_indices(true).filter(|letter| !is_blank(letter.1)).collect();
         let arc = |span: Range<usize>| {
             let last = letters[span.end - 1];
-            (text[letters[span.start].0..last.0 + last.1.len_utf8()].to_owned(), span, 0.0)
+            (text[letters[span.start].0..last.0 + last.1.len()].to_owned(), span, 0.0)
         };
+        let comments = vec![format!("# text = {}", text.trim())];
+        if letters.len() > MAX_WORDS {
+            return Self { comments, ..Self::from_lattice(vec![arc(0..letters.len())]) };
+        }
         let spans = (0..letters.len())
             .flat_map(|start| (start + 1..=letters.len().min(start + longest)).map(move |end| start..end));
         let mut arcs: Vec<_> = spans.map(arc).filter(|arc| known(&arc.0)).collect();
@@ -36,7 +43,7 @@ impl Sentence {
             );
             sentence = Self::from_lattice(arcs);
         }
-        Self { comments: vec![format!("# text = {}", text.trim())], ..sentence }
+        Self { comments, ..sentence }
     }
 
     /// The last position.

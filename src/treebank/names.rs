@@ -25,7 +25,8 @@ const SHORT_FEATURES: [(&str, &str); 3] = [("Number", "NUM"), ("Person", "PERS")
 
 const SHORT_CATEGORIES: [(&str, &str); 4] = [("NOUN", "N"), ("VERB", "V"), ("ADJ", "A"), ("ADP", "P")];
 
-const UNIVERSAL_TAGS: &str = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X";
+pub const UNIVERSAL_TAGS: &str =
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X";
 
 /// Starts the set that holds what a single-valued function or a co-head has no room for.
 const MORE: &str = "MORE-";
@@ -58,6 +59,11 @@ pub fn function(relation: &str) -> (Sym, Kind) {
     } else {
         (Sym::new(&format!("{RAW_RELATION}{relation}")), Kind::Modifier)
     }
+}
+
+/// The relations of Universal Dependencies, without their subtypes.
+pub fn universal_relations() -> impl Iterator<Item = &'static str> {
+    GOVERNED.iter().map(|pair| pair.0).chain(MARKERS).chain(MODIFIERS.split_whitespace()).chain(["root"])
 }
 
 /// The set for further dependents with `function`, such as a second auxiliary.
@@ -134,7 +140,8 @@ pub fn value(atom: Sym) -> String {
     recase(atom.as_str(), true)
 }
 
-fn recase(text: &str, capital: bool) -> String {
+/// `text` with or without a `capital` at its start and after each comma.
+pub fn recase(text: &str, capital: bool) -> String {
     let mut starts = true;
     let recased = text.chars().map(|letter| match std::mem::replace(&mut starts, letter == ',') {
         true if capital => letter.to_ascii_uppercase(),

@@ -1,8 +1,8 @@
 //! Dependency sentences, as CoNLL-U has them.
 
-use super::Reading;
+use super::{MAX_WORDS, Reading, is_overlong};
 
-const NO_SPACE: &str = "SpaceAfter=No";
+pub const NO_SPACE: &str = "SpaceAfter=No";
 
 /// A word. A column that is `_` in the file is `_` here.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,6 +59,10 @@ impl Token {
     }
 }
 
+fn is_empty_comment(line: &str, key: &str) -> bool {
+    line.trim_start_matches('#').trim().strip_suffix('=').is_some_and(|name| name.trim() == key)
+}
+
 impl Sentence {
     /// A sentence of untagged words.
     pub fn from_words<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
@@ -86,11 +90,40 @@ impl Sentence {
         self.comment("text").map_or_else(joined, str::to_owned)
     }
 
+    /// Whether it has too many words to be parsed, or a word that is too long.
+    pub(crate) fn is_too_long(&self) -> bool {
+        self.positions() > MAX_WORDS || self.tokens.iter().any(|token| is_overlong(&token.form))
+    }
+
+    /// Where the first word starts. Opening punctuation is no word.
+    pub(crate) fn first_position(&self) -> usize {
+        let first = self.tokens.iter().position(|token| token.form.contains(char::is_alphanumeric));
+        first.map_or(0, |token| self.span(token).start)
+    }
+
+    /// The sentence with the two comments that Universal Dependencies demands, where it lacks them.
+    pub(crate) fn identified(mut self, id: &str) -> Self {
+        if self.comment("text").is_none() {
+            let parts = self.written().into_iter().flat_map(|own| [own.0, if own.2 { " " } else { "" }]);
+            let text = format!("# text = {}", parts.collect::<String>().trim_end());
+            self.comments.retain(|line| !is_empty_comment(line, "text"));
+            self.comments.push(text);
+        }
+        if self.comment("sent_id").is_none() {
+            self.comments.retain(|line| !is_empty_comment(line, "sent_id"));
+            let opening = self.comments.iter().take_while(|line| line.starts_with("# new")).count();
+            let id = id.replace(|letter: char| letter.is_whitespace() || letter == '/', "_");
+            self.comments.insert(opening, format!("# sent_id = {id}"));
+        }
+        self
+    }
+
     /// The tokens as they are written: each with its words, and whether a space follows it.
     pub(crate) fn written(&self) -> Vec<(&str, Vec<&str>, bool)> {
         let (mut written, mut next) = (Vec::new(), 0);
         while let Some(token) = self.tokens.get(next) {
-            let range = self.extras.iter().filter(|extra| extra.0 == next).find_map(|(_, columns)| {
+            let here = self.extras[self.extras.partition_point(|extra| extra.0 < next)..].iter();
+            let range = here.take_while(|extra| extra.0 == next).find_map(|(_, columns)| {
                 Some((columns[0].split_once('-')?.1.parse().ok()?, &columns[1], &columns[9]))
             });
             let (end, surface, misc) = range.unwrap_or((next + 1, &token.form, &token.misc));

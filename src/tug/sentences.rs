@@ -39,7 +39,7 @@ impl Program {
     }
 
     pub fn split(&self, text: &str) -> Sentence {
-        parse::split(text, &|word| self.is_word(word), None)
+        parse::split(text, &|word| self.is_word(word))
     }
 
     pub fn parse(&self, sentence: &Sentence, options: &ParseOptions) -> Outcome {

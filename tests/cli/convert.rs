@@ -104,11 +104,12 @@ fn words_that_look_like_notation_stay_words() {
 }
 
 #[test]
-fn multiword_tokens_empty_nodes_and_comments_are_kept() {
+fn multiword_tokens_and_comments_are_kept_and_empty_nodes_go_with_deps() {
     let text = "# sent_id = a\n# text = vámonos\n1-2\tvámonos\t_\t_\t_\t_\t_\t_\t_\t_\n1\tvamos\tir\tVERB\tv\tNumber[psor]=Plur\t0\troot\t_\tGloss=go\n\
                 2\tnos\tyo\tPRON\t_\tCase=Acc,Dat\t1\texpl:pv\t_\t_\n2.1\tya\tya\tADV\t_\t_\t_\t_\t_\t_\n\n";
     assert_eq!(round_trip(text)["id"], "a");
-    assert_eq!(Desk::new().write("in.conllu", text).run("convert in.conllu --to conllu"), text);
+    let basic: String = text.split_inclusive('\n').filter(|line| !line.starts_with("2.1")).collect();
+    assert_eq!(Desk::new().write("in.conllu", text).run("convert in.conllu --to conllu"), basic);
 }
 
 #[test]
@@ -118,7 +119,7 @@ fn a_chain_of_the_longest_length_converts() {
         .collect();
     let (desk, text) = (Desk::new(), conllu(&lines.join("\n")));
     let pairs = desk.write("in.conllu", &text).run("convert in.conllu --to pairs");
-    assert_eq!(desk.write("in.jsonl", pairs).run("convert in.jsonl --to conllu"), text);
+    assert_eq!(uncommented(&desk.write("in.jsonl", pairs).run("convert in.jsonl --to conllu")), text);
 }
 
 #[test]
@@ -143,7 +144,7 @@ fn random_trees_come_back_and_are_licensed() {
     let text = conllu(&(0..200).map(sentence).collect::<Vec<_>>().join("\n\n"));
     let desk = Desk::new();
     let pairs = desk.write("in.conllu", &text).run("convert in.conllu --to pairs");
-    assert_eq!(desk.write("in.jsonl", pairs).run("convert in.jsonl --to conllu"), text);
+    assert_eq!(uncommented(&desk.write("in.jsonl", pairs).run("convert in.jsonl --to conllu")), text);
     for method in ["none", "cluster"] {
         desk.run(&format!("learn in.jsonl --out model --generalize {method}"));
         let metrics = desk.read_json("model/metrics.json");

@@ -90,7 +90,7 @@ fn the_network_learns_and_everything_is_the_same_on_any_number_of_threads() {
         assert!(one == three, "{file} differs");
     }
     let parsed = desk.run("parse model1 dev.conllu --to conllu --threads 1");
-    assert_eq!(parsed, dev);
+    assert_eq!(uncommented(&parsed), dev);
     assert_eq!(
         desk.run("parse model1 dev.conllu --to json --best 2 --threads 1"),
         desk.run("parse model3 dev.conllu --to json --best 2 --threads 3")
@@ -106,7 +106,8 @@ fn the_parser_never_reads_heads_and_tags_what_is_untagged() {
         [id, form, ..] => format!("{id}\t{form}\t_\t_\t_\t_\tnonsense\troot\t9:x\t_\n"),
         _ => "\n".to_owned(),
     };
-    assert_eq!(desk.pipe("parse model --to conllu", &dev.lines().map(spoil).collect::<String>()), dev);
+    let parsed = desk.pipe("parse model --to conllu", &dev.lines().map(spoil).collect::<String>());
+    assert_eq!(uncommented(&parsed), dev);
 }
 
 #[test]

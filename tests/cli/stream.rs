@@ -27,7 +27,7 @@ fn a_sentence_is_answered_while_the_input_is_still_open() {
             output
                 .lines()
                 .map(Result::unwrap)
-                .filter(|line| !line.is_empty())
+                .filter(|line| !line.is_empty() && !line.starts_with('#'))
                 .try_for_each(|line| sender.send(line))
         });
         for _ in 0..3 {

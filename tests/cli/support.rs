@@ -42,6 +42,10 @@ pub fn columns(text: &str, wanted: &[usize]) -> Vec<String> {
     words.map(|row| wanted.iter().map(|&column| row[column]).collect::<Vec<_>>().join(" ")).collect()
 }
 
+pub fn uncommented(conllu: &str) -> String {
+    conllu.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect()
+}
+
 /// An f-structure without its `$word` anchors.
 pub fn unanchored(json: &Value) -> Value {
     match json {
@@ -105,6 +109,14 @@ impl Desk {
 
     pub fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.run(line)).unwrap()
+    }
+
+    /// The messages of a command that must succeed.
+    pub fn warnings(&self, line: &str, input: &str) -> String {
+        let output = self.call(line, input);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{line}: {message}");
+        message
     }
 
     /// The message of a command that must be refused as bad input.

@@ -1,6 +1,7 @@
 //! A word as the statistical models see it.
 
 use crate::fs::{mix, stable_hash};
+use crate::model::Tagger;
 use crate::treebank::{Reading, Sentence, Token};
 
 /// Stable hashes of a word's columns.
@@ -58,11 +59,13 @@ impl Word {
         }
     }
 
-    /// The words of a sentence to be parsed, with their own readings or a tagger's.
-    pub fn of_sentence(sentence: &Sentence, readings: &[Reading]) -> Vec<Self> {
+    /// The words of a sentence to be parsed, with their own readings or a tagger's, spelled as `tagger`
+    /// knows them.
+    pub fn of_sentence(sentence: &Sentence, readings: &[Reading], tagger: Option<&Tagger>) -> Vec<Self> {
         let word = |(token, reading): (&Token, &Reading)| {
             let predicted = token.upos == "_" && token.reading.is_none();
-            Self { predicted, ..Self::new(&token.form, reading, if predicted { "_" } else { &token.xpos }) }
+            let form = tagger.map_or(token.form.as_str().into(), |tagger| tagger.spelling(&token.form));
+            Self { predicted, ..Self::new(&form, reading, if predicted { "_" } else { &token.xpos }) }
         };
         sentence.tokens.iter().zip(readings).map(word).collect()
     }

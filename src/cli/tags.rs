@@ -1,0 +1,46 @@
+//! The tags of tagged input, held against those that a model has learned.
+
+use ahash::AHashMap;
+
+use super::sentences::Items;
+use crate::formats::dialect::Unknown;
+use crate::model::Weights;
+use crate::treebank::{Sentence, labels};
+
+pub struct Tags {
+    /// The model's tags, by their own spelling and in lower case.
+    known: AHashMap<String, &'static str>,
+    unknown: Unknown,
+}
+
+impl Tags {
+    /// A grammar without `weights` has categories of its own, and nothing is held against those.
+    pub fn new(weights: Option<&Weights>) -> Self {
+        let tags = || weights.into_iter().flat_map(|weights| &weights.tagger.tags).map(|tag| tag.0.as_str());
+        let known =
+            tags().map(|tag| (tag.to_lowercase(), tag)).chain(tags().map(|tag| (tag.to_owned(), tag)));
+        Self { known: known.collect(), unknown: Unknown::default() }
+    }
+
+    /// Gives the tags the model's letter case, and counts those that it does not have.
+    pub fn adapt(&mut self, mut sentences: Items<Sentence>) -> Items<Sentence> {
+        let tokens = sentences.iter_mut().flatten().flat_map(|own| &mut own.1.tokens);
+        for token in tokens.filter(|token| token.upos != "_" && !self.known.is_empty()) {
+            let tag = self.known.get(&token.upos).or_else(|| self.known.get(&token.upos.to_lowercase()));
+            self.unknown.count(&token.upos, tag.is_some() || self.known.contains_key(&token.xpos));
+            if let Some(&tag) = tag {
+                tag.clone_into(&mut token.upos);
+                if labels::universal_tag(tag) == Some(tag) {
+                    token.recase_features();
+                }
+            }
+        }
+        sentences
+    }
+
+    pub fn warn(&self) {
+        if let Some(share) = self.unknown.share() {
+            super::tell(format!("warning: the model does not know the tags of {share}"));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Which labels a dependency treebank uses, and what is lost if they are not those of Universal Dependencies.
+
+use std::collections::BTreeMap;
+
+use crate::score::percent;
+use crate::treebank::{Sentence, labels};
+
+/// The most labels that a warning lists, and the most that are told apart.
+const SHOWN: usize = 5;
+const MAX_LABELS: usize = 1000;
+
+/// Other schemes, each with relations that give it away and with what its treebanks lose.
+const DIALECTS: [(&str, &[&str], &str); 3] = [
+    (
+        "SUD (Surface-Syntactic Universal Dependencies)",
+        &["subj", "comp", "mod", "udep", "unk"],
+        "subj and comp become sets like any modifier, so no word gets a frame, and completeness and \
+         coherence are not checked; use the treebank's UD version (scheme ud)",
+    ),
+    (
+        "Stanford Dependencies or version 1 of Universal Dependencies",
+        &["dobj", "pobj", "prep", "nsubjpass", "auxpass", "csubjpass", "nn", "poss", "neg", "mwe", "rcmod"],
+        "dobj, pobj and nsubjpass become sets like any modifier, so frames lack those arguments; convert \
+         the treebank to version 2 of Universal Dependencies (scheme ud)",
+    ),
+    ("another scheme", &[], "they become sets like any modifier, and are in no word's frame"),
+];
+
+/// How many words have each label that is not known.
+#[derive(Debug, Default)]
+pub struct Unknown {
+    labels: BTreeMap<String, usize>,
+    unknown: usize,
+    words: usize,
+}
+
+impl Unknown {
+    pub fn count(&mut self, label: &str, is_known: bool) {
+        self.words += 1;
+        if !is_known {
+            self.unknown += 1;
+            if self.labels.len() < MAX_LABELS || self.labels.contains_key(label) {
+                *self.labels.entry(label.to_owned()).or_default() += 1;
+            }
+        }
+    }
+
+    /// Such as `2 of 3 words (66.7%): subj, comp:obj`, if there are any.
+    pub fn share(&self) -> Option<String> {
+        let mut labels: Vec<_> = self.labels.iter().collect();
+        labels.sort_by_key(|label| std::cmp::Reverse(label.1));
+        let more = (labels.len() > SHOWN).then_some("…");
+        let names: Vec<_> = labels.iter().take(SHOWN).map(|label| label.0.as_str()).chain(more).collect();
+        let (Self { unknown, words, .. }, names) = (self, names.join(", "));
+        (*unknown > 0)
+            .then(|| format!("{unknown} of {words} words ({:.1}%): {names}", percent(*unknown, *words)))
+    }
+
+    /// Whether nine words in ten have a known label, so that the rest are slips or additions.
+    fn is_rare(&self) -> bool {
+        10 * self.unknown <= self.words
+    }
+}
+
+/// The labels of a treebank that Universal Dependencies lacks.
+#[derive(Debug, Default)]
+pub struct Survey {
+    tags: Unknown,
+    relations: Unknown,
+}
+
+impl Survey {
+    /// Takes in the sentences of one file. If their labels are universal ones in another letter case, they
+    /// get their own. A scheme that only shares a few names keeps its spelling.
+    pub fn adapt(&mut self, mut sentences: Vec<&mut Sentence>) {
+        let mut own = Self::default();
+        for token in sentences.iter().flat_map(|sentence| &sentence.tokens) {
+            let is_tag = token.upos == "_" || labels::universal_tag(&token.upos).is_some();
+            let is_relation = token.head == Some(0) || labels::is_universal_relation(&token.relation);
+            for survey in [&mut own, &mut *self] {
+                survey.tags.count(&token.upos, is_tag);
+                survey.relations.count(&token.relation, is_relation);
+            }
+        }
+        if own.tags.is_rare() {
+            sentences.iter_mut().for_each(|sentence| sentence.recase_tags());
+        }
+        if own.relations.is_rare() {
+            sentences.iter_mut().for_each(|sentence| sentence.recase_relations());
+        }
+    }
+
+    /// One warning for all that is not known.
+    pub fn warning(&self) -> Option<String> {
+        let relations = self.relations.share().map(|share| {
+            let base = |label: &str| label.split([':', '@']).next().unwrap_or_default().to_owned();
+            let count = |signs: &[&str]| -> usize {
+                self.relations
+                    .labels
+                    .iter()
+                    .filter(|own| signs.contains(&&*base(own.0)))
+                    .map(|own| own.1)
+                    .sum()
+            };
+            let likeliest = DIALECTS.iter().max_by_key(|dialect| count(dialect.1));
+            let (name, _, loss) =
+                likeliest.filter(|own| 2 * count(own.1) > self.relations.unknown).unwrap_or(&DIALECTS[2]);
+            format!("the relations of {share}\n  These look like {name}: {loss}.")
+        });
+        let tags =
+            self.tags.share().map(|share| format!("the tags of {share}\n  Each is a category of its own."));
+        let parts: Vec<_> = relations.into_iter().chain(tags).collect();
+        (!parts.is_empty())
+            .then(|| format!("Universal Dependencies does not have {}", parts.join("\n  Nor does it have ")))
+    }
+}
