@@ -1,7 +1,7 @@
 //! From an f-structure to the sentences that a grammar pairs with it.
 //!
 //! 1. Find the words and the rules' daughters that are true of some part of the f-structure, and the
-//!    facts that each gives it (`matching`, `words`, `specialize`).
+//!    facts that each gives it (`words`, `specialize`).
 //! 2. Fill a chart. An edge is a category, a part of the f-structure and a set of facts, so all the
 //!    orders of the same adjuncts are one edge. No semantic form is used twice, and no edge is part of
 //!    itself, so the chart is finite (`chart`).
@@ -13,7 +13,6 @@
 mod chart;
 mod input;
 mod listing;
-mod matching;
 mod parts;
 mod sample;
 mod specialize;
@@ -102,6 +101,16 @@ pub struct Generator<'g> {
     sets: ahash::AHashSet<Sym>,
 }
 
+/// The attributes that the rules put their daughters in a set under.
+fn set_attributes(grammar: &Compiled) -> ahash::AHashSet<Sym> {
+    let links = grammar.annotations.iter().filter_map(|annotation| annotation.link.as_ref());
+    links
+        .flat_map(|link| link.windows(2))
+        .filter(|steps| steps[1] == Sym::MEMBER)
+        .map(|steps| steps[0])
+        .collect()
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self { strict: false, best: 10, limit: DEFAULT_LIMIT }
@@ -110,7 +119,7 @@ impl Default for Options {
 
 impl<'g> Generator<'g> {
     pub fn new(grammar: &'g Compiled, ranker: Option<&'g Ranker>) -> Self {
-        Self { grammar, ranker, vocabulary: Vocabulary::new(grammar), sets: matching::sets(grammar) }
+        Self { grammar, ranker, vocabulary: Vocabulary::new(grammar), sets: set_attributes(grammar) }
     }
 
     fn order(&self) -> Option<&'g Order> {

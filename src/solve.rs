@@ -3,12 +3,15 @@
 mod check;
 mod derivation;
 mod distribute;
+mod given;
+mod matching;
 mod paths;
 mod solver;
 mod validate;
 
 pub use check::{ConstraintChecker, Standing, Ways};
 pub use derivation::Derivation;
-pub use paths::ends;
+pub use given::{Arc, Given};
+pub use matching::{Leeway, Matcher, Position};
 pub use solver::{Rigor, Solution, Solver};
 pub use validate::Validator;

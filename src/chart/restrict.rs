@@ -1,8 +1,22 @@
-//! Cutting an f-structure down to the part that the rest of the sentence can still see.
+//! Restriction: cutting an f-structure down to the part that the rest of the sentence can still see.
 //!
-//! 1. Walk the structure, and mark how open each node still is.
-//! 2. ConstraintChecker the tests and frames. What is false fails now, and what is undecided stays pending.
-//! 3. Cut away what is closed.
+//! Say that the VP "likes old films" has just been built, in a grammar whose verbs agree with their
+//! subjects, and in which nothing above the VP speaks of the inside of an object or of an adjunct:
+//!
+//! ```text
+//! before   [PRED 'like<SUBJ,OBJ>', TENSE pres, SUBJ [NUM sg],
+//!           OBJ [PRED 'film', NUM pl, ADJUNCT {[PRED 'old']}]]
+//! after    [PRED 'like<SUBJ,OBJ>', TENSE pres, SUBJ [NUM sg], OBJ [PRED '…']]
+//! ```
+//!
+//! 1. Mark how open each node still is. The VP's own structure is *open*: it will merge with the clause's.
+//!    So is SUBJ, which has no PRED yet. OBJ is *held*: it has its PRED, so no other phrase can merge with
+//!    it, and only what some schema reads or writes through `(^ OBJ …)` matters. The adjunct is *closed*.
+//! 2. Check the constraints and frames. `(^ TENSE)=c past` would fail here. `(^ SUBJ CASE)=c nom` is not
+//!    decided yet, and stays pending. 'film' can gain no function, so its frame is checked for good.
+//! 3. Cut away what is closed. Of the object, there remains that it is there and has a PRED.
+//!
+//! Every way to attach adjuncts inside the object now gives the same result, so they are all one edge.
 //!
 //! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
 //! the chart is no longer `exact`, and its forest may hold derivations that fail.
@@ -39,8 +53,8 @@ enum Openness<'g> {
 pub struct Restrictor<'g> {
     grammar: &'g Compiled,
     relaxed: bool,
-    /// Whether tests are judged as if uncertain paths added nothing, which is nearly always so.
-    hasty: bool,
+    /// Whether tests are checked as if uncertain paths added nothing, which is nearly always so.
+    ignores_uncertainty: bool,
     pub exact: bool,
     /// Holds the structure to be cut down.
     pub space: Workspace,
@@ -51,11 +65,11 @@ pub struct Restrictor<'g> {
 }
 
 impl<'g> Restrictor<'g> {
-    pub fn new(grammar: &'g Compiled, relaxed: bool, hasty: bool) -> Self {
+    pub fn new(grammar: &'g Compiled, relaxed: bool, ignores_uncertainty: bool) -> Self {
         Self {
             grammar,
             relaxed,
-            hasty,
+            ignores_uncertainty,
             exact: !grammar.far_reaching,
             space: Workspace::default(),
             pending: Vec::new(),
@@ -169,7 +183,7 @@ impl<'g> Restrictor<'g> {
     fn check_tests(&mut self) -> Option<u8> {
         let mut pending = std::mem::take(&mut self.pending);
         let (mut broken, mut exact, mut pinned) = (0_u8, true, std::mem::take(&mut self.pinned));
-        let outlook = |node, attribute| self.may_gain(node, attribute, !self.hasty);
+        let outlook = |node, attribute| self.may_gain(node, attribute, !self.ignores_uncertainty);
         let checker = ConstraintChecker::new(&self.space, Some(&outlook));
         pending.retain_mut(|(test, nodes)| {
             let (reads, test) = (&self.grammar.reads[*test as usize], &self.grammar.tests[*test as usize]);

@@ -99,9 +99,15 @@ impl<'g> Signatures<'g> {
         }
     }
 
-    /// For a search that relaxes and filters nothing. A `hasty` one takes uncertain paths to add nothing.
-    pub fn plain(grammar: &'g Compiled, depth: Depth, hasty: bool) -> Self {
-        Self::new(grammar, Restrictor::new(grammar, false, hasty), Unifier::Sharing, depth, false)
+    /// For a search that relaxes and filters nothing. It may take uncertain paths to add nothing.
+    pub fn plain(grammar: &'g Compiled, depth: Depth, ignores_uncertainty: bool) -> Self {
+        Self::new(
+            grammar,
+            Restrictor::new(grammar, false, ignores_uncertainty),
+            Unifier::Sharing,
+            depth,
+            false,
+        )
     }
 
     /// The name of the signature's PRED.

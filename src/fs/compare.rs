@@ -1,4 +1,4 @@
-//! Subsumption and equivalence, as a search for a mapping of one graph into another.
+//! Subsumption and equivalence of two structures, as a search for a mapping of one graph into another.
 
 use super::{Frame, Fs, NodeId, Sym, Value};
 
@@ -30,10 +30,6 @@ impl<'a> Mapping<'a> {
             self.undo(mark);
         }
         fits
-    }
-
-    pub fn clear(&mut self) {
-        self.undo(0);
     }
 
     fn undo(&mut self, mark: usize) {

@@ -73,14 +73,15 @@ impl<'a> Chart<'a> {
     pub fn fill(specialized: &'a Specialized<'a, 'a>, pass: Pass, budget: &mut i64) -> Self {
         let grammar = specialized.generator.grammar;
         let depth = if specialized.fill == Fill::Nothing { Depth::Nothing } else { Depth::Full };
-        let hasty = depth == Depth::Full && pass.beam < usize::MAX;
+        let ignores_uncertainty = depth == Depth::Full && pass.beam < usize::MAX;
         let mut chart = Self {
             specialized,
             pass,
             parts: Parts::new(specialized),
-            signatures: Signatures::plain(grammar, depth, hasty),
+            signatures: Signatures::plain(grammar, depth, ignores_uncertainty),
             forest: Forest::default(),
-            pruned: hasty && grammar.descriptions().any(|description| !description.uncertainties.is_empty()),
+            pruned: ignores_uncertainty
+                && grammar.descriptions().any(|description| !description.uncertainties.is_empty()),
             limited: false,
             edges: Vec::new(),
             known: AHashMap::new(),

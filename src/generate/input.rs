@@ -3,22 +3,29 @@
 use fixedbitset::FixedBitSet;
 
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace, mix};
-use crate::grammar::{Base, Compiled, Term};
-use crate::solve::ConstraintChecker;
+use crate::grammar::{Base, Compiled, Description, Term};
+use crate::solve::{Arc, ConstraintChecker, Given, Matcher, Position};
 
 /// How far below a set's members their order is settled from.
 const SORTING_DEPTH: usize = 12;
 
+/// The most ways that are kept for one description and structure.
+const MAX_WAYS: usize = 2048;
+
 /// A set of facts. A fact is the number of an arc.
 pub type Facts = FixedBitSet;
 
+/// What a word or a daughter gives the input, in one of the ways in which it is true of it.
+pub struct Contribution {
+    /// The structure that `!` is.
+    pub down: NodeId,
+    pub facts: Facts,
+    /// How many features it gives that the input lacks.
+    pub added: usize,
+}
+
 pub struct Input {
-    pub fs: Fs,
-    /// The same with the same numbers, and then [`Self::void`].
-    pub space: Workspace,
-    pub parents: Vec<Option<(NodeId, Sym)>>,
-    /// The number of each node's first arc.
-    firsts: Vec<usize>,
+    pub given: Given,
     /// The arcs to atoms, which include the names of semantic forms, and those to shared structures.
     pub facts: Facts,
     /// The names of semantic forms. Only one word or rule can give each.
@@ -77,57 +84,44 @@ impl Input {
             }
             other => other,
         });
-        let (shared, mut space, mut firsts) = (fs.shared(), Workspace::default(), vec![0]);
-        space.load(&fs);
-        space.add(Value::Any);
-        fs.nodes().for_each(|node| firsts.push(firsts[node as usize] + fs.arcs(node).len()));
-        let mut facts = Facts::with_capacity(firsts[firsts.len() - 1]);
-        let mut forms = facts.clone();
-        for node in fs.nodes() {
-            for (fact, &(_, to)) in (firsts[node as usize]..).zip(fs.arcs(node)) {
-                facts.set(fact, fs.atom(to).is_some() || shared[to as usize] && fs.is_complex(to));
-                forms.set(fact, fs.form(node).is_some());
-            }
+        let (shared, given) = (fs.shared(), Given::new(fs));
+        let mut facts = Facts::with_capacity(given.arc_count());
+        let (mut forms, fs) = (facts.clone(), &given.fs);
+        for Arc { number, holder, value, .. } in fs.nodes().flat_map(|node| given.arcs(node)) {
+            facts.set(number, fs.atom(value).is_some() || shared[value as usize] && fs.is_complex(value));
+            forms.set(number, fs.form(holder).is_some());
         }
-        Self { fs, space, parents, firsts, facts, forms }
+        Self { given, facts, forms }
     }
 
-    /// The node that stands for whatever the f-structure lacks.
-    pub fn void(&self) -> NodeId {
-        self.fs.nodes().end
-    }
-
-    /// Whether two nodes are one value. A semantic form is the atom that it is written as.
-    pub fn is_same(&self, first: NodeId, second: NodeId) -> bool {
-        let atom = |node| {
-            (node != self.void()).then(|| self.fs.atom(node).or_else(|| self.fs.form_as_atom(node)))?
-        };
-        let has_atom = [first, second].iter().any(|&node| matches!(self.space.value(node), Value::Atom(_)));
-        first == second || has_atom && atom(first) == atom(second)
+    /// The ways in which `description` is true of the structure `up`, constraints and all.
+    pub fn contributions(
+        &self,
+        matcher: Matcher,
+        description: &Description,
+        up: NodeId,
+    ) -> Vec<Contribution> {
+        let matches = matcher.matches(description, Position::of_mother(up));
+        let valid = matches.filter(|found| matcher.violated(description, found).next().is_none());
+        let contributions = valid.map(|found| {
+            let mut facts = self.none();
+            facts.extend(
+                found.arcs.iter().filter(|&&(arc, gives)| gives && self.facts[arc]).map(|&(arc, _)| arc),
+            );
+            Contribution { down: matcher.image(description, &found, Base::Down), facts, added: found.added }
+        });
+        contributions.take(MAX_WAYS).collect()
     }
 
     pub fn none(&self) -> Facts {
         Facts::with_capacity(self.facts.len())
     }
 
-    pub fn structures(&self) -> impl Iterator<Item = NodeId> + '_ {
-        self.fs.nodes().filter(|&node| self.fs.is_complex(node))
-    }
-
-    /// The arcs of `node`, each with its number.
-    pub fn arcs(&self, node: NodeId) -> impl Iterator<Item = (usize, Sym, NodeId)> + '_ {
-        let arcs = if node == self.void() { &[] } else { self.fs.arcs(node) };
-        (self.firsts[node as usize]..).zip(arcs).map(|(fact, &(name, to))| (fact, name, to))
-    }
-
-    /// The node that has the arc `fact`.
-    pub fn holder(&self, fact: usize) -> NodeId {
-        self.firsts.partition_point(|&first| first <= fact) as NodeId - 1
-    }
-
     /// The structures whose PREDs are among `facts`.
     pub fn predicates<'a>(&'a self, facts: &'a Facts) -> impl Iterator<Item = NodeId> + 'a {
-        facts.intersection(&self.forms).filter_map(|fact| Some(self.parents[self.holder(fact) as usize]?.0))
+        facts
+            .intersection(&self.forms)
+            .filter_map(|fact| Some(self.given.parents[self.given.arc(fact).holder as usize]?.0))
     }
 
     /// The most telling fact that `given` lacks: a PRED, if there is one.
@@ -137,13 +131,14 @@ impl Input {
 
     /// A fact as an equation on the root.
     pub fn describe(&self, fact: usize) -> String {
-        let holder = self.holder(fact);
-        let (attribute, to) = self.fs.arcs(holder)[fact - self.firsts[holder as usize]];
-        let above = std::iter::successors(self.parents[holder as usize], |arc| self.parents[arc.0 as usize]);
+        let Arc { holder, attribute, value: to, .. } = self.given.arc(fact);
+        let above = std::iter::successors(self.given.parents[holder as usize], |arc| {
+            self.given.parents[arc.0 as usize]
+        });
         let mut path: Vec<_> = [attribute].into_iter().chain(above.map(|arc| arc.1)).collect();
         path.reverse();
         let path = Term::path(Base::Up, &path[..path.len() - usize::from(self.forms[fact])]);
-        match (self.fs.form(holder), self.fs.atom(to)) {
+        match (self.given.fs.form(holder), self.given.fs.atom(to)) {
             (Some(pred), _) if pred.frame == Frame::OPEN => format!("{path}='{}'", pred.name),
             (Some(pred), _) => format!("{path}='{}{}'", pred.name, pred.frame),
             (_, Some(atom)) => format!("{path}={atom}"),
@@ -153,8 +148,8 @@ impl Input {
 
     /// How the f-structure is incomplete or incoherent, if it is.
     pub fn breach(&self, grammar: &Compiled) -> Option<String> {
-        let checker = ConstraintChecker::new(&self.space, None);
-        let breach = self.structures().find_map(|node| checker.frame(grammar, node).err())?;
+        let checker = ConstraintChecker::new(&self.given.space, None);
+        let breach = self.given.structures().find_map(|node| checker.frame(grammar, node).err())?;
         Some(format!("the f-structure is {breach}"))
     }
 }

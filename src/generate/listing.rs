@@ -98,13 +98,13 @@ impl<'a> Listing<'a> {
     /// Whether the derivation has a solution that is the input, but for what is filled in.
     fn gives_input(&self, unpacked: &Unpacked, words: &[&Candidate]) -> bool {
         let Specialized { generator, input, fill, .. } = *self.specialized;
-        let mut anchors = vec![0; input.fs.nodes().len()];
+        let mut anchors = vec![0; input.given.fs.nodes().len()];
         for (number, word) in (1..).zip(words) {
             word.facts
                 .intersection(&input.forms)
-                .for_each(|fact| anchors[input.holder(fact) as usize] = number);
+                .for_each(|fact| anchors[input.given.arc(fact).holder as usize] = number);
         }
-        let wanted = input.fs.map(|node, value| match value {
+        let wanted = input.given.fs.map(|node, value| match value {
             Value::Form { frame, .. } => Value::Form { frame, word: anchors[node as usize] },
             other => other,
         });
@@ -114,7 +114,7 @@ impl<'a> Listing<'a> {
             };
             fs.nodes().flat_map(|node| fs.arcs(node)).filter(is_said).count()
         };
-        let route_cost = |head, word| f32::from(u8::from(!wanted.governs(&input.parents, head, word)));
+        let route_cost = |head, word| f32::from(u8::from(!wanted.governs(&input.given.parents, head, word)));
         let solver = Solver { route_cost: &route_cost, ..Solver::new(generator.grammar, Rigor::Strict) };
         let mut found = false;
         solver.solve(&unpacked.derivation, &mut |solution| {

@@ -47,7 +47,7 @@ impl Parts {
         let (input, order, words) = (specialized.input, specialized.generator.order(), &specialized.words);
         // NLTK's words have no predicates, so each would be a part, and each set of them an edge.
         if specialized.generator.grammar.source.formalism == Formalism::Features {
-            let structures = vec![Structure::default(); input.void() as usize + 1];
+            let structures = vec![Structure::default(); input.given.void() as usize + 1];
             return Self { structures, dependents: AHashMap::new(), words: vec![(0, 0.0); words.len()] };
         }
         let predicates: Vec<_> = words.iter().map(|word| input.predicates(&word.1.facts).min()).collect();
@@ -56,7 +56,7 @@ impl Parts {
             order.map_or(0.0, |order| order.spelling(&Spelled::new(&word.form, word.lexeme.category), part))
         };
         // The categories are not known yet, so each structure is taken to have that of its likeliest word.
-        let untagged = Part::of_structures(&input.fs, |_| None);
+        let untagged = Part::of_structures(&input.given.fs, |_| None);
         let mut likeliest = vec![(f32::INFINITY, None); untagged.len()];
         for (index, node) in
             predicates.iter().enumerate().filter_map(|(index, node)| Some((index, (*node)? as usize)))
@@ -66,7 +66,7 @@ impl Parts {
                 likeliest[node] = (cost, Some(words[index].1.lexeme.category));
             }
         }
-        let mut wholes = Part::of_structures(&input.fs, |node| likeliest[node as usize].1);
+        let mut wholes = Part::of_structures(&input.given.fs, |node| likeliest[node as usize].1);
         wholes.push(Part::default());
 
         let mut this = Self {
@@ -88,7 +88,8 @@ impl Parts {
         for ((bit, cost), (_, word)) in this.words.iter_mut().zip(words) {
             *cost -= cheapest[&(word.node, *bit)];
         }
-        for step in specialized.moves.iter().filter(|step| step.up != step.down && step.down != input.void())
+        for step in
+            specialized.moves.iter().filter(|step| step.up != step.down && step.down != input.given.void())
         {
             let bit =
                 || this.structures[step.up as usize].bit(Some(step.down), wholes[step.down as usize].clone());

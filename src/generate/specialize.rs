@@ -2,12 +2,12 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::input::{Facts, Input};
-use super::matching::{Match, Matcher};
+use super::input::{Contribution, Facts, Input};
 use super::words::Candidate;
 use super::{Fill, Generator, Guess, Pass};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::{Formalism, SlotId};
+use crate::solve::{Given, Leeway, Matcher};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -66,10 +66,10 @@ impl<'a, 'g> Specialized<'a, 'g> {
             pruned: false,
             unsaid: None,
         };
-        let matcher =
-            Matcher { grammar: generator.grammar, input, fills: fill > Fill::Nothing, sets: &generator.sets };
-        this.predict(&matcher, pass.tight);
-        this.look_up(&matcher, guess);
+        let leeway = if fill > Fill::Nothing { Leeway::Features(&generator.sets) } else { Leeway::Paths };
+        let matcher = Matcher { grammar: generator.grammar, given: &input.given, leeway };
+        this.predict(matcher, pass.tight);
+        this.look_up(matcher, guess);
         this.limit_fillers(pass.fillers);
         this.trim();
         this.require(pass.tight);
@@ -95,7 +95,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
     }
 
     /// Finds the moves, from the root down.
-    fn predict(&mut self, matcher: &Matcher, tight: bool) {
+    fn predict(&mut self, matcher: Matcher, tight: bool) {
         let (grammar, input) = (matcher.grammar, self.input);
         grammar.roots.iter().for_each(|&root| _ = self.number((Label::Passive(root), Fs::ROOT)));
         let (mut known, mut next) = (AHashMap::new(), 0);
@@ -109,10 +109,10 @@ impl<'a, 'g> Specialized<'a, 'g> {
                 let annotation = grammar.annotation(slot);
                 let matches = known
                     .entry((slot.annotation, up))
-                    .or_insert_with(|| matcher.matches(&annotation.description, up));
-                for &Match { down, ref facts, added } in matches.iter() {
+                    .or_insert_with(|| input.contributions(matcher, &annotation.description, up));
+                for &Contribution { down, ref facts, added } in matches.iter() {
                     // Only a function that the input lacks altogether has no structure there.
-                    if down == input.void()
+                    if down == input.given.void()
                         && up != down
                         && annotation.link.is_some()
                         && self.fill < Fill::Words
@@ -147,8 +147,8 @@ impl<'a, 'g> Specialized<'a, 'g> {
 
     /// Whether a PRED lies between `up` and the shallowest place of `down`.
     fn is_astray(&self, up: NodeId, down: NodeId) -> bool {
-        let Input { fs, parents, .. } = self.input;
-        if up == down || down == self.input.void() {
+        let Given { fs, parents, .. } = &self.input.given;
+        if up == down || down == self.input.given.void() {
             return false;
         }
         let mut above =
@@ -156,11 +156,11 @@ impl<'a, 'g> Specialized<'a, 'g> {
         above.find(|&node| node == up || fs.pred(node).is_some()) != Some(up)
     }
 
-    fn look_up(&mut self, matcher: &Matcher, guess: Guess) {
-        let (vocabulary, input) = (&self.generator.vocabulary, self.input);
-        let nodes = || input.structures().chain([input.void()]);
+    fn look_up(&mut self, matcher: Matcher, guess: Guess) {
+        let (Generator { vocabulary, sets, .. }, input) = (self.generator, self.input);
+        let nodes = || input.given.structures().chain([input.given.void()]);
         let mut words: Vec<_> =
-            nodes().flat_map(|node| vocabulary.function_words(matcher, self.fill, node)).collect();
+            nodes().flat_map(|node| vocabulary.function_words(input, matcher, self.fill, node)).collect();
         let mut given = input.none();
         self.moves
             .iter()
@@ -168,13 +168,18 @@ impl<'a, 'g> Specialized<'a, 'g> {
             .chain(words.iter().map(|word| &word.facts))
             .for_each(|facts| given |= facts);
         // A verb may give its subject features, but hardly the reverse, and governors come first.
-        for node in input.structures() {
+        for node in input.given.structures() {
             let mut needed = input.none();
-            let unsaid = input.arcs(node).filter(|arc| input.fs.atom(arc.2).is_some() && !given[arc.0]);
-            needed.extend(unsaid.map(|arc| arc.0).filter(|_| !self.generator.grammar.far_reaching));
-            let heads = vocabulary.heads(matcher, node, &needed, guess);
+            let unsaid = input
+                .given
+                .arcs(node)
+                .filter(|arc| input.given.fs.atom(arc.value).is_some() && !given[arc.number]);
+            needed.extend(unsaid.map(|arc| arc.number).filter(|_| !self.generator.grammar.far_reaching));
+            let heads = vocabulary.heads(input, matcher, sets, node, &needed, guess);
             // The PRED is not what is wrong where only a feature rules its words out.
-            let near = heads.is_empty().then(|| vocabulary.heads(matcher, node, &input.none(), Guess::Never));
+            let near = heads
+                .is_empty()
+                .then(|| vocabulary.heads(input, matcher, sets, node, &input.none(), Guess::Never));
             heads.iter().chain(near.iter().flatten()).for_each(|word| given |= &word.facts);
             words.extend(heads);
         }
@@ -229,7 +234,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
 
     /// A phrase that is attached must have all that cannot come from outside it (Kay, "Chart Generation").
     fn require(&mut self, tight: bool) {
-        let (input, count) = (self.input, self.input.void() as usize + 1);
+        let (input, count) = (self.input, self.input.given.void() as usize + 1);
         let (mut given, mut below) = (vec![input.none(); count], vec![AHashSet::new(); count]);
         self.words.iter().for_each(|(_, word)| given[word.node as usize] |= &word.facts);
         // A phrase without a PRED may be one of several for its structure.
@@ -243,7 +248,7 @@ impl<'a, 'g> Specialized<'a, 'g> {
         }
         self.pruned |= tight && divisible.contains(&true);
         self.required = vec![input.none(); count];
-        for node in input.structures().filter(|&node| tight || !divisible[node as usize]) {
+        for node in input.given.structures().filter(|&node| tight || !divisible[node as usize]) {
             let (mut seen, mut stack) =
                 (vec![false; count], Vec::from_iter((node != Fs::ROOT).then_some(Fs::ROOT)));
             (seen[0], seen[node as usize]) = (true, true);

@@ -6,14 +6,14 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
-use super::input::Facts;
-use super::matching::{Match, Matcher};
+use super::input::{Contribution, Facts, Input};
 use super::{Fill, Guess};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::model::edit;
+use crate::solve::{Leeway, Matcher};
 use crate::treebank::Reading;
 
 /// The costs of a frame that the word was not seen with, and of a whole entry that is guessed.
@@ -56,13 +56,14 @@ pub fn weights(grammar: &Compiled) -> AHashMap<(&'static str, Sym), f64> {
 }
 
 fn candidates<'g>(
-    matcher: &Matcher,
+    input: &Input,
+    matcher: Matcher,
     form: Cow<'g, str>,
     lexeme: Cow<'g, Lexeme>,
     node: NodeId,
 ) -> Vec<Candidate<'g>> {
     let cost = lexeme.cost() + matcher.grammar.source.optimality.cost(&lexeme.description.marks);
-    let candidate = |Match { facts, added, .. }| Candidate {
+    let candidate = |Contribution { facts, added, .. }| Candidate {
         form: form.clone(),
         lexeme: lexeme.clone(),
         node,
@@ -70,7 +71,7 @@ fn candidates<'g>(
         added,
         cost,
     };
-    matcher.matches(&lexeme.description, node).into_iter().map(candidate).collect()
+    input.contributions(matcher, &lexeme.description, node).into_iter().map(candidate).collect()
 }
 
 impl<'g> Vocabulary<'g> {
@@ -89,16 +90,31 @@ impl<'g> Vocabulary<'g> {
         this
     }
 
-    pub fn function_words(&self, matcher: &Matcher, fill: Fill, node: NodeId) -> Vec<Candidate<'g>> {
-        let matching =
-            |&(form, lexeme): &Listed<'g>| candidates(matcher, form.into(), Cow::Borrowed(lexeme), node);
+    pub fn function_words(
+        &self,
+        input: &Input,
+        matcher: Matcher,
+        fill: Fill,
+        node: NodeId,
+    ) -> Vec<Candidate<'g>> {
+        let matching = |&(form, lexeme): &Listed<'g>| {
+            candidates(input, matcher, form.into(), Cow::Borrowed(lexeme), node)
+        };
         let wanted = |word: &Candidate| fill == Fill::Words || word.added == 0 || !word.facts.is_clear();
         self.function_words.iter().flat_map(matching).filter(wanted).collect()
     }
 
     /// The words that give `node` its PRED, and all of `needed`.
-    pub fn heads(&self, matcher: &Matcher, node: NodeId, needed: &Facts, guess: Guess) -> Vec<Candidate<'g>> {
-        let (Matcher { grammar, input, .. }, Some(pred)) = (*matcher, matcher.input.fs.pred(node)) else {
+    pub fn heads(
+        &self,
+        input: &Input,
+        matcher: Matcher,
+        sets: &AHashSet<Sym>,
+        node: NodeId,
+        needed: &Facts,
+        guess: Guess,
+    ) -> Vec<Candidate<'g>> {
+        let (grammar, Some(pred)) = (matcher.grammar, input.given.fs.pred(node)) else {
             return Vec::new();
         };
         let listed = self.by_name.get(&pred.name).map_or(&[][..], Vec::as_slice);
@@ -114,28 +130,31 @@ impl<'g> Vocabulary<'g> {
         let general =
             grammar.lookup(unknown_word().as_str()).iter().filter(|_| !grammar.lexicon.contains(name));
         entries.extend(general.map(|lexeme| (name.into(), Cow::Owned(lexeme.with_stem(name)), 0.0)));
-        let fitting = |matcher: &Matcher, entries: &[(Cow<'g, str>, Cow<'g, Lexeme>, f32)]| -> Vec<_> {
+        let fitting = |matcher: Matcher, entries: &[(Cow<'g, str>, Cow<'g, Lexeme>, f32)]| -> Vec<_> {
             let words = entries.iter().flat_map(|(form, lexeme, extra)| {
-                let found = candidates(matcher, form.clone(), lexeme.clone(), node).into_iter();
+                let found = candidates(input, matcher, form.clone(), lexeme.clone(), node).into_iter();
                 found.map(move |word| Candidate { cost: word.cost + extra, ..word })
             });
             words.filter(|word| needed.is_subset(&word.facts)).collect()
         };
         let found = fitting(matcher, &entries);
-        let is_listed =
-            || !found.is_empty() || !fitting(&Matcher { fills: true, ..*matcher }, &entries).is_empty();
+        let is_listed = || {
+            !found.is_empty()
+                || !fitting(Matcher { leeway: Leeway::Features(sets), ..matcher }, &entries).is_empty()
+        };
         if guess == Guess::Never || guess == Guess::Needed && is_listed() {
             return found;
         }
         let features = input
+            .given
             .arcs(node)
-            .filter(|arc| needed[arc.0])
-            .filter_map(|arc| Some((arc.1, input.fs.atom(arc.2)?)));
+            .filter(|arc| needed[arc.number])
+            .filter_map(|arc| Some((arc.attribute, input.given.fs.atom(arc.value)?)));
         let features: Vec<_> = features.collect();
         let reading = |(form, tag)| (form, Reading { lemma: pred.name, tag, features: features.clone() });
         let mut forms: Vec<_> = nearest(listed, &features).into_iter().map(reading).collect();
         if forms.is_empty() || guess == Guess::Always {
-            forms.extend(self.inflections(pred.name, &features, matcher.fills));
+            forms.extend(self.inflections(pred.name, &features, matcher.fills()));
         }
         let entry = |(form, reading): (String, Reading)| {
             let lexeme = Lexeme::new(reading.tag, Description::of_fs(reading.as_head(pred.frame)));

@@ -240,6 +240,11 @@ impl Compiled {
             && !self.source.nondistributive.iter().any(|pattern| pattern.matches(attribute))
     }
 
+    /// Whether this grammar can say `attribute` of a set's members through the set.
+    pub fn distributes_over_sets(&self, attribute: Sym) -> bool {
+        self.distributes && self.is_distributive(attribute)
+    }
+
     /// What the rules and the lexicon's shapes say.
     pub fn descriptions(&self) -> impl Iterator<Item = &Description> {
         self.annotations

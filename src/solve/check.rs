@@ -1,4 +1,4 @@
-//! Judging tests, completeness and coherence on an f-structure that may still grow.
+//! Checking constraints, completeness and coherence on an f-structure that may still grow.
 
 use std::fmt;
 
@@ -23,13 +23,17 @@ const MAX_NESTING: usize = 32;
 /// Says whether a node may yet gain an attribute.
 pub type Outlook<'a> = &'a dyn Fn(NodeId, Sym) -> bool;
 
+/// The structure and the category of each node of a tree.
+type Nodes<'a> = &'a [(NodeId, Sym)];
+
 #[derive(Clone, Copy)]
 pub struct ConstraintChecker<'a> {
     space: &'a Workspace,
     /// Absent if the f-structure is final.
     outlook: Option<Outlook<'a>>,
-    /// For a whole derivation, its grammar and each node's structure and category.
-    whole: Option<(&'a Compiled, &'a [(NodeId, Sym)])>,
+    /// For a whole sentence's f-structure, the grammar, which says what distributes over sets.
+    grammar: Option<&'a Compiled>,
+    nodes: Option<Nodes<'a>>,
     /// Under a negation, a test that distributes must fail for each member rather than hold for each.
     negated: bool,
 }
@@ -63,11 +67,12 @@ pub enum Standing {
 
 impl<'a> ConstraintChecker<'a> {
     pub fn new(space: &'a Workspace, outlook: Option<Outlook<'a>>) -> Self {
-        Self { space, outlook, whole: None, negated: false }
+        Self { space, outlook, grammar: None, nodes: None, negated: false }
     }
 
-    pub fn of_derivation(space: &'a Workspace, grammar: &'a Compiled, nodes: &'a [(NodeId, Sym)]) -> Self {
-        Self { whole: Some((grammar, nodes)), ..Self::new(space, None) }
+    /// For a whole sentence's f-structure, with its tree if that is known.
+    pub fn of_whole(space: &'a Workspace, grammar: &'a Compiled, nodes: Option<Nodes<'a>>) -> Self {
+        Self { grammar: Some(grammar), nodes, ..Self::new(space, None) }
     }
 
     fn may_gain(&self, node: NodeId, attribute: Sym) -> bool {
@@ -105,11 +110,11 @@ impl<'a> ConstraintChecker<'a> {
                 self.test(&Schema::Constrain(Term::Path(members), element.clone()), bases)
             }
             Schema::Member(..) | Schema::Call(..) | Schema::Mark(_) | Schema::Rewrite(..) => FALSE,
-            Schema::Category(term, categories) => match self.whole {
+            Schema::Category(term, categories) => match self.nodes {
                 None if self.outlook.is_some() => UNKNOWN,
                 // Without the tree, the test is given the benefit of the doubt.
                 None => truth(!self.negated),
-                Some((_, nodes)) => self.some(term, bases, &|found| {
+                Some(nodes) => self.some(term, bases, &|found| {
                     truth(nodes.iter().any(|&(node, category)| {
                         categories.contains(&category) && found == Found::Structure(self.space.find(node))
                     }))
@@ -138,16 +143,18 @@ impl<'a> ConstraintChecker<'a> {
         match *term {
             Term::Atom(atom) => on(Found::Atom(atom)),
             Term::Form(name, _) => on(Found::Form(name)),
-            Term::Path(ref path) if path.is_plain() => match self.whole.filter(|whole| whole.0.distributes) {
-                Some((grammar, _)) => truth(self.of_members(
-                    grammar,
-                    bases(path.base),
-                    &path.steps,
-                    &|found| on(found) == TRUE,
-                    0,
-                )),
-                None => on(self.follow(bases(path.base), &path.steps)),
-            },
+            Term::Path(ref path) if path.is_plain() => {
+                match self.grammar.filter(|grammar| grammar.distributes) {
+                    Some(grammar) => truth(self.of_members(
+                        grammar,
+                        bases(path.base),
+                        &path.steps,
+                        &|found| on(found) == TRUE,
+                        0,
+                    )),
+                    None => on(self.follow(bases(path.base), &path.steps)),
+                }
+            }
             Term::Path(_) if self.outlook.is_some() => UNKNOWN,
             Term::Path(ref path) => {
                 let guard = |tests: &[Schema], holder, value| {

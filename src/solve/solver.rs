@@ -2,7 +2,7 @@
 //!
 //! 1. Give each node of the tree an f-structure, and unify in every description.
 //! 2. Solve the equations on uncertain paths, over the structure that is there.
-//! 3. ConstraintChecker the tests, completeness and coherence on what results.
+//! 3. Check the constraints, completeness and coherence on what results.
 
 use std::ops::ControlFlow;
 
@@ -262,7 +262,7 @@ impl Run<'_, '_> {
         let Solver { grammar, rigor, .. } = *self.solver;
         let (mut ways, mut violations) = (1_u64, Vec::new());
         let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
-        let checker = ConstraintChecker::of_derivation(&space, grammar, &nodes);
+        let checker = ConstraintChecker::of_whole(&space, grammar, Some(&nodes));
         for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
             let bases = |base| instance.root + instance.description.node(base);
             for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {

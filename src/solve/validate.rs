@@ -8,14 +8,16 @@
 
 use std::ops::ControlFlow;
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
+use fixedbitset::FixedBitSet;
 
 use super::check::ConstraintChecker;
 use super::derivation::{Derivation, violation};
-use super::paths::ends;
+use super::given::{Arc, Given};
+use super::matching::{Leeway, Matcher, Position};
 use super::solver::{Rigor, Solver};
-use crate::fs::{Fs, Mapping, NodeId, Sym, Workspace};
-use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
+use crate::fs::{Fs, NodeId, Sym};
+use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Term};
 use crate::treebank::{Pair, Role};
 
 /// The most ways kept in which one node can stand for one structure.
@@ -32,8 +34,8 @@ pub struct Validator<'g> {
 struct Use<'a> {
     structure: NodeId,
     entry: Option<&'a Description>,
-    /// Each slot, with its daughter unless that is `e`, and the daughter's structure.
-    slots: Vec<(SlotId, Option<usize>, NodeId)>,
+    /// Each slot, with its daughter and the daughter's structure unless that is `e`.
+    slots: Vec<(SlotId, Option<(usize, NodeId)>)>,
     /// The tests that fail, which only a diagnosis tolerates.
     violations: Vec<String>,
 }
@@ -41,9 +43,7 @@ struct Use<'a> {
 struct Check<'a> {
     validator: &'a Validator<'a>,
     pair: &'a Pair,
-    /// The pair's f-structure, with the same node numbers.
-    space: Workspace,
-    incoming: Vec<Vec<(NodeId, Sym)>>,
+    matcher: Matcher<'a>,
     uses: Vec<Vec<Use<'a>>>,
     /// For each node, the structures that it can stand for.
     structures: Vec<Vec<NodeId>>,
@@ -77,20 +77,14 @@ impl<'g> Validator<'g> {
             .zip(pair.words.iter().flatten())
             .map(|(n, fs)| Description::of_fs(fs.anchored(n)))
             .collect();
+        let given = Given::new(fs.clone());
         let mut check = Check {
             validator: self,
             pair,
-            space: Workspace::default(),
-            incoming: vec![Vec::new(); fs.nodes().len()],
+            matcher: Matcher { grammar: self.grammar, given: &given, leeway: Leeway::Nothing },
             uses: Vec::new(),
             structures: Vec::new(),
         };
-        check.space.load(fs);
-        for node in fs.nodes() {
-            fs.arcs(node)
-                .iter()
-                .for_each(|&(attribute, to)| check.incoming[to as usize].push((node, attribute)));
-        }
         for node in 0..tree.nodes().len() {
             let uses = match tree[node].word() {
                 Some(word) => check.word(node, word, entries.get(word))?,
@@ -112,31 +106,30 @@ impl<'a> Check<'a> {
         fs.nodes().take(count).filter(|&structure| fs.is_complex(structure))
     }
 
-    /// Whether `description` is true of `up` and `down`. If `tolerant`, tests may fail, and come back
-    /// with what was found instead.
+    /// Whether `description` is true at `position`. If `tolerant`, tests may fail, and come back with
+    /// what was found instead.
     fn holds(
         &self,
-        description: &Description,
-        mapping: &mut Mapping,
-        [up, down]: [NodeId; 2],
+        description: &'a Description,
+        position: Position,
         tolerant: bool,
     ) -> Option<Vec<(&'a Schema, String)>> {
-        mapping.clear();
-        if !(mapping.extend(description.down, down) && mapping.extend(Fs::ROOT, up)) {
-            return None;
+        let (matcher, mut nearest) = (self.matcher, None);
+        for found in matcher.matches(description, position) {
+            if matcher.violated(description, &found).next().is_none() {
+                return Some(Vec::new());
+            }
+            nearest.get_or_insert(found);
         }
-        let checker = ConstraintChecker::new(&self.space, None);
-        let bases = |base| mapping.image(description.node(base)).unwrap_or(up);
-        let fails = |test: &&Schema| checker.test(test, &bases).least == 0;
-        let tests = description.tests.iter().map(|&test| &self.validator.grammar.tests[test as usize]);
-        let mut failed = tests.filter(fails).peekable();
-        ((tolerant || failed.peek().is_none())
-            && !description.uncertainties.iter().any(|search| fails(&search)))
-        .then(|| failed.map(|test| (test, checker.findings(test, &bases))).collect())
+        let (found, checker) =
+            (nearest.filter(|_| tolerant)?, ConstraintChecker::new(&matcher.given.space, None));
+        let findings =
+            |test| (test, checker.findings(test, &|base| matcher.image(description, &found, base)));
+        Some(matcher.violated(description, &found).map(findings).collect())
     }
 
     fn word(&self, node: usize, word: usize, given: Option<&'a Description>) -> Result<Vec<Use<'a>>, String> {
-        let (grammar, tree, fs) = (self.validator.grammar, &self.pair.tree, &self.pair.fs);
+        let (grammar, tree) = (self.validator.grammar, &self.pair.tree);
         let (form, category) = (&tree.words()[word], tree[node].category);
         let first =
             given.is_none() && !tree.words()[..word].iter().any(|own| own.contains(char::is_alphanumeric));
@@ -150,10 +143,9 @@ impl<'a> Check<'a> {
         };
         let mut uses = Vec::new();
         for entry in entries {
-            let anchored = entry.fs.anchored(word as u16 + 1);
-            let mut mapping = Mapping::new(&anchored, fs);
             for structure in self.candidates(node) {
-                match self.holds(entry, &mut mapping, [structure; 2], true).as_deref() {
+                let position = Position { up: structure, down: None, word: word as u16 + 1 };
+                match self.holds(entry, position, true).as_deref() {
                     Some([]) => uses.push(Use {
                         structure,
                         entry: Some(entry),
@@ -170,19 +162,18 @@ impl<'a> Check<'a> {
         if uses.is_empty() { Err(reason) } else { Ok(self.ordered(uses)) }
     }
 
-    fn descriptions(&self, found: &Use<'a>) -> Vec<(&'a Description, NodeId)> {
+    fn descriptions(&self, found: &Use<'a>) -> Vec<(&'a Description, Option<NodeId>)> {
         let grammar = self.validator.grammar;
-        let slots = found
-            .slots
-            .iter()
-            .map(|&(slot, _, down)| (&grammar.annotation(&grammar.automaton[slot]).description, down));
-        found.entry.map(|entry| (entry, found.structure)).into_iter().chain(slots).collect()
+        let slots = found.slots.iter().map(|&(slot, daughter)| {
+            (&grammar.annotation(&grammar.automaton[slot]).description, daughter.map(|(_, down)| down))
+        });
+        found.entry.map(|entry| (entry, None)).into_iter().chain(slots).collect()
     }
 
     /// How many arcs a use defines.
     fn size(&self, found: &Use<'a>) -> usize {
         let arcs = |fs: &Fs| fs.nodes().map(|node| fs.arcs(node).len()).sum::<usize>();
-        self.descriptions(found).iter().map(|pair| arcs(&pair.0.fs)).sum()
+        self.descriptions(found).iter().map(|(description, _)| arcs(&description.fs)).sum()
     }
 
     /// Sorts by structure, and puts first the uses that define the most.
@@ -220,14 +211,28 @@ impl<'a> Check<'a> {
         format!("no rule {}{functions} fits \"{}\"", tree.production(node), tree.excerpt(node))
     }
 
+    /// The structures that can have one of `values` under `attribute`, themselves or by distribution.
+    fn holders(&self, values: &[NodeId], attribute: Sym) -> Vec<NodeId> {
+        let above = |value, attribute| {
+            let arcs = self.matcher.given.incoming(value).iter();
+            arcs.filter(move |arc| arc.attribute == attribute).map(|arc| arc.holder)
+        };
+        let (mut holders, mut next) =
+            (Vec::from_iter(values.iter().flat_map(|&value| above(value, attribute))), 0);
+        while next < holders.len() && self.validator.grammar.distributes_over_sets(attribute) {
+            for set in above(holders[next], Sym::MEMBER) {
+                holders.extend((!holders.contains(&set)).then_some(set));
+            }
+            next += 1;
+        }
+        holders
+    }
+
     /// The structures from which `slot` can lead to `down`.
     fn mothers(&self, node: usize, slot: &Slot, down: NodeId) -> Vec<NodeId> {
         let annotation = self.validator.grammar.annotation(slot);
         let Some(link) = annotation.link.as_ref() else { return self.candidates(node).collect() };
-        let above = link.iter().rev().fold(vec![down], |nodes, &step| {
-            let arcs = nodes.iter().flat_map(|&node| &self.incoming[node as usize]);
-            arcs.filter(|arc| arc.1 == step).map(|arc| arc.0).collect()
-        });
+        let above = link.iter().rev().fold(vec![down], |values, &step| self.holders(&values, step));
         if annotation.distant && !above.is_empty() {
             return self.candidates(node).collect();
         }
@@ -238,8 +243,11 @@ impl<'a> Check<'a> {
     fn suits(&self, slot: &Slot, daughters: &[usize], position: usize) -> bool {
         slot.category == Sym::EMPTY
             || daughters.get(position).is_some_and(|&daughter| {
-                let named =
-                    |lemma| self.structures[daughter].iter().any(|&s| self.space.pred_name(s) == Some(lemma));
+                let named = |lemma| {
+                    self.structures[daughter]
+                        .iter()
+                        .any(|&s| self.matcher.given.space.pred_name(s) == Some(lemma))
+                };
                 self.pair.tree[daughter].category == slot.category && slot.lemma.is_none_or(named)
             })
     }
@@ -249,8 +257,9 @@ impl<'a> Check<'a> {
         let (automaton, daughters) = (&grammar.automaton, &tree[node].daughters);
         let mut keys = vec![(Sym::EMPTY, None)];
         if let Some(&first) = daughters.first() {
-            let lemmas =
-                self.structures[first].iter().filter_map(|&structure| self.space.pred_name(structure));
+            let lemmas = self.structures[first]
+                .iter()
+                .filter_map(|&structure| self.matcher.given.space.pred_name(structure));
             keys.extend(lemmas.map(Some).chain([None]).map(|lemma| (tree[first].category, lemma)));
         }
         keys.sort_unstable();
@@ -296,20 +305,16 @@ impl<'a> Check<'a> {
         let grammar = self.validator.grammar;
         let slot = &grammar.automaton[id];
         let annotation = grammar.annotation(slot);
-        let mut mapping = Mapping::new(&annotation.description.fs, &self.pair.fs);
-        let places: Vec<(NodeId, NodeId)> = match daughter {
+        let places: Vec<(NodeId, Option<NodeId>)> = match daughter {
             Some(daughter) => (self.structures[daughter].iter())
-                .flat_map(|&down| self.mothers(node, slot, down).into_iter().map(move |up| (up, down)))
+                .flat_map(|&down| self.mothers(node, slot, down).into_iter().map(move |up| (up, Some(down))))
                 .collect(),
-            None => {
-                let link: Vec<_> = annotation.link.iter().flatten().copied().map(Step::Attribute).collect();
-                let downs = |up| ends(&self.space, vec![up], &link).into_iter().map(move |down| (up, down));
-                self.candidates(node).flat_map(downs).collect()
-            }
+            None => self.candidates(node).map(|up| (up, None)).collect(),
         };
         let mut uses = Vec::new();
         for (up, down) in places.into_iter().filter(|place| before.is_none_or(|b| b.structure == place.0)) {
-            let Some(failed) = self.holds(&annotation.description, &mut mapping, [up, down], tolerant) else {
+            let Some(failed) = self.holds(&annotation.description, Position { up, down, word: 0 }, tolerant)
+            else {
                 continue;
             };
             let mut found = before.cloned().unwrap_or(Use {
@@ -318,7 +323,7 @@ impl<'a> Check<'a> {
                 slots: Vec::new(),
                 violations: Vec::new(),
             });
-            found.slots.push((id, daughter, down));
+            found.slots.push((id, daughter.zip(down)));
             let name = |(test, findings): (&Schema, String)| {
                 violation(grammar, Some(id), test, &findings, &self.pair.tree, node)
             };
@@ -340,49 +345,31 @@ impl<'a> Check<'a> {
         while let Some((node, structure)) = stack.pop() {
             let found =
                 &self.uses_for(node, structure)[choices.get(&(node, structure)).copied().unwrap_or(0)];
-            stack.extend(found.slots.iter().filter_map(|&(_, daughter, down)| Some((daughter?, down))));
+            stack.extend(found.slots.iter().filter_map(|&(_, daughter)| daughter));
             chosen.push((node, found));
         }
         chosen
     }
 
-    /// The arcs of the pair's f-structure that the chosen uses define.
-    fn explained(&self, choices: &Choices) -> AHashSet<(NodeId, Sym, Option<NodeId>)> {
-        let mut arcs = AHashSet::new();
-        for (_, found) in self.chosen(choices) {
-            for (description, down) in self.descriptions(found) {
-                let fs = description.fs.anchored(0);
-                let mut mapping = Mapping::new(&fs, &self.pair.fs);
-                mapping.extend(description.down, down);
-                mapping.extend(Fs::ROOT, found.structure);
-                for (node, image) in fs.nodes().filter_map(|node| Some((node, mapping.image(node)?))) {
-                    arcs.extend(
-                        fs.arcs(node).iter().map(|&(name, to)| {
-                            (image, name, mapping.image(to).filter(|_| name == Sym::MEMBER))
-                        }),
-                    );
-                }
-                if !description.uncertainties.is_empty() {
-                    let above = &self.incoming[down as usize];
-                    let sets = above
-                        .iter()
-                        .filter(|arc| arc.1 == Sym::MEMBER)
-                        .flat_map(|arc| &self.incoming[arc.0 as usize]);
-                    let above = above.iter().chain(sets);
-                    arcs.extend(
-                        above.map(|&(node, name)| (node, name, (name == Sym::MEMBER).then_some(down))),
-                    );
-                }
+    /// The arcs of the pair's f-structure that the chosen uses define, by number.
+    fn explained(&self, choices: &Choices) -> FixedBitSet {
+        let mut explained = FixedBitSet::with_capacity(self.matcher.given.arc_count());
+        for (_, applied) in self.chosen(choices) {
+            for (description, down) in self.descriptions(applied) {
+                let mut matches =
+                    self.matcher.matches(description, Position { up: applied.structure, down, word: 0 });
+                let found = matches.find(|found| self.matcher.violated(description, found).next().is_none());
+                explained.extend(found.iter().flat_map(|found| &found.arcs).map(|&(arc, _)| arc));
             }
         }
-        arcs
+        explained
     }
 
     fn rebuild(&self) -> Result<Vec<(usize, SlotId, Option<usize>)>, String> {
         let fs = &self.pair.fs;
-        let parents = fs.parents();
+        let parents = &self.matcher.given.parents;
         // An uncertain path is first tried toward the word that governs it in the pair.
-        let governs = |head, word| f32::from(u8::from(!fs.governs(&parents, head, word)));
+        let governs = |head, word| f32::from(u8::from(!fs.governs(parents, head, word)));
         let solver = Solver { route_cost: &governs, ..Solver::new(self.validator.grammar, Rigor::Strict) };
         let mut choices = Choices::new();
         loop {
@@ -391,9 +378,12 @@ impl<'a> Check<'a> {
             chosen.sort_by_key(|found| found.0);
             for &(node, found) in &chosen {
                 derivation.words.extend(found.entry.map(|entry| (node, entry)));
-                derivation
-                    .slots
-                    .extend(found.slots.iter().map(|&(slot, daughter, _)| (node, slot, daughter)));
+                derivation.slots.extend(
+                    found
+                        .slots
+                        .iter()
+                        .map(|&(slot, daughter)| (node, slot, daughter.map(|(daughter, _)| daughter))),
+                );
             }
             let (mut exact, mut solved) = (false, false);
             let failure = solver.solve(&derivation, &mut |solution| {
@@ -419,7 +409,11 @@ impl<'a> Check<'a> {
             let size = |choices: &Choices| -> usize {
                 self.chosen(choices).iter().map(|found| self.size(found.1)).sum()
             };
-            let better = |changed: &Choices| match self.explained(changed).len().cmp(&explained.len()) {
+            let better = |changed: &Choices| match self
+                .explained(changed)
+                .count_ones(..)
+                .cmp(&explained.count_ones(..))
+            {
                 std::cmp::Ordering::Equal => !solved && size(changed) < size(&choices),
                 order => order.is_gt(),
             };
@@ -434,21 +428,11 @@ impl<'a> Check<'a> {
         }
     }
 
-    fn unexplained(&self, explained: &AHashSet<(NodeId, Sym, Option<NodeId>)>) -> Option<String> {
-        let fs = &self.pair.fs;
-        fs.reach(Fs::ROOT, usize::MAX).into_iter().find_map(|(node, path)| {
-            let known = |&&(name, to): &&(Sym, NodeId)| {
-                explained.contains(&(
-                    node,
-                    name,
-                    (name == Sym::MEMBER && fs.atom(to).is_none()).then_some(to),
-                ))
-            };
-            let &(name, _) = fs.arcs(node).iter().find(|arc| !known(arc))?;
-            Some(format!(
-                "no rule or word gives the f-structure its {}",
-                Term::path(Base::Up, &[&path[..], &[name]].concat())
-            ))
+    fn unexplained(&self, explained: &FixedBitSet) -> Option<String> {
+        self.pair.fs.reach(Fs::ROOT, usize::MAX).into_iter().find_map(|(node, path)| {
+            let Arc { attribute, .. } = self.matcher.given.arcs(node).find(|arc| !explained[arc.number])?;
+            let path = Term::path(Base::Up, &[&path[..], &[attribute]].concat());
+            Some(format!("no rule or word gives the f-structure its {path}"))
         })
     }
 }

@@ -4,6 +4,7 @@ mod baseline;
 mod convert;
 mod corpora;
 mod damage;
+mod distribution;
 #[cfg(unix)]
 mod docs;
 mod drawings;
