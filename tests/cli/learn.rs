@@ -75,7 +75,7 @@ fn a_violated_constraint_is_named_and_full_parses_validate() {
 }
 
 #[test]
-fn the_network_learns_and_everything_is_the_same_on_any_number_of_threads() {
+fn a_model_with_a_network_is_the_same_on_any_number_of_threads() {
     let (desk, mut language) = (Desk::new(), Language::new(8, false));
     let dev = language.treebank(50, None);
     desk.write("in.conllu", language.treebank(200, None)).write("dev.conllu", &dev);

@@ -141,11 +141,89 @@ impl MaxMarginals {
         self.inside.links[at] + self.outside.links[at] - self.best
     }
 
-    /// For a head with its dependents from `first` to `last`: a lower bound on the margin, and the
+    /// For a head with its dependents from `first` to `last`: a lower bound on the max-marginal, and the
     /// least cost of the arcs inside.
     pub fn phrase(&self, first: usize, head: usize, last: usize) -> (f32, f32) {
         let [left, right] = [first, last].map(|end| self.inside.at(head, end));
-        let margin = |at: usize| self.inside.halves[at] + self.outside.halves[at] - self.best;
-        (margin(left).max(margin(right)), self.inside.halves[left] + self.inside.halves[right])
+        let max_marginal = |at: usize| self.inside.halves[at] + self.outside.halves[at] - self.best;
+        (max_marginal(left).max(max_marginal(right)), self.inside.halves[left] + self.inside.halves[right])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the heads are one tree whose arcs do not cross.
+    fn is_projective_tree(heads: &Heads) -> bool {
+        let above = |word: usize| std::iter::successors(heads[word], |&head| heads[head]).take(heads.len());
+        let covers = |head: usize, word: usize| {
+            toward(word, head).all(|between| above(between).any(|over| over == head))
+        };
+        heads.iter().filter(|head| head.is_none()).count() == 1
+            && (0..heads.len()).all(|word| {
+                above(word).count() < heads.len() && heads[word].is_none_or(|head| covers(head, word))
+            })
+    }
+
+    fn projective_trees(length: usize) -> Vec<Heads> {
+        let head = |code: usize, word: usize| {
+            Some(code / length.pow(word as u32) % length).filter(|&head| head != word)
+        };
+        let all =
+            (0..length.pow(length as u32)).map(|code| (0..length).map(|word| head(code, word)).collect());
+        all.filter(is_projective_tree).collect()
+    }
+
+    /// Whether the words from `end` up to `head` are whole dependents of it.
+    fn has_half(heads: &Heads, head: usize, end: usize) -> bool {
+        let inside = |word: usize| toward(end, head).any(|other| other == word);
+        heads.iter().enumerate().all(|(word, &governor)| match inside(word) {
+            true => governor.is_some_and(|governor| governor == head || inside(governor)),
+            false => !governor.is_some_and(inside),
+        })
+    }
+
+    #[test]
+    fn max_marginals_are_those_that_brute_force_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (length, trees) in (1..=6).map(|length| (length, projective_trees(length))) {
+            assert_eq!(trees.len(), [1, 2, 7, 30, 143, 728][length - 1]);
+            for _ in 0..5 {
+                // Whole numbers add up exactly.
+                let penalties = Penalties::new(length, |_, _| random.u8(..30).into())
+                    .with_roots(|_| random.u8(..30).into());
+                let least = |has: &dyn Fn(&Heads) -> bool, cost: &dyn Fn(&Heads) -> f32| {
+                    trees.iter().filter(|tree| has(tree)).map(cost).fold(f32::INFINITY, f32::min)
+                };
+                let found = MaxMarginals::new(&penalties);
+                assert_eq!(found.best, least(&|_| true, &|tree| penalties.total(tree)));
+                let excess = |tree: &Heads| penalties.total(tree) - found.best;
+                for (head, word) in (0..length * length)
+                    .map(|at| (at / length, at % length))
+                    .filter(|(head, word)| head != word)
+                {
+                    assert_eq!(found.arc(head, word), least(&|tree| tree[word] == Some(head), &excess));
+                }
+                for head in 0..length {
+                    let half = |end: usize| {
+                        let has = |tree: &Heads| has_half(tree, head, end);
+                        let arcs = |tree: &Heads| {
+                            toward(end, head).map(|word| penalties.arc(tree[word].unwrap(), word)).sum()
+                        };
+                        (least(&has, &excess), least(&has, &arcs))
+                    };
+                    for (first, last) in
+                        (0..=head).flat_map(|first| (head..length).map(move |last| (first, last)))
+                    {
+                        let ((left, left_inside), (right, right_inside)) = (half(first), half(last));
+                        assert_eq!(
+                            found.phrase(first, head, last),
+                            (left.max(right), left_inside + right_inside)
+                        );
+                    }
+                }
+            }
+        }
     }
 }

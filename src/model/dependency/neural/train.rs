@@ -17,6 +17,9 @@ use super::{
 use crate::model::dependency::Example;
 use crate::model::dependency::linear::softmax;
 
+#[cfg(test)]
+mod gradient_check;
+
 const SHARDS: usize = 2;
 /// The highest learning rate. It is reached early, and falls to nothing.
 const RATE: f32 = 4e-3;
@@ -197,6 +200,14 @@ struct Dropout {
 }
 
 impl Dropout {
+    /// Drops about this share of `values`.
+    fn draw(random: &mut Rng, share: f32, values: &mut [f32]) -> Self {
+        let mut dropout = Self { lots: vec![0; values.len()], share };
+        random.fill(&mut dropout.lots);
+        dropout.apply(values);
+        dropout
+    }
+
     #[inline(always)]
     fn apply(&self, values: &mut [f32]) {
         let (bar, scale) = ((self.share * 256.0) as u8, 1.0 / (1.0 - self.share));
@@ -231,18 +242,20 @@ impl Shard {
         counts: &[f32],
         dropout: f32,
     ) {
-        self.gradient.fill(0.0);
         self.rows = self.noisy_rows(network, examples, counts);
+        self.backpropagate(network, transposed, examples, dropout);
+    }
+
+    /// Finds the gradient of the loss on `examples`, whose embeddings are `self.rows`.
+    fn backpropagate(&mut self, network: &Network, transposed: &[f32], examples: &[&Example], dropout: f32) {
+        self.gradient.fill(0.0);
         if examples.is_empty() {
             return;
         }
         let mut dropouts = Vec::new();
         let lengths: Vec<_> = examples.iter().map(|example| example.words.len() + 1).collect();
         let forward = network.forward(&self.rows, &lengths, &mut |values| {
-            let mut lots = vec![0; values.len()];
-            self.random.fill(&mut lots);
-            dropouts.push(Dropout { lots, share: dropout });
-            dropouts[dropouts.len() - 1].apply(values);
+            dropouts.push(Dropout::draw(&mut self.random, dropout, values));
         });
         let mut errors = vectorized(
             #[inline(always)]

@@ -1,0 +1,95 @@
+//! Backpropagation against finite differences of the loss that the parser's own scores give.
+
+use fastrand::Rng;
+
+use super::{Dropout, EMBEDDING, Example, Network, QUERY, Rows, Shard, VIEWS};
+use crate::model::dependency::Word;
+use crate::model::dependency::neural::Encoded;
+
+const DROPOUT: f32 = 0.25;
+const SEED: u64 = 1;
+
+fn example(text: &str, heads: &[usize], labels: &[usize]) -> Example {
+    let words = text.split(' ').map(Word::spelled).collect();
+    Example { words, predicted: Vec::new(), heads: heads.to_vec(), labels: labels.to_vec() }
+}
+
+fn rows(network: &Network, examples: &[Example]) -> Rows {
+    examples.iter().flat_map(|example| network.rows(&example.words)).collect()
+}
+
+/// The cross-entropy of the heads and the labels, always with the same values dropped.
+fn loss(network: &Network, examples: &[Example]) -> f64 {
+    let (lengths, mut random) =
+        (Vec::from_iter(examples.iter().map(|example| example.words.len() + 1)), Rng::with_seed(SEED));
+    let mut noise = |values: &mut [f32]| _ = Dropout::draw(&mut random, DROPOUT, values);
+    let forward = network.forward(&rows(network, examples), &lengths, &mut noise);
+    let (mut loss, mut start) = (0.0, 0);
+    for (example, length) in examples.iter().zip(lengths) {
+        let part = |matrix: &[f32], width: usize| matrix[start * width..][..length * width].to_vec();
+        let encoded =
+            Encoded { network, views: part(&forward.views, VIEWS), queries: part(&forward.queries, QUERY) };
+        for (word, (&head, &label)) in example.heads.iter().zip(&example.labels).enumerate() {
+            loss -= f64::from(encoded.heads().of(word)[head]);
+            if head < example.words.len() {
+                loss -= f64::from(encoded.labels(head, word)[label]);
+            }
+        }
+        start += length;
+    }
+    loss
+}
+
+#[test]
+fn the_gradient_of_every_layer_is_that_of_the_loss() {
+    let examples = [
+        example("old owls see old mice", &[1, 2, 5, 4, 2], &[0, 1, 0, 0, 2]),
+        example("mice see owls", &[1, 3, 1], &[1, 0, 2]),
+    ];
+    let mut random = Rng::with_seed(2);
+    let (mut network, _) = Network::untrained(&examples, 3, &mut random);
+    // These start at zero, which would hide the errors of the heads from the layers below.
+    network.parameters[network.layout.query.weights()].fill_with(|| 0.4 * (random.f32() - 0.5));
+    network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
+    let size = network.layout.size;
+    let mut transposed = vec![0.0; size];
+    network.layout.layers().for_each(|layer| layer.transpose(&network.parameters, &mut transposed));
+    let (gradient, rows) = (vec![0.0; size], rows(&network, &examples));
+    let mut shard = Shard { random: Rng::with_seed(SEED), gradient, rows, errors: Vec::new() };
+    shard.backpropagate(&network, &transposed, &examples.each_ref(), DROPOUT);
+
+    // The embeddings are numbered after the other parameters.
+    let mut gradient = [shard.gradient, vec![0.0; network.embeddings.len()]].concat();
+    for (rows, errors) in shard.rows.iter().flatten().zip(shard.errors.chunks(EMBEDDING)) {
+        for (&row, (column, error)) in
+            rows.iter().flat_map(|row| errors.iter().enumerate().map(move |error| (row, error)))
+        {
+            gradient[size + row as usize * EMBEDDING + column] += error;
+        }
+    }
+    let layers = network.layout.layers().flat_map(|layer| [layer.weights(), layer.biases()]);
+    // A recurrent layer has room for biases, but the input layer's serve for both.
+    let unused: Vec<_> = network.layout.lstms.iter().flatten().map(|lstm| lstm.recurrent.biases()).collect();
+    for part in layers.filter(|part| !unused.contains(part)).chain(std::iter::once(size..gradient.len())) {
+        let norm = gradient[part.clone()].iter().map(|slope| slope * slope).sum::<f32>().sqrt();
+        assert!(norm > 1e-3, "nothing is learned in {part:?}");
+        // Along the gradient, a wrong size shows; along a random direction, a missing term.
+        let along: Vec<_> = gradient[part.clone()].iter().map(|slope| slope / norm).collect();
+        let across: Vec<_> = part.clone().map(|_| if random.bool() { 1.0 } else { -1.0 }).collect();
+        for (direction, step) in [(along, 2e-3), (across, 2e-4)] {
+            let moved = |step: f32| {
+                let mut moved = network.clone();
+                let weights = moved.parameters.iter_mut().chain(&mut moved.embeddings).skip(part.start);
+                weights.zip(&direction).for_each(|(weight, change)| *weight += step * change);
+                loss(&moved, &examples)
+            };
+            let measured = ((moved(step) - moved(-step)) / f64::from(2.0 * step)) as f32;
+            let derived: f32 =
+                gradient[part.clone()].iter().zip(&direction).map(|(slope, change)| slope * change).sum();
+            assert!(
+                (measured - derived).abs() < 0.03 * norm,
+                "in {part:?}: {measured} against {derived}, of {norm}"
+            );
+        }
+    }
+}
