@@ -1,11 +1,13 @@
-//! What the parser and the generator share: the packed forest, and the signatures that edges are packed by.
+//! What charts are made of: the agenda, the packed forest, and the signatures that edges are packed by.
 
+mod agenda;
 pub mod forest;
 pub mod restrict;
 pub mod settings;
 pub mod signature;
 mod unpack;
 
+pub use agenda::Tasks;
 pub use forest::{Build, EdgeId, Forest, Ordered, Ranking};
 pub use signature::{BLANK, Depth, SignatureId, Signatures};
 pub use unpack::Unpacked;

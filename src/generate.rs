@@ -78,19 +78,19 @@ struct Pass {
     /// Whether each structure is one phrase that stands with its governor, and no function word repeats.
     tight: bool,
     /// The most edges with one category, structure and number of parts.
-    beam: usize,
+    beam: Option<usize>,
     /// The most function words of one category that may be filled in at one structure.
-    fillers: usize,
+    fillers: Option<usize>,
     /// The most words, where no semantic forms limit them.
     length: Option<u32>,
 }
 
 const PASSES: [Pass; 3] = [
-    Pass { tight: true, beam: 24, fillers: 3, length: None },
-    Pass { tight: false, beam: 96, fillers: 6, length: None },
+    Pass { tight: true, beam: Some(24), fillers: Some(3), length: None },
+    Pass { tight: false, beam: Some(96), fillers: Some(6), length: None },
     EXACT,
 ];
-const EXACT: Pass = Pass { tight: false, beam: usize::MAX, fillers: usize::MAX, length: None };
+const EXACT: Pass = Pass { tight: false, beam: None, fillers: None, length: None };
 /// Nothing in the input to a grammar of NLTK limits a sentence, so short ones are tried first.
 const LENGTHS: [u32; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 
@@ -162,7 +162,7 @@ impl<'g> Generator<'g> {
         let is_exhaustive = guess == Guess::Never || options.best == usize::MAX;
         let passes: Vec<_> = match self.grammar.source.formalism {
             Formalism::Lfg => {
-                PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam < usize::MAX).collect()
+                PASSES.into_iter().filter(|pass| is_exhaustive || pass.beam.is_some()).collect()
             }
             Formalism::Features => LENGTHS.map(|length| Pass { length: Some(length), ..EXACT }).into(),
         };

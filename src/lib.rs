@@ -68,11 +68,11 @@ impl Parser {
 
     /// The grammar for another program.
     pub fn export(&self, target: Target) -> Exported {
-        formats::export::export(&self.grammar, target)
+        formats::export::export(self.written_grammar(), target)
     }
 
     /// Checks which of `pairs` the grammar licenses.
     pub fn validate(&self, pairs: &[Pair]) -> Validation {
-        score::validate(&self.grammar, pairs, &())
+        score::validate(self.written_grammar(), pairs, &())
     }
 }

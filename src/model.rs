@@ -4,6 +4,7 @@ mod arc_costs;
 mod baseline;
 mod counts;
 pub mod dependency;
+mod fit;
 mod inflection;
 mod order;
 mod ranker;
@@ -20,10 +21,10 @@ pub use counts::Counts;
 pub use inflection::{Edit, edit};
 pub use order::{Order, Part, Spelled};
 pub use ranker::{Place, Ranker};
-pub use settings::Rivalry;
+pub use settings::{Pruning, Rivalry, RuleFrequency, SearchSettings};
 pub use splitter::Splitter;
 use structure::Derived;
-pub use structure::{Kind, NOTHING, Phrase, Structure};
+pub use structure::{Kind, Phrase, Structure};
 pub use tagger::Tagger;
 
 use crate::grammar::{Compiled, SlotId};
@@ -53,6 +54,8 @@ pub struct Weights {
     pub order: Option<Order>,
     /// How often each rule was used, by its key.
     pub rules: BTreeMap<u64, u32>,
+    /// Absent in a file of format version 1 or 2, for which they are chosen anew from `rules`.
+    pub search: Option<SearchSettings>,
 }
 
 /// A pair whose semantic forms are anchored, and the derivation that licenses it if one does: each
@@ -105,6 +108,7 @@ impl Weights {
         progress.stage("Training the network");
         let epochs = epochs
             .unwrap_or_else(|| default_epochs(examples.iter().map(|example| example.words.len()).sum()));
+        let rules = count_rules(grammar, corpus);
         let network = (epochs > 0)
             .then(|| Network::train(&examples, roles.len(), epochs, &|total| progress.step(total)));
         Self {
@@ -116,7 +120,8 @@ impl Weights {
             tagger,
             splitter,
             order,
-            rules: count_rules(grammar, corpus),
+            search: Some(SearchSettings::choose(grammar, &rules)),
+            rules,
         }
     }
 }

@@ -4,7 +4,6 @@
 //! 2. Fill a chart, packing edges by what can still be seen of them (`chart`, `signature`).
 //! 3. List the forest's derivations in order of cost, and solve each in full (`unpack`, `solve`).
 
-mod agenda;
 mod chart;
 mod costs;
 mod explain;
@@ -26,6 +25,7 @@ use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
 use crate::model::dependency::Word;
 use crate::model::{ArcCosts, Ranker, Tagger, Weights};
+use crate::treebank::binarize::is_partial;
 use crate::treebank::{Dependency, Pair, Reading, Role, Sentence, Tree};
 
 /// How a sentence came out.
@@ -63,6 +63,8 @@ pub struct Parse {
     pub(crate) pair: Pair,
     /// The part of the f-structure that each node of the tree stands for, where that is known.
     pub(crate) structures: Vec<Option<NodeId>>,
+    /// The features of each node of the tree after unification, if they were asked for.
+    pub(crate) node_features: Vec<Fs>,
     pub(crate) status: Status,
     pub(crate) dependencies: Vec<Dependency>,
     pub(crate) violations: Vec<String>,
@@ -98,6 +100,8 @@ pub struct Count {
 pub struct Parser {
     pub(crate) grammar: Compiled,
     pub(crate) ranker: Option<Ranker>,
+    /// The grammar as it is written, if `grammar` leaves rules out.
+    written: Option<Box<Compiled>>,
     lookup: Lookup,
 }
 
@@ -120,12 +124,20 @@ impl Default for ParseOptions {
     }
 }
 
+impl ParseOptions {
+    /// Whether every parse is asked for, which the largest `best` says.
+    fn wants_all(&self) -> bool {
+        self.best == usize::MAX
+    }
+}
+
 impl Parse {
     /// A full parse of which no more is known than its tree and its structure.
     pub(crate) fn bare(tree: Tree, fs: Fs) -> Self {
         Self {
             structures: vec![None; tree.nodes().len()],
             pair: Pair { id: String::new(), tree, fs, words: None, source: None },
+            node_features: Vec::new(),
             status: Status::Full,
             dependencies: Vec::new(),
             violations: Vec::new(),
@@ -133,6 +145,19 @@ impl Parse {
             path: Vec::new(),
             guessed: Vec::new(),
         }
+    }
+
+    /// The nodes below the root that have features, from the top down and from left to right.
+    pub(crate) fn inner_features(&self) -> Vec<(usize, &Fs)> {
+        let tree = &self.pair.tree;
+        let mut nodes: Vec<_> = self.node_features.iter().enumerate().collect();
+        nodes.retain(|&(node, fs)| {
+            node != tree.root() && !is_partial(tree[node].category) && !fs.arcs(Fs::ROOT).is_empty()
+        });
+        nodes.sort_by_key(|&(node, _)| {
+            (tree[node].span.start, std::cmp::Reverse((tree[node].span.end, node)))
+        });
+        nodes
     }
 }
 
@@ -173,11 +198,22 @@ impl Outcome {
 
 impl Parser {
     pub(crate) fn new(grammar: Compiled, weights: Option<Weights>) -> Self {
+        // A rule that is in no tree would still take room in the beams, and so change which parses are found.
+        let (grammar, written) = match weights.as_ref().and_then(|_| grammar.without_useless_rules()) {
+            Some(useful) => (useful, Some(Box::new(grammar))),
+            None => (grammar, None),
+        };
         Self {
+            written,
             ranker: weights.map(|weights| Ranker::new(weights, &grammar)),
             lookup: Lookup::new(&grammar),
             grammar,
         }
+    }
+
+    /// The grammar with every rule that its text has.
+    pub(crate) fn written_grammar(&self) -> &Compiled {
+        self.written.as_deref().unwrap_or(&self.grammar)
     }
 
     /// Splits a line of text at its spaces. A token that the lexicon lacks sheds punctuation at its
@@ -244,6 +280,7 @@ impl Parser {
                 sentence: looked_up.sentence,
                 choices: &looked_up.choices,
                 arc_costs: arc_costs.as_ref(),
+                extracts_nodes: options.settings.nodes,
             };
             let mut search = Search::new(&unpacker, options);
             let (status, parses) = match looked_up.is_too_long() {
@@ -267,14 +304,23 @@ impl Parser {
 
     pub(crate) fn count(&self, sentence: &Sentence, options: &ParseOptions) -> Count {
         let looked_up = self.look_up(sentence, options.strict);
-        let unpacker =
-            Unpacker { grammar: &self.grammar, sentence, choices: &looked_up.choices, arc_costs: None };
+        let unpacker = Unpacker {
+            grammar: &self.grammar,
+            sentence,
+            choices: &looked_up.choices,
+            arc_costs: None,
+            extracts_nodes: false,
+        };
         let mut search = Search::new(&unpacker, options);
         let (analyses, limited) = if looked_up.unknown.is_empty() && !looked_up.is_too_long() {
             search.count()
         } else {
             (BigUint::ZERO, looked_up.is_too_long())
         };
+        // A search for one parse may succeed where the search for all of them was cut short.
+        let is_parsed = || self.parse(sentence, &ParseOptions { best: 1, ..*options }).status == Status::Full;
+        let analyses =
+            if limited && analyses == BigUint::ZERO && is_parsed() { 1_u32.into() } else { analyses };
         Count { analyses, limited, stats: search.stats, unknown: looked_up.unknown }
     }
 }

@@ -133,7 +133,7 @@ pub fn evaluate(
     options: &ParseOptions,
     progress: &dyn Progress,
 ) -> Evaluation {
-    let validation = validate(&parser.grammar, pairs, progress);
+    let validation = validate(parser.written_grammar(), pairs, progress);
     let anchored = crate::induce::anchor(pairs, Some(&parser.grammar));
     // Words that the lexicon lacks can still be placed by their spelling.
     let inferred = anchored.iter().any(Result::is_err).then(|| crate::induce::anchor(pairs, None));

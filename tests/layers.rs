@@ -75,7 +75,7 @@ fn the_check_finds_every_way_to_name_a_later_layer() {
 #[test]
 fn the_algorithms_do_no_input_or_output() {
     for (file, code) in sources().iter().filter(|(file, _)| layer(module(file)) < layer("formats")) {
-        for call in ["std::fs", "std::io", "std::process", "std::env", "println!"] {
+        for call in ["std::fs", "stdin", "stdout", "stderr", "std::process", "std::env", "println!"] {
             assert!(!code.contains(call), "{file} uses {call}");
         }
     }

@@ -18,12 +18,16 @@ pub enum Build {
     Word(u32),
     /// The empty daughter.
     Empty,
-    /// A rule's first daughter.
+    /// A rule's first daughter, or its anchor if it is read from the head outward.
     Unary(SlotId, EdgeId),
     /// A rule's first two daughters.
     Binary([SlotId; 2], [EdgeId; 2]),
     /// An active edge and its next daughter.
     Extend(SlotId, [EdgeId; 2]),
+    /// A daughter and the active edge that it comes before.
+    Prepend(SlotId, [EdgeId; 2]),
+    /// An active edge that has grown outward as far as its rule needs.
+    Complete(EdgeId),
     /// An edge over the whole sentence, taken as its root.
     Root(EdgeId),
 }
@@ -32,16 +36,19 @@ impl Build {
     /// The slot that it fills last.
     pub fn slot(&self) -> Option<SlotId> {
         match *self {
-            Self::Unary(slot, _) | Self::Binary([_, slot], _) | Self::Extend(slot, _) => Some(slot),
-            Self::Word(_) | Self::Empty | Self::Root(_) => None,
+            Self::Unary(slot, _)
+            | Self::Binary([_, slot], _)
+            | Self::Extend(slot, _)
+            | Self::Prepend(slot, _) => Some(slot),
+            Self::Word(_) | Self::Empty | Self::Complete(_) | Self::Root(_) => None,
         }
     }
 
     pub fn parts(&self) -> &[EdgeId] {
         match self {
             Self::Word(_) | Self::Empty => &[],
-            Self::Unary(_, edge) | Self::Root(edge) => std::slice::from_ref(edge),
-            Self::Binary(_, edges) | Self::Extend(_, edges) => edges,
+            Self::Unary(_, edge) | Self::Complete(edge) | Self::Root(edge) => std::slice::from_ref(edge),
+            Self::Binary(_, edges) | Self::Extend(_, edges) | Self::Prepend(_, edges) => edges,
         }
     }
 }
@@ -104,7 +111,7 @@ impl Forest {
     }
 
     /// The number of distinct trees of `edge`: rules of one `form` that put the same daughters under the
-    /// same mother count once. No build may be [`Build::Binary`].
+    /// same mother count once. Rules must have been read from the left, one daughter at a time.
     pub fn count_trees(&self, edge: EdgeId, form: &dyn Fn(SlotId) -> u32) -> BigUint {
         self.count_sequences(&[edge], form, &mut AHashMap::new())
     }

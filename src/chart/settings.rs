@@ -52,6 +52,9 @@ pub struct Settings {
     /// Do without the prediction tables, the rule filter and the quick check
     #[arg(long)]
     pub no_filters: bool,
+    /// With --to text or json, also give the features of each node below the root
+    #[arg(long)]
+    pub nodes: bool,
     /// Show each step of the chart on standard error
     #[arg(long)]
     pub trace: bool,

@@ -28,6 +28,9 @@ pub enum Depth {
 /// The mother so far, one or two daughters with their slots, and whether that completes the rule.
 pub type Move = (Option<SignatureId>, [Option<(SlotId, SignatureId)>; 2], bool);
 
+/// The length of code up to which a signature is paid for by the step that makes it.
+const ORDINARY_SIZE: usize = 512;
+
 pub type Outcome = (SignatureId, Verdict);
 
 struct Signature {
@@ -46,6 +49,8 @@ pub struct Signatures<'g> {
     filtered: bool,
     pub restrictor: Restrictor<'g>,
     pub stats: Stats,
+    /// The size of the signatures beyond the ordinary. They share nodes, but not their codes.
+    excess: u64,
     store: Store,
     list: Vec<Signature>,
     restricted: AHashMap<(Fs, Vec<Pending>), SignatureId>,
@@ -56,7 +61,8 @@ pub struct Signatures<'g> {
     /// The step at hand: its equations, its structures, its tests and its local names.
     pairs: Vec<[Input; 2]>,
     places: Vec<Input>,
-    tests: Vec<TestId>,
+    /// One for each two of `places`. It is absent for a daughter that is there only to have its frames checked.
+    tests: Vec<Option<TestId>>,
     names: Vec<(Sym, Input)>,
     nodes: Vec<NodeId>,
     code: Vec<u32>,
@@ -84,6 +90,7 @@ impl<'g> Signatures<'g> {
             filtered,
             restrictor,
             stats: Stats::default(),
+            excess: 0,
             store,
             list: vec![blank],
             restricted: AHashMap::new(),
@@ -108,6 +115,11 @@ impl<'g> Signatures<'g> {
             depth,
             false,
         )
+    }
+
+    /// What has been built so far, in steps. Counting it against the limit bounds memory as well as time.
+    pub fn work(&self) -> i64 {
+        (self.stats.nodes + self.excess) as i64
     }
 
     /// The name of the signature's PRED.
@@ -189,7 +201,7 @@ impl<'g> Signatures<'g> {
         let signature = &self.list[signature as usize];
         self.names.extend(signature.names.iter().map(|&(name, target)| (name, (input, target))));
         for &(test, targets) in &signature.pending {
-            self.tests.push(test);
+            self.tests.push(Some(test));
             self.places.extend(targets.map(|target| (input, target)));
         }
         (input, signature.root)
@@ -221,7 +233,8 @@ impl<'g> Signatures<'g> {
             .iter()
             .copied()
             .filter(|&test| !named(test))
-            .chain((description.down != Fs::ROOT).then_some(TestId::MAX))
+            .map(Some)
+            .chain((description.down != Fs::ROOT).then_some(None))
         {
             self.tests.push(test);
             self.places.extend([Fs::ROOT, description.down].map(place));
@@ -245,10 +258,13 @@ impl<'g> Signatures<'g> {
     fn restrict(&mut self, root: Input, last: bool) -> Option<Outcome> {
         self.places.push(root);
         self.store.spill(&self.places, &mut self.restrictor.space, &mut self.nodes);
-        let tests = self.tests.iter().zip(self.nodes.as_chunks().0).filter(|test| *test.0 != TestId::MAX);
+        let tests = self
+            .tests
+            .iter()
+            .zip(self.nodes.as_chunks().0)
+            .filter_map(|(&test, &nodes)| Some((test?, nodes)));
         let root = self.nodes[self.nodes.len() - 1];
-        let (key, verdict) =
-            self.restrictor.settle(root, tests.map(|(&test, &nodes)| (test, nodes)), last)?;
+        let (key, verdict) = self.restrictor.settle(root, tests, last)?;
         if let Some(&known) = self.restricted.get(&key) {
             return Some((known, verdict));
         }
@@ -289,6 +305,7 @@ impl<'g> Signatures<'g> {
             self.store.make(Value::Set, names.iter().copied().chain([(Sym::EMPTY, root)]))
         };
         self.store.encode(all, &mut self.code);
+        self.excess += self.code.len().saturating_sub(ORDINARY_SIZE) as u64;
         if let Some(&known) = self.whole.get(&self.code) {
             return known;
         }

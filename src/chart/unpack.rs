@@ -81,6 +81,11 @@ impl Reader<'_, '_, '_> {
                 self.daughters((active, first), slots);
                 slots.push((slot, self.node((next, second))));
             }
+            Build::Prepend(slot, [previous, active]) => {
+                slots.push((slot, self.node((previous, first))));
+                self.daughters((active, second), slots);
+            }
+            Build::Complete(active) => self.daughters((active, first), slots),
             Build::Word(_) | Build::Empty | Build::Root(_) => {}
         }
     }

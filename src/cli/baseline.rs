@@ -10,7 +10,6 @@ use crate::formats::input::Reader;
 use crate::formats::{conllu, folder};
 use crate::model::dependency::Word;
 use crate::model::{Algorithm, Baseline};
-use crate::parse::Parser;
 use crate::treebank::{Reading, Sentence};
 
 #[derive(clap::Args)]
@@ -47,8 +46,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         let needs_lexicon =
             !batch.is_conllu || sentences.iter().flatten().any(|(_, sentence)| !is_tagged(sentence));
         if needs_lexicon && parser.is_none() {
-            parser =
-                Some(Parser::new(folder::open_grammar(reader, &arguments.model)?, Some(weights.clone())));
+            let grammar = folder::open_grammar(reader, &arguments.model)?;
+            parser = Some(folder::join(reader, &arguments.model, grammar, weights.clone()));
         }
         if let Some(parser) = parser.as_ref().filter(|_| !batch.is_conllu) {
             sentences = batch.lines(|_, line| Ok(parser.split(line)));

@@ -55,7 +55,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 fn sentences(arguments: &Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let (parser, columns) = (folder::open(reader, &arguments.source)?, super::columns());
     let explain = |sentence: &Sentence| {
-        explanation::sentence(sentence, &parser.explain(sentence, arguments.limit), columns)
+        explanation::sentence(&parser.grammar, sentence, &parser.explain(sentence, arguments.limit), columns)
     };
     let file = match &arguments.sentence[..] {
         [] => None,

@@ -49,7 +49,19 @@ pub fn open(reader: &mut Reader, path: &Path) -> Result<Parser> {
     }
     let _still = save::hold_still(path);
     let (grammar, weights) = rayon::join(|| open_grammar(reader, path), || open_weights(path));
-    Ok(Parser::new(grammar?, Some(weights?)))
+    Ok(join(reader, path, grammar?, weights?))
+}
+
+/// The parser of a model's folder, with a warning if its two files do not belong together.
+pub fn join(reader: &mut Reader, folder: &Path, grammar: Compiled, weights: Weights) -> Parser {
+    reader.decoder.warnings.extend(weights.mismatch(&grammar).map(|sign| {
+        format!(
+            "{} seems to belong to another model than {GRAMMAR}: {sign}. Parses will be ranked badly; \
+             put the right file back, or run `lfgrow learn` again",
+            folder.join(WEIGHTS).display()
+        )
+    }));
+    Parser::new(grammar, Some(weights))
 }
 
 /// What runs a grammar.

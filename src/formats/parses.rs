@@ -26,6 +26,14 @@ pub fn write(sentence: &Sentence, outcome: &Outcome) -> String {
     let parse = |parse: &Parse| {
         let mut json = json!({"tree": parse.tree()});
         json["fs"] = parse.plain_fs();
+        let (tree, inner) = (&parse.pair.tree, parse.inner_features());
+        if !inner.is_empty() {
+            let node = |(node, fs): (usize, _)| {
+                let (category, span) = (tree[node].category.as_str(), &tree[node].span);
+                json!({"category": category, "from": span.start, "to": span.end, "fs": fs_json::write(fs)})
+            };
+            json["nodes"] = inner.into_iter().map(node).collect();
+        }
         if !parse.violations.is_empty() {
             json["violations"] = json!(parse.violations);
         }

@@ -7,6 +7,7 @@
 //! | 4 | the CRC-32 of the rest |
 //! | … | [`File`], in bincode's standard encoding |
 //! | … | from version 2, the weights for generation |
+//! | … | from version 3, the settings of the search |
 
 use bincode::{Decode, Encode};
 
@@ -15,11 +16,14 @@ use crate::fs::Sym;
 use crate::model::dependency::linear::Table;
 use crate::model::dependency::neural::Network;
 use crate::model::dependency::{ArcModel, LabelModel};
-use crate::model::{Counts, Kind, MAX_ROLES, Order, Splitter, Structure, Tagger, Weights};
+use crate::model::{
+    Counts, Kind, MAX_ROLES, Order, Pruning, Rivalry, RuleFrequency, SearchSettings, Splitter, Structure,
+    Tagger, Weights,
+};
 use crate::treebank::Role;
 
 const MAGIC: &[u8; 8] = b"LFGROW\0\n";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The most memory that decoding may claim.
 const LIMIT: usize = 1 << 30;
 
@@ -47,6 +51,68 @@ struct File {
     splitter: Packed,
     contractions: Vec<(String, Vec<String>)>,
     unspaced: bool,
+}
+
+#[derive(Encode, Decode)]
+struct StoredSearch {
+    passes: Vec<StoredPass>,
+    rule_weight: f32,
+    against_all_rules: bool,
+    heuristic_weight: f32,
+    headless_cost: f32,
+    prunes_markers: bool,
+    needs_arc: bool,
+}
+
+#[derive(Encode, Decode)]
+struct StoredPass {
+    threshold: f32,
+    beam: u32,
+    /// The beam of a category, the highest cost of a rule, and the lag.
+    rivalry: Option<(u32, f32, f32)>,
+}
+
+impl StoredSearch {
+    fn new(settings: &SearchSettings) -> Self {
+        let pass = |&Pruning { threshold, beam, rivalry }| StoredPass {
+            threshold,
+            beam,
+            rivalry: rivalry.map(|rivalry| (rivalry.category_beam, rivalry.rule_cost, rivalry.lag)),
+        };
+        Self {
+            passes: settings.passes.iter().map(pass).collect(),
+            rule_weight: settings.rule_weight,
+            against_all_rules: settings.rule_frequency == RuleFrequency::AgainstAll,
+            heuristic_weight: settings.heuristic_weight,
+            headless_cost: settings.headless_cost,
+            prunes_markers: settings.prunes_markers,
+            needs_arc: settings.needs_arc,
+        }
+    }
+
+    fn restore(self) -> Option<SearchSettings> {
+        let Self { rule_weight, heuristic_weight, headless_cost, prunes_markers, needs_arc, .. } = self;
+        let pass = |&StoredPass { threshold, beam, rivalry }| Pruning {
+            threshold,
+            beam,
+            rivalry: rivalry.map(|(category_beam, rule_cost, lag)| Rivalry { category_beam, rule_cost, lag }),
+        };
+        let passes: Vec<_> = self.passes.iter().map(pass).collect();
+        let mut figures =
+            passes.iter().map(|pass| pass.threshold).chain([rule_weight, heuristic_weight, headless_cost]);
+        let is_sound = !passes.is_empty() && figures.all(f32::is_finite);
+        let rule_frequency =
+            if self.against_all_rules { RuleFrequency::AgainstAll } else { RuleFrequency::AgainstCommonest };
+        is_sound.then_some(SearchSettings {
+            passes,
+            rule_weight,
+            rule_frequency,
+            heuristic_weight,
+            headless_cost,
+            prunes_markers,
+            needs_arc,
+        })
+    }
 }
 
 fn pack(weights: &[i16]) -> Packed {
@@ -88,7 +154,8 @@ pub fn write(weights: &Weights) -> Vec<u8> {
         unspaced: weights.splitter.unspaced,
     };
     let order = weights.order.as_ref().map(|order| pack(order.0.weights()));
-    let body = bincode::encode_to_vec((file, order), bincode::config::standard())
+    let search = weights.search.as_ref().map(StoredSearch::new);
+    let body = bincode::encode_to_vec((file, order, search), bincode::config::standard())
         .expect("encoding to memory cannot fail");
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
@@ -114,14 +181,20 @@ pub fn read(bytes: &[u8], place: Place) -> Result<Weights> {
     }
     let config = bincode::config::standard().with_limit::<LIMIT>();
     let decoded = match version {
-        1 => bincode::decode_from_slice(body, config).map(|(file, _)| (file, None)),
-        _ => bincode::decode_from_slice(body, config).map(|(both, _)| both),
+        1 => bincode::decode_from_slice(body, config).map(|(file, size)| ((file, None, None), size)),
+        2 => {
+            bincode::decode_from_slice(body, config).map(|((file, order), size)| ((file, order, None), size))
+        }
+        _ => bincode::decode_from_slice(body, config),
     };
-    let (file, order) = decoded.map_err(|error| damaged(&error.to_string()))?;
-    restore(file, order).ok_or_else(|| damaged("its parts do not fit together"))
+    let ((file, order, search), size) = decoded.map_err(|error| damaged(&error.to_string()))?;
+    if size < body.len() {
+        return Err(damaged("it is longer than its version allows"));
+    }
+    restore(file, order, search).ok_or_else(|| damaged("its parts do not fit together"))
 }
 
-fn restore(file: File, order: Option<Packed>) -> Option<Weights> {
+fn restore(file: File, order: Option<Packed>, search: Option<StoredSearch>) -> Option<Weights> {
     let role = |(function, name): (bool, Option<String>)| match (function, name.as_deref().map(Sym::new)) {
         (true, name) => name.map_or(Role::Root, Role::Function),
         (false, name) => Role::CoHead(name),
@@ -161,6 +234,10 @@ fn restore(file: File, order: Option<Packed>) -> Option<Weights> {
             Some(weights) => Some(Order(Table::new(unpack(&weights))?)),
             None => None,
         },
+        search: match search {
+            Some(stored) => Some(stored.restore()?),
+            None => None,
+        },
         roles,
     })
 }
@@ -168,17 +245,63 @@ fn restore(file: File, order: Option<Packed>) -> Option<Weights> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::input::Reader;
+    use crate::grammar::Compiled;
+    use crate::parse::{Parse, ParseOptions, Parser};
+
+    const VERSION_2: &[u8] = include_bytes!("../../tests/data/df34099/model/model.bin");
+
+    fn opened(bytes: &[u8]) -> Weights {
+        read(bytes, Place::default()).unwrap()
+    }
+
+    fn released_grammar() -> Compiled {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/df34099/model/grammar.lfg");
+        Reader::default().grammar(path.as_ref()).unwrap()
+    }
+
+    /// The best three trees of each sentence that the release was asked.
+    fn parses(weights: Weights) -> Vec<Vec<String>> {
+        let (parser, options) =
+            (Parser::new(released_grammar(), Some(weights)), ParseOptions { best: 3, ..Default::default() });
+        let trees =
+            |line| parser.parse(&parser.split(line), &options).parses().iter().map(Parse::tree).collect();
+        include_str!("../../tests/data/df34099/sentences.txt").lines().map(trees).collect()
+    }
 
     #[test]
-    fn a_file_of_version_1_opens_without_weights_for_generation() {
-        let pairs =
-            crate::read_treebank(concat!(env!("CARGO_MANIFEST_DIR"), "/corpora/english.jsonl")).unwrap();
-        let learned = crate::learn(pairs[..9].to_vec(), &Default::default()).unwrap();
-        let weights = Weights { order: None, ..learned.parser.ranker.unwrap().weights };
-        // Version 1 ends before the byte that says that there are no such weights.
+    fn version_1_opens_without_weights_for_generation_and_parses_alike() {
+        let weights = Weights { order: None, ..opened(VERSION_2) };
+        // Version 1 ends before the two bytes that say that there are no such weights, and no settings.
         let whole = write(&weights);
-        let body = &whole[16..whole.len() - 1];
+        let body = &whole[16..whole.len() - 2];
         let old = [&MAGIC[..], &1_u32.to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
-        assert!(read(&old, Place::default()).unwrap() == weights);
+        assert!(opened(&old) == weights);
+        assert_eq!(parses(opened(&old)), parses(opened(VERSION_2)));
+    }
+
+    #[test]
+    fn version_2_gets_the_settings_that_version_3_stores() {
+        let old = opened(VERSION_2);
+        assert_eq!((VERSION_2[8], &old.search), (2, &None));
+        let new =
+            Weights { search: Some(SearchSettings::choose(&released_grammar(), &old.rules)), ..old.clone() };
+        let stored = write(&new);
+        assert!(stored[8] == 3 && opened(&stored) == new);
+        assert_eq!(parses(new), parses(old));
+    }
+
+    #[test]
+    fn the_search_obeys_the_stored_settings() {
+        let old = opened(VERSION_2);
+        let rivalry = Some(Rivalry { category_beam: 1, rule_cost: -1.0, lag: 0.5 });
+        let passes = vec![Pruning { threshold: 2.0, beam: 7, rivalry }];
+        let search =
+            Some(SearchSettings { passes, ..SearchSettings::choose(&released_grammar(), &old.rules) });
+        let new = opened(&write(&Weights { search: search.clone(), ..old.clone() }));
+        assert_eq!(new.search, search);
+        // No rule costs less than nothing.
+        assert!(parses(new).concat().iter().all(|tree| tree.starts_with("(FRAGMENTS")));
+        assert!(parses(old).concat().iter().any(|tree| !tree.starts_with("(FRAGMENTS")));
     }
 }

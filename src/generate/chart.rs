@@ -18,8 +18,8 @@ const FILLER: f32 = 30.0;
 /// The costs of a phrase apart from its governor, and of a function word that is there already.
 const ASTRAY: f32 = 8.0;
 const REPEATED: f32 = 12.0;
-/// The weight of a rule's rarity.
-const RARITY: f32 = 0.2;
+/// The weight of a rule's cost.
+const RULE_WEIGHT: f32 = 0.2;
 /// Where nothing else decides, fewer words are better.
 const WORD: f32 = 1e-3;
 
@@ -73,7 +73,7 @@ impl<'a> Chart<'a> {
     pub fn fill(specialized: &'a Specialized<'a, 'a>, pass: Pass, budget: &mut i64) -> Self {
         let grammar = specialized.generator.grammar;
         let depth = if specialized.fill == Fill::Nothing { Depth::Nothing } else { Depth::Full };
-        let ignores_uncertainty = depth == Depth::Full && pass.beam < usize::MAX;
+        let ignores_uncertainty = depth == Depth::Full && pass.beam.is_some();
         let mut chart = Self {
             specialized,
             pass,
@@ -96,7 +96,7 @@ impl<'a> Chart<'a> {
             step.before.into_iter().chain([step.daughter]).for_each(|state| uses[state].push(step));
         }
         while let Some((_, Reverse((size, _, id)))) = chart.agenda.pop() {
-            if chart.work + chart.signatures.stats.nodes as i64 > *budget / 4 * 3 {
+            if chart.work + chart.signatures.work() > *budget / 4 * 3 {
                 chart.limited = true;
                 break;
             }
@@ -140,7 +140,7 @@ impl<'a> Chart<'a> {
         let (state, signature) = (edge.key.state, edge.key.signature);
         let rivals = self.sizes.entry((state, size)).or_default();
         // Single parts are no rivals: each of them may be needed.
-        if edge.taken || size > 1 && *rivals >= self.pass.beam {
+        if edge.taken || size > 1 && self.pass.beam.is_some_and(|beam| *rivals >= beam) {
             self.pruned |= !edge.taken;
             return;
         }
@@ -201,8 +201,8 @@ impl<'a> Chart<'a> {
             + if repeats { REPEATED } else { 0.0 }
             + grammar.source.optimality.cost(&grammar.annotation(slot).description.marks);
         let rule = slot.rule as usize;
-        let rarity = grammar.source.rules[rule].cost
-            + generator.ranker.map_or(0.0, |ranker| RARITY * ranker.rule_costs[rule]);
+        let rule_cost = grammar.source.rules[rule].cost
+            + generator.ranker.map_or(0.0, |ranker| RULE_WEIGHT * ranker.rule_costs[rule]);
         let inside = left.cost + if is_head { right.cost } else { 0.0 };
         let mut facts = &left.key.facts | &right.key.facts;
         facts |= &step.facts;
@@ -215,7 +215,7 @@ impl<'a> Chart<'a> {
             if let Some((signature, _)) =
                 self.signatures.combine((inputs.0, [None, Some((step.slot, inputs.1))], complete))
             {
-                let cost = cost + if complete { rarity } else { 0.0 };
+                let cost = cost + if complete { rule_cost } else { 0.0 };
                 self.add(
                     Key { state, facts: facts.clone(), parts, length, signature },
                     build,

@@ -70,7 +70,9 @@ impl<'a, 'g> Specialized<'a, 'g> {
         let matcher = Matcher { grammar: generator.grammar, given: &input.given, leeway };
         this.predict(matcher, pass.tight);
         this.look_up(matcher, guess);
-        this.limit_fillers(pass.fillers);
+        if let Some(most) = pass.fillers {
+            this.limit_fillers(most);
+        }
         this.trim();
         this.require(pass.tight);
         this

@@ -108,6 +108,11 @@ pub fn compile_rules(
 }
 
 impl Annotation {
+    /// Whether the daughter's f-structure is its mother's.
+    pub fn shares_structure(&self) -> bool {
+        self.link.as_ref().is_some_and(Vec::is_empty)
+    }
+
     fn new(description: Description, equations: Schema) -> Self {
         let reach = description.fs.reach(Fs::ROOT, usize::MAX);
         let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);

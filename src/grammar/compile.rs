@@ -150,7 +150,7 @@ impl Compiled {
     }
 
     /// Adds to `known` the mother of each rule that has a way through passing slots, until no more come.
-    fn closure(
+    pub(super) fn closure(
         &self,
         mut known: AHashSet<Sym>,
         passes: impl Fn(&Slot, &AHashSet<Sym>) -> bool,
@@ -165,14 +165,14 @@ impl Compiled {
         }
     }
 
+    /// The categories of the entries without a PRED, and the empty daughter.
+    pub(super) fn function_word_categories(&self) -> AHashSet<Sym> {
+        let words = self.lexicon.shapes().filter(|(lexeme, _)| !lexeme.description.has_pred());
+        words.map(|(lexeme, _)| lexeme.category).chain([Sym::EMPTY]).collect()
+    }
+
     fn predless_categories(&self) -> AHashSet<Sym> {
-        let words = self
-            .lexicon
-            .shapes()
-            .map(|shape| shape.0)
-            .filter(|lexeme| !lexeme.description.has_pred())
-            .map(|lexeme| lexeme.category);
-        self.closure(words.chain([Sym::EMPTY]).collect(), |slot, known| {
+        self.closure(self.function_word_categories(), |slot, known| {
             let description = &self.annotation(slot).description;
             !description.has_pred() && (description.down != Fs::ROOT || known.contains(&slot.category))
         })

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 
 use super::Weights;
-use crate::model::dependency::decode::Penalties;
 use crate::model::dependency::decode::projective::MaxMarginals;
+use crate::model::dependency::decode::{Penalties, mst};
 use crate::model::dependency::linear::{best, log_softmax};
 use crate::model::dependency::neural::Encoded;
 use crate::model::dependency::{Context, HeadScores, Word};
-use crate::treebank::Role;
+use crate::treebank::{Dependency, Role};
 
 /// The linear models' share in the mixture with the network.
 const LINEAR_SHARE: f32 = 0.4;
@@ -17,7 +17,7 @@ const REMOTE: f32 = 7.0;
 /// The cost of attaching a word above its head, through an uncertain path.
 pub const LIFT: f32 = 1.0;
 
-/// Scores as regrets: how much worse an attachment is than the word's best.
+/// Scores as costs: how much worse an attachment is than the word's best.
 pub struct ArcCosts<'a> {
     weights: &'a Weights,
     pub words: &'a [Word],
@@ -29,9 +29,9 @@ pub struct ArcCosts<'a> {
     best: Vec<f32>,
     /// For a word whose likeliest arc crosses another, that arc's head and the words above it.
     lifted: Vec<Vec<usize>>,
-    /// The least regret of each attachment in the tree, which may be a lifted one.
+    /// The least cost of each attachment in the tree, which may be a lifted one.
     cheapest: Penalties,
-    /// The regrets of the best projective trees, which bound those of the parses.
+    /// The costs of the best projective trees, which bound those of the parses.
     pub max_marginals: MaxMarginals,
 }
 
@@ -100,7 +100,7 @@ impl<'a> ArcCosts<'a> {
         self.weights.roles[best(self.labels(head, word))]
     }
 
-    /// A lower bound on the regret of attaching `word` to `head`, whatever the label. The root is the
+    /// A lower bound on the cost of attaching `word` to `head`, whatever the label. The root is the
     /// number of words.
     pub fn arc(&self, head: usize, word: usize) -> f32 {
         self.best[word] - self.score(head, word)
@@ -112,6 +112,31 @@ impl<'a> ArcCosts<'a> {
 
     pub fn labelled(&self, head: usize, word: usize, label: u16) -> f32 {
         self.best[word] - self.heads.of(word)[head] - self.labels(head, word)[usize::from(label)]
+    }
+
+    /// The cheapest labelled tree, whose arcs may cross.
+    pub fn best_tree(&self) -> Vec<Dependency> {
+        let length = self.words.len();
+        let exact = |head, word| self.labelled(head, word, best(self.labels(head, word)) as u16);
+        // An unlikely arc has only a lower bound, until some tree wants it.
+        let mut costs: Vec<Vec<_>> =
+            (0..length).map(|word| (0..=length).map(|head| self.arc(head, word)).collect()).collect();
+        loop {
+            let heads = mst(&Penalties::new(length, |head, word| costs[word][head])
+                .with_roots(|word| costs[word][length]));
+            let mut is_settled = true;
+            for (word, head) in heads.iter().enumerate().filter_map(|(word, head)| Some((word, (*head)?))) {
+                is_settled &= exact(head, word) <= costs[word][head] + 1e-4 || !costs[word][head].is_finite();
+                costs[word][head] = exact(head, word);
+            }
+            if is_settled {
+                let arc = |(word, head): (usize, Option<usize>)| Dependency {
+                    head,
+                    role: head.map_or(Role::Root, |head| self.role(head, word)),
+                };
+                return heads.into_iter().enumerate().map(arc).collect();
+            }
+        }
     }
 
     /// The word that probably governs `word`, if attaching it to `head` would lift it from there.

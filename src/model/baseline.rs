@@ -1,6 +1,9 @@
-//! Dependency parsers without a grammar, to compare the grammar with. They share one first-order model.
+//! Dependency parsers without a grammar, to compare the grammar with.
+//!
+//! `neural` has the arc and label scores of the grammar's own parser, so the gap to it is what the grammar
+//! adds. The others share the first-order linear model.
 
-use super::Weights;
+use super::{ArcCosts, Weights};
 use crate::model::dependency::decode::{Penalties, eisner, kato, mst};
 use crate::model::dependency::linear::best;
 use crate::model::dependency::{Context, Word};
@@ -18,19 +21,22 @@ pub enum Algorithm {
     Left,
     /// Each word depends on the word to its right
     Right,
+    /// The best tree under the parser's own arc and label scores, the network's included
+    Neural,
 }
 
 impl Algorithm {
-    pub const ALL: [Self; 5] = [Self::Kato, Self::Eisner, Self::Mst, Self::Left, Self::Right];
+    pub const ALL: [Self; 6] = [Self::Kato, Self::Eisner, Self::Mst, Self::Left, Self::Right, Self::Neural];
 
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
 }
 
-/// One sentence under the first-order model.
+/// One sentence under a model's weights.
 pub struct Baseline<'a> {
     weights: &'a Weights,
+    words: &'a [Word],
     context: Context<'a>,
     length: usize,
     penalties: std::cell::OnceCell<Penalties>,
@@ -38,7 +44,13 @@ pub struct Baseline<'a> {
 
 impl<'a> Baseline<'a> {
     pub fn new(weights: &'a Weights, words: &'a [Word]) -> Self {
-        Self { weights, context: Context::new(words), length: words.len(), penalties: Default::default() }
+        Self {
+            weights,
+            words,
+            context: Context::new(words),
+            length: words.len(),
+            penalties: Default::default(),
+        }
     }
 
     fn penalties(&self) -> &Penalties {
@@ -55,6 +67,11 @@ impl<'a> Baseline<'a> {
         let heads = match algorithm {
             Algorithm::Right => {
                 (1..=self.length).map(|next| Some(next).filter(|&next| next < self.length)).collect()
+            }
+            Algorithm::Neural if !too_long && self.length > 0 => {
+                let encoded =
+                    self.weights.network.as_ref().and_then(|network| network.encode(&[self.words]).pop());
+                return ArcCosts::new(self.weights, self.words, encoded, false).best_tree();
             }
             Algorithm::Kato if !too_long => kato(self.penalties()),
             Algorithm::Eisner if !too_long => eisner(self.penalties()),

@@ -1,13 +1,12 @@
 //! The weights, tied to the rules of the grammar as it is now.
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
-use super::settings::SearchSettings;
+use super::settings::{RuleFrequency, SearchSettings};
 use crate::fs::Sym;
-use crate::grammar::{Annotation, Compiled, SlotId};
+use crate::grammar::{Annotation, Compiled, Outward};
 use crate::model::Weights;
 use crate::treebank::Role;
-use crate::treebank::binarize::is_partial;
 
 /// What the ranker needs to know of an annotation.
 #[derive(Clone)]
@@ -23,78 +22,101 @@ pub struct Place {
 
 pub struct Ranker {
     pub weights: Weights,
+    pub settings: SearchSettings,
     /// The negative logarithm of each rule's frequency among its mother's.
     pub rule_costs: Vec<f32>,
-    pub search: SearchSettings,
+    /// For each annotation.
     pub places: Vec<Place>,
-    /// Whether every rule that a pruned search should try has one or two daughters, one of them a head.
-    pub binary: bool,
+    pub outward: Outward,
+    /// The categories that the models cannot tell from some other, each with a name for all of its kind.
+    pub families: AHashMap<Sym, Sym>,
     /// Whether some rule attaches a word above its head.
     pub lifts: bool,
 }
 
 impl Ranker {
     pub fn new(weights: Weights, grammar: &Compiled) -> Self {
-        let keys = grammar.rule_keys();
-        let count = |rule: usize| weights.rules.get(&keys[rule]).copied().unwrap_or(0) as f32 + 0.5;
-        let own_trees = grammar.source.rules.iter().any(|rule| is_partial(rule.mother));
-        // Rules that differ only in their constraints share a key, and so a count.
-        let (mut top, mut seen) = (AHashMap::<Sym, f32>::new(), ahash::AHashSet::new());
-        for (number, rule) in grammar.source.rules.iter().enumerate() {
-            let most = top.entry(rule.mother).or_default();
-            if !own_trees {
-                *most = most.max(count(number));
-            } else if seen.insert(keys[number]) {
-                *most += count(number);
-            }
-        }
-        let rules =
-            grammar.source.rules.iter().enumerate().map(|(n, rule)| (top[&rule.mother] / count(n)).ln());
-
-        // For each link: its labels, what its first annotation defines, and whether another differs.
-        let mut links = AHashMap::new();
-        for annotation in grammar.annotations.iter() {
-            let key = (&annotation.link, annotation.distant);
-            let known = links
-                .entry(key)
-                .or_insert_with(|| (labels(&weights.roles, annotation), annotation.key, false));
-            known.2 |= known.1 != annotation.key;
-        }
-        let place = |annotation: &Annotation| {
-            let (labels, _, varies) = links[&(&annotation.link, annotation.distant)].clone();
-            let shares = annotation.link.as_ref().is_some_and(Vec::is_empty);
-            Place {
-                labels,
-                shares,
-                distant: annotation.distant,
-                variant: (varies && !shares).then_some(annotation.key),
-            }
-        };
-        let places: Vec<_> = grammar.annotations.iter().map(place).collect();
-        let automaton = &grammar.automaton;
-        let heads = |slot: SlotId| places[automaton[slot].annotation as usize].shares;
-        let closes =
-            |first, second: SlotId| automaton[second].follow.is_empty() && (heads(first) || heads(second));
-        let mut starts = (0..).zip(&automaton.slots).filter(|(_, slot)| slot.first);
+        let settings =
+            weights.search.clone().unwrap_or_else(|| SearchSettings::choose(grammar, &weights.rules));
+        let (keys, places) = (grammar.rule_keys(), places(&weights.roles, grammar));
+        let counts: Vec<_> = keys.iter().map(|key| weights.rules.get(key).copied().unwrap_or(0)).collect();
         Self {
-            rule_costs: rules.collect(),
-            search: if own_trees { SearchSettings::BRACKETED } else { SearchSettings::CONVERTED },
-            binary: own_trees
-                || starts.all(|(id, slot)| slot.follow.iter().all(|&second| closes(id, second))),
+            rule_costs: rule_costs(grammar, &keys, &counts, settings.rule_frequency),
+            outward: Outward::new(grammar),
+            families: families(grammar, &counts),
             lifts: places.iter().any(|place| place.distant),
             places,
+            settings,
             weights,
         }
     }
 }
 
+fn rule_costs(grammar: &Compiled, keys: &[u64], counts: &[u32], frequency: RuleFrequency) -> Vec<f32> {
+    let rules =
+        || grammar.source.rules.iter().zip(counts).map(|(rule, &count)| (rule.mother, count as f32 + 0.5));
+    let (mut totals, mut seen) = (AHashMap::<Sym, f32>::new(), AHashSet::new());
+    for ((mother, count), key) in rules().zip(keys) {
+        let total = totals.entry(mother).or_default();
+        match frequency {
+            RuleFrequency::AgainstCommonest => *total = total.max(count),
+            // Rules that differ only in their constraints share a key, and so a count.
+            RuleFrequency::AgainstAll if seen.insert(key) => *total += count,
+            RuleFrequency::AgainstAll => {}
+        }
+    }
+    rules().map(|(mother, count)| (totals[&mother] / count).ln()).collect()
+}
+
+/// `NP[det]`, `NP[bare]` and `NP` are one family. So are all the other categories that training never saw.
+fn families(grammar: &Compiled, counts: &[u32]) -> AHashMap<Sym, Sym> {
+    let mut seen = AHashMap::<Sym, bool>::new();
+    for (rule, &count) in grammar.source.rules.iter().zip(counts) {
+        *seen.entry(rule.mother).or_default() |= count > 0;
+    }
+    let family = |(category, seen): (Sym, bool)| match category.as_str().split_once('[') {
+        Some((plain, parameters)) if !plain.is_empty() && parameters.ends_with(']') => {
+            (category, Sym::new(plain))
+        }
+        _ => (category, if seen { category } else { Sym::EMPTY }),
+    };
+    let mut families: AHashMap<_, _> = seen.into_iter().map(family).collect();
+    let mut sizes = AHashMap::<Sym, usize>::new();
+    families.values().for_each(|&family| *sizes.entry(family).or_default() += 1);
+    families.retain(|_, family| sizes[family] > 1);
+    families
+}
+
+fn places(roles: &[Role], grammar: &Compiled) -> Vec<Place> {
+    // For each link: its labels, what its first annotation defines, and whether another differs.
+    let mut links = AHashMap::new();
+    for annotation in &grammar.annotations {
+        let link = links.entry((&annotation.link, annotation.distant));
+        let (_, first, varies) = link.or_insert_with(|| (labels(roles, annotation), annotation.key, false));
+        *varies |= *first != annotation.key;
+    }
+    let place = |annotation: &Annotation| {
+        let (labels, _, varies) = links[&(&annotation.link, annotation.distant)].clone();
+        let shares = annotation.shares_structure();
+        Place {
+            labels,
+            shares,
+            distant: annotation.distant,
+            variant: (varies && !shares).then_some(annotation.key),
+        }
+    };
+    grammar.annotations.iter().map(place).collect()
+}
+
 /// The label of an annotation's own role, and those of longer paths that go through it.
 fn labels(roles: &[Role], annotation: &Annotation) -> Vec<u16> {
-    let Some(Role::Function(own)) = annotation.link.as_deref().map(Role::of_path) else { return Vec::new() };
+    let Some(Role::Function(function)) = annotation.link.as_deref().map(Role::of_path) else {
+        return Vec::new();
+    };
     let within = |long: &str, short: &str| {
         long.strip_prefix(short).is_some_and(|rest| rest.starts_with(' '))
             || long.strip_suffix(short).is_some_and(|rest| rest.ends_with(' '))
     };
-    let fits = |role: &Role| matches!(*role, Role::Function(name) if name == own || within(name.as_str(), own.as_str()));
+    let fits = |role: &Role| matches!(*role, Role::Function(name) if name == function || within(name.as_str(), function.as_str()));
     (0..).zip(roles).filter(|(_, role)| fits(role)).map(|(label, _)| label).collect()
 }

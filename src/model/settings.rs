@@ -1,52 +1,112 @@
-//! The settings of the pruned search, for each kind of tree that a grammar can be learned from.
+//! The settings of the ranked search. They are chosen when a model is learned, and stored with it.
 
-#[derive(Clone, Copy)]
+use std::collections::BTreeMap;
+
+use crate::grammar::{Compiled, SlotId};
+use crate::treebank::binarize::is_partial;
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct SearchSettings {
-    /// The weight of a rule's frequency.
+    /// From the narrowest, which is all that most sentences need, to the widest.
+    pub passes: Vec<Pruning>,
+    /// The weight of a rule's cost, and what that is measured against.
     pub rule_weight: f32,
-    /// What each word outside an edge is expected to cost beyond the bound. It makes the search prefer
-    /// wide edges, at the risk of a parse that is not quite the best.
+    pub rule_frequency: RuleFrequency,
+    /// What each word outside an edge is expected to cost beyond the lower bound. It makes the heuristic
+    /// inadmissible: the search prefers wide edges, at the risk of a parse that is not quite the best.
     pub heuristic_weight: f32,
-    /// What a pass's threshold is multiplied by.
-    pub threshold: f32,
-    /// The cost of a phrase whose daughters all depend on a word outside it.
-    pub headless: f32,
+    /// The cost of joining two daughters that both depend on a word outside their phrase.
+    pub headless_cost: f32,
     /// Whether a phrase of function words is pruned as if its first word were its head.
     pub prunes_markers: bool,
+    /// Whether two phrases are joined only where an arc between their heads is likely.
+    pub needs_arc: bool,
+}
+
+/// What a rule's count is divided by. Its cost is the negative logarithm of the result.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RuleFrequency {
+    /// The count of its mother's commonest rule, which thus costs nothing.
+    AgainstCommonest,
+    /// The counts of all its mother's rules.
+    AgainstAll,
+}
+
+/// How much of the grammar one pass may leave out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pruning {
+    /// The highest max-marginal of a step that is tried.
+    pub threshold: f32,
+    /// The most edges over one span that branch.
+    pub beam: u32,
     /// Only where many categories compete for each span and head.
     pub rivalry: Option<Rivalry>,
 }
 
 /// Rival categories cost about the same, and only the phrase above can tell which is right.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rivalry {
-    /// What a pass's beam is multiplied by for a span, and divided by for one category in it.
-    pub widening: u32,
-    pub narrowing: u32,
-    /// Beyond the threshold, how rare a rule may be, and how far an edge may lag behind its rivals.
-    pub rarity: f32,
-    pub margin: f32,
+    /// The most edges over one span with one category.
+    pub category_beam: u32,
+    /// The highest cost of a rule that is tried.
+    pub rule_cost: f32,
+    /// How much dearer than the best of its span and head an edge may be.
+    pub lag: f32,
 }
 
+/// The thresholds and the beams that both kinds of tree start from.
+const PASSES: [(f32, u32); 3] = [(1.5, 6), (5.0, 10), (12.0, 16)];
+
 impl SearchSettings {
+    /// The settings for the trees that a model was trained on. `counts` has how often those use each
+    /// rule, by its key; a rule that they do not use has no say.
+    pub fn choose(grammar: &Compiled, counts: &BTreeMap<u64, u32>) -> Self {
+        let (automaton, keys) = (&grammar.automaton, grammar.rule_keys());
+        let used = || {
+            (0..)
+                .zip(&automaton.slots)
+                .filter(|(_, slot)| slot.first && counts.contains_key(&keys[slot.rule as usize]))
+        };
+        if used().any(|(_, slot)| is_partial(grammar.mother(slot))) {
+            return Self::for_bracketed_trees();
+        }
+        let heads = |slot: SlotId| grammar.annotation(&automaton[slot]).shares_structure();
+        let closes =
+            |first, second: SlotId| automaton[second].follow.is_empty() && (heads(first) || heads(second));
+        let is_binary = used().all(|(first, slot)| slot.follow.iter().all(|&second| closes(first, second)));
+        Self { needs_arc: is_binary, ..Self::for_dependency_trees() }
+    }
+
     /// The other models know nearly all that a rule's frequency does, so it only settles what they leave open.
-    pub const CONVERTED: Self = Self {
-        rule_weight: 0.01,
-        heuristic_weight: 0.2,
-        threshold: 1.0,
-        headless: 0.0,
-        prunes_markers: false,
-        rivalry: None,
-    };
+    fn for_dependency_trees() -> Self {
+        Self {
+            passes: PASSES.map(|(threshold, beam)| Pruning { threshold, beam, rivalry: None }).into(),
+            rule_weight: 0.01,
+            rule_frequency: RuleFrequency::AgainstCommonest,
+            heuristic_weight: 0.2,
+            headless_cost: 0.0,
+            prunes_markers: false,
+            needs_arc: true,
+        }
+    }
 
     /// Dependencies do not settle the shape of a treebank's own trees. So rules have a cost of their own,
     /// which the bound on the rest of the sentence leaves out.
-    pub const BRACKETED: Self = Self {
-        rule_weight: 0.6,
-        heuristic_weight: 1.0,
-        threshold: 0.7,
-        headless: 10.0,
-        prunes_markers: true,
-        rivalry: Some(Rivalry { widening: 4, narrowing: 3, rarity: 10.0, margin: 3.6 }),
-    };
+    fn for_bracketed_trees() -> Self {
+        let pass = |(threshold, beam): (f32, u32)| {
+            let threshold = threshold * 0.7;
+            let rivalry =
+                Rivalry { category_beam: beam / 3, rule_cost: threshold + 10.0, lag: threshold + 3.6 };
+            Pruning { threshold, beam: beam * 4, rivalry: Some(rivalry) }
+        };
+        Self {
+            passes: PASSES.map(pass).into(),
+            rule_weight: 0.6,
+            rule_frequency: RuleFrequency::AgainstAll,
+            heuristic_weight: 1.0,
+            headless_cost: 10.0,
+            prunes_markers: true,
+            needs_arc: true,
+        }
+    }
 }

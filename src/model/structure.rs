@@ -10,17 +10,17 @@ use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, log_soft
 use crate::model::dependency::{Example, Word};
 use crate::treebank::Tree;
 
-/// In place of a word or a label.
-pub const NOTHING: u16 = u16::MAX;
+/// What the features of stored models have in place of the last dependent of a word that has none.
+const NO_DEPENDENT: u64 = 0xffff;
 
 /// What is remembered of a phrase.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Phrase {
     pub word: u16,
     /// The first co-head that the word was given.
-    marker: u16,
+    marker: Option<u16>,
     /// The label of the last dependent that it was given, doubled, plus one if that is on its right.
-    last: u16,
+    last: Option<u16>,
     /// A bit for each governable role that it has been given.
     valence: u32,
 }
@@ -47,16 +47,26 @@ pub struct Derived<'a> {
     pub variants: &'a [(usize, u64)],
 }
 
+/// The chart looks up each edge by its hash, so this hashes one number rather than each field.
+impl std::hash::Hash for Phrase {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let parts = [Some(self.word), self.marker, self.last].map(|part| u64::from(part.unwrap_or(0)));
+        state.write_u64(
+            parts.into_iter().fold(self.valence.into(), |bits: u64, part| bits.rotate_left(11) ^ part),
+        );
+    }
+}
+
 impl Phrase {
     pub const fn new(word: u16) -> Self {
-        Self { word, marker: NOTHING, last: NOTHING, valence: 0 }
+        Self { word, marker: None, last: None, valence: 0 }
     }
 
     pub fn with(self, kinds: &[Kind], label: u16, dependent: u16) -> Self {
         let Kind { bit, marks } = kinds[usize::from(label)];
         Self {
-            marker: if marks && self.marker == NOTHING { dependent } else { self.marker },
-            last: 2 * label + u16::from(dependent > self.word),
+            marker: self.marker.or(marks.then_some(dependent)),
+            last: Some(2 * label + u16::from(dependent > self.word)),
             valence: self.valence | bit,
             ..self
         }
@@ -80,8 +90,8 @@ impl Phrase {
 fn features(words: &[Word], head: Phrase, dependent: Phrase) -> [u64; 14] {
     let [h, d] = [head, dependent].map(|phrase| &words[usize::from(phrase.word)]);
     let [own_marker, marker] =
-        [head, dependent].map(|phrase| words.get(usize::from(phrase.marker)).map_or(0, |word| word.lemma));
-    let [sibling, child] = [head.last, dependent.last].map(u64::from);
+        [head, dependent].map(|phrase| phrase.marker.map_or(0, |marker| words[usize::from(marker)].lemma));
+    let [sibling, child] = [head.last, dependent.last].map(|last| last.map_or(NO_DEPENDENT, u64::from));
     let [valence, frame] = [head.valence, dependent.valence].map(u64::from);
     let side = u64::from(dependent.word > head.word) + 1;
     let tags = hashed!(side, h.tag, d.tag);

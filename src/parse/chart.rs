@@ -1,27 +1,30 @@
 //! The active chart.
 //!
-//! 1. The agenda holds ways to build an edge, priced and filtered before any unification is done.
+//! 1. The agenda holds ways to build an edge, costed and filtered before any unification is done.
 //! 2. One is taken, and its signature is worked out. An edge with the same span, label, signature
 //!    and head packs it.
 //! 3. A new edge puts on the agenda what it can build with its neighbours.
 //!
 //! In an LFG a passive edge stands for every rule that starts with its category, so an active edge
-//! is made only once two daughters have met.
+//! is made only once two daughters have met. A ranked search reads longer rules from the head outward.
 
+mod beam;
 mod moves;
+mod outward;
 mod trace;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::agenda::Tasks;
-use super::costs::{Costs, Heads};
+use self::beam::Beam;
+use super::costs::{Costs, Head, Pass};
 use super::unpack::Unpacker;
+use crate::chart::Tasks;
 use crate::chart::forest::{Build, EdgeId, Forest};
 use crate::chart::restrict::{Restrictor, Verdict};
 use crate::chart::settings::{Agenda, Settings};
 use crate::chart::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
-use crate::grammar::{Compiled, Description, Formalism, Lookaround, SlotId};
+use crate::grammar::{Compiled, Description, Formalism, Growth, Lookaround, SlotId};
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
 const VIOLATION: f32 = 3.0;
@@ -35,6 +38,8 @@ pub enum Label {
     Passive(Sym),
     /// The state that the rule has reached.
     Active(SlotId),
+    /// The same for a rule that is read from the head outward.
+    Growing(Growth),
     /// The edge that gathers the sentence's parses.
     Goal,
 }
@@ -45,7 +50,8 @@ pub struct Edge {
     pub end: u16,
     pub label: Label,
     signature: SignatureId,
-    heads: Heads,
+    /// Absent in a search without costs.
+    head: Option<Head>,
     /// The number of the set of constituents that it has over the same words, none of which may come again.
     chain: u32,
     /// Where edges are not shared, the number of its sequence of daughters.
@@ -61,6 +67,30 @@ struct Task {
     cost: f32,
     /// Whether `cost` includes what unification found.
     charged: bool,
+}
+
+/// What became of a task.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Pruned,
+    Failed,
+    /// It costs more than was known, and waits again.
+    PutOff,
+    Parse,
+    Cycle,
+    /// The first cycle was met, and the chart was emptied.
+    Restart,
+    Packed,
+    New,
+}
+
+/// A sequence of daughters, where edges are not shared.
+#[derive(PartialEq, Eq, Hash)]
+enum History {
+    Word,
+    Started { form: u32, first: EdgeId },
+    Extended { before: u32, next: EdgeId },
+    Unique(u32),
 }
 
 /// Why the search stopped.
@@ -100,10 +130,8 @@ pub struct Chart<'a> {
     costs: Option<Costs<'a>>,
     lookaround: Option<Lookaround<'a>>,
     length: usize,
-    /// The most edges over one span.
-    beam: u32,
-    /// The most of them with one label.
-    category_beam: u32,
+    /// Only in a pruned pass.
+    beam: Option<Beam<'a>>,
     /// The steps that may still be taken.
     pub budget: i64,
     pub signatures: Signatures<'a>,
@@ -125,19 +153,16 @@ pub struct Contents {
     ending: Vec<Vec<EdgeId>>,
     /// The same by the category that they have or need, where rules do not start with two daughters.
     offered: AHashMap<(u16, Sym), [Vec<EdgeId>; 2]>,
-    sizes: Vec<u32>,
-    /// The edges of each cell and label, where those are limited.
-    rivals: AHashMap<(usize, Label), u32>,
-    /// The best priority so far for each span and head word.
-    leaders: AHashMap<(u16, u16, usize), f32>,
+    /// The rules that can grow from each position, to the left and to the right.
+    growing: Vec<[Vec<EdgeId>; 2]>,
     tasks: Tasks<Task>,
     chains: Vec<Vec<(Sym, SignatureId)>>,
-    histories: AHashMap<(u32, EdgeId), u32>,
+    histories: AHashMap<History, u32>,
 }
 
 impl Edge {
-    fn new(start: u16, end: u16, label: Label, heads: Heads) -> Self {
-        Self { start, end, label, signature: BLANK, heads, chain: 0, history: 0 }
+    fn new(start: u16, end: u16, label: Label, head: Option<Head>) -> Self {
+        Self { start, end, label, signature: BLANK, head, chain: 0, history: 0 }
     }
 }
 
@@ -147,15 +172,13 @@ impl Contents {
         forest.add_edge();
         Self {
             forest,
-            edges: vec![(Edge::new(0, length as u16, Label::Goal, Heads::NONE), 0.0)],
+            edges: vec![(Edge::new(0, length as u16, Label::Goal, None), 0.0)],
             origins: vec![None],
             known: AHashMap::new(),
             starting: vec![Vec::new(); length + 1],
             ending: vec![Vec::new(); length + 1],
             offered: AHashMap::new(),
-            sizes: vec![0; (length + 1) * (length + 1)],
-            rivals: AHashMap::new(),
-            leaders: AHashMap::new(),
+            growing: vec![Default::default(); length + 1],
             tasks: Tasks::new(agenda),
             chains: vec![Vec::new()],
             histories: AHashMap::new(),
@@ -200,12 +223,15 @@ impl<'a> Chart<'a> {
 
     pub fn new(input: &'a Unpacker<'a>, costs: Option<Costs<'a>>, plan: Plan<'a>) -> Self {
         let (grammar, length, settings) = (input.grammar, input.sentence.positions(), plan.settings);
-        let [beam, category_beam] = costs.as_ref().map_or([u32::MAX; 2], Costs::beams);
+        let beam = costs.as_ref().and_then(|costs| match costs.pass {
+            Pass::Pruned(pruning) => Some(Beam::new(grammar, costs.ranker, pruning, length)),
+            Pass::Exact => None,
+        });
         // A pruned search has ruled out far more than the filters could.
-        let filtered = !settings.no_filters && beam == u32::MAX;
+        let filtered = !settings.no_filters && beam.is_none();
         let words =
             input.choices.iter().map(|choice| (input.sentence.span(choice.word), choice.lexeme.category));
-        let restrictor = Restrictor::new(grammar, plan.relaxed, beam < u32::MAX);
+        let restrictor = Restrictor::new(grammar, plan.relaxed, beam.is_some());
         let mut chart = Self {
             grammar,
             input,
@@ -216,15 +242,14 @@ impl<'a> Chart<'a> {
                     .around(length, words.map(|(span, category)| (span.start, span.end, category)))
             }),
             length,
-            beam,
-            category_beam,
             budget: plan.budget,
             signatures: Signatures::new(grammar, restrictor, settings.unifier, plan.depth, filtered),
             guarded: plan.is_unpacked()
-                && beam == u32::MAX
+                && beam.is_none()
                 && (grammar.source.formalism == Formalism::Lfg || settings.no_edge_sharing),
             contents: Contents::new(0, Agenda::Stack),
             costs,
+            beam,
         };
         chart.seed();
         chart
@@ -255,19 +280,14 @@ impl<'a> Chart<'a> {
     fn seed(&mut self) {
         self.contents = Contents::new(self.length, self.agenda());
         for position in (0..=self.length as u16).filter(|_| self.grammar.has_empty) {
-            self.push(
-                Edge::new(position, position, Label::Passive(Sym::EMPTY), Heads::NONE),
-                Build::Empty,
-                0.0,
-            );
+            self.push(Edge::new(position, position, Label::Passive(Sym::EMPTY), None), Build::Empty, 0.0);
         }
         for (number, choice) in (0..).zip(self.input.choices) {
             let (span, label) =
                 (self.input.sentence.span(choice.word), Label::Passive(choice.lexeme.category));
-            let heads =
-                self.costs.as_ref().map_or(Heads::NONE, |costs| costs.word(choice.word, &choice.lexeme));
+            let head = self.costs.as_ref().map(|costs| costs.word(choice.word, &choice.lexeme));
             self.push(
-                Edge::new(span.start as u16, span.end as u16, label, heads),
+                Edge::new(span.start as u16, span.end as u16, label, head),
                 Build::Word(number),
                 choice.cost,
             );
@@ -281,17 +301,13 @@ impl<'a> Chart<'a> {
             self.signatures.stats.steps += 1;
             // The task may empty the chart, so it is described first.
             let step = self.plan.settings.trace.then(|| self.describe(&task));
-            let result = self.perform(task);
-            self.signatures.stats.trace.extend(step.map(|step| format!("{step}: {result}")));
-            if pause && result == "parse" {
+            let fate = self.perform(task);
+            self.signatures.stats.trace.extend(step.map(|step| format!("{step}: {}", fate.describe())));
+            if pause && fate == Fate::Parse {
                 return Stop::Parse;
             }
         }
         Stop::Limit
-    }
-
-    fn cell(&self, start: u16, end: u16) -> usize {
-        usize::from(start) * (self.length + 1) + usize::from(end)
     }
 
     fn inside(&self, build: &Build, cost: f32) -> f32 {
@@ -299,7 +315,8 @@ impl<'a> Chart<'a> {
     }
 
     fn push(&mut self, edge: Edge, build: Build, cost: f32) {
-        if edge.label == Label::Goal
+        // The shallower chart read every rule from the left.
+        if matches!(edge.label, Label::Goal | Label::Growing(_))
             || self.plan.useful.is_none_or(|useful| useful.contains(&(edge.start, edge.end, edge.label)))
         {
             self.schedule(Task { edge, build, cost, charged: false });
@@ -310,40 +327,30 @@ impl<'a> Chart<'a> {
         let Task { edge, .. } = task;
         let outside = match &self.costs {
             Some(costs) if edge.label != Label::Goal => {
-                costs.outside(edge.start.into()..edge.end.into(), edge.heads)
+                costs.outside(edge.start.into()..edge.end.into(), edge.head)
             }
             _ => 0.0,
         };
         let priority = self.inside(&task.build, task.cost) + outside;
-        if priority.is_finite() && !self.is_outrun(&edge, priority) {
+        if priority.is_finite() && !self.beam.as_mut().is_some_and(|beam| beam.is_outrun(&edge, priority)) {
             self.budget -= 4;
-            self.contents.tasks.push(task, &edge, priority);
+            let is_active = matches!(edge.label, Label::Active(_) | Label::Growing(_));
+            self.contents.tasks.push(task, edge.start..edge.end, is_active, priority);
         }
-    }
-
-    /// Whether a search that limits each category has a much likelier edge with this span and head.
-    fn is_outrun(&mut self, edge: &Edge, priority: f32) -> bool {
-        let Some(margin) = self.costs.as_ref().and_then(Costs::margin).filter(|_| edge.label != Label::Goal)
-        else {
-            return false;
-        };
-        let best = self.contents.leaders.entry((edge.start, edge.end, edge.heads.word())).or_insert(priority);
-        *best = best.min(priority);
-        priority > *best + margin
     }
 
     /// In a shallow chart, all the entries of a word in one category enter as what they have in
     /// common (Kogure, section 4.2). Their differences wait for the full chart.
     fn word(&mut self, number: u32) -> Option<Outcome> {
-        let own = &self.input.choices[number as usize];
+        let choice = &self.input.choices[number as usize];
         if self.plan.depth != Depth::Shallow {
-            return self.signatures.word(&own.lexeme.description);
+            return self.signatures.word(&choice.lexeme.description);
         }
         let alike = self
             .input
             .choices
             .iter()
-            .filter(|other| other.word == own.word && other.lexeme.category == own.lexeme.category);
+            .filter(|other| other.word == choice.word && other.lexeme.category == choice.lexeme.category);
         self.signatures
             .word(&Description::of_fs(Fs::common_part(alike.map(|other| &other.lexeme.description.fs))))
     }
@@ -357,14 +364,17 @@ impl<'a> Chart<'a> {
             Build::Root(edge) => return self.signatures.finish(signature(edge)),
             Build::Unary(slot, edge) => (None, [None, daughter(slot, edge)]),
             Build::Binary([a, b], [left, right]) => (None, [daughter(a, left), daughter(b, right)]),
-            Build::Extend(slot, [left, right]) => (Some(signature(left)), [None, daughter(slot, right)]),
+            Build::Extend(slot, [active, next]) | Build::Prepend(slot, [next, active]) => {
+                (Some(signature(active)), [None, daughter(slot, next)])
+            }
+            Build::Complete(active) => return Some((signature(active), Verdict::default())),
         };
         self.signatures.combine((mother, daughters, matches!(task.edge.label, Label::Passive(_))))
     }
 
     /// The chain of a new edge, unless it would repeat a constituent that is in it.
     fn chain(&mut self, edge: &Edge, build: &Build) -> Option<u32> {
-        let own = match edge.label {
+        let link = match edge.label {
             Label::Passive(category) if self.grammar.cyclic.contains(&category) => Some((
                 category,
                 if self.grammar.source.formalism == Formalism::Lfg { BLANK } else { edge.signature },
@@ -377,10 +387,10 @@ impl<'a> Chart<'a> {
             .flat_map(|part| &contents.chains[contents.edge(part).chain as usize])
             .copied()
             .collect();
-        if own.is_some_and(|own| chain.contains(&own)) {
+        if link.is_some_and(|link| chain.contains(&link)) {
             return None;
         }
-        chain.extend(own);
+        chain.extend(link);
         chain.sort_unstable();
         chain.dedup();
         let chains = &mut self.contents.chains;
@@ -393,52 +403,46 @@ impl<'a> Chart<'a> {
     /// Without sharing, edges are equal only if they are the same analysis: for NLTK, the same tree.
     fn history(&mut self, build: &Build) -> u32 {
         let fresh = self.contents.histories.len() as u32 + 1;
-        let key = match *build {
-            _ if self.grammar.source.formalism == Formalism::Lfg => (fresh, Self::GOAL),
-            Build::Unary(slot, only) => (u32::MAX - self.grammar.form(slot), only),
-            Build::Extend(_, [left, right]) => (self.contents.edge(left).history, right),
-            _ => (0, Self::GOAL),
+        let history = match *build {
+            _ if self.grammar.source.formalism == Formalism::Lfg => History::Unique(fresh),
+            Build::Unary(slot, only) => History::Started { form: self.grammar.form(slot), first: only },
+            Build::Extend(_, [left, right]) => {
+                History::Extended { before: self.contents.edge(left).history, next: right }
+            }
+            _ => History::Word,
         };
-        *self.contents.histories.entry(key).or_insert(fresh)
+        *self.contents.histories.entry(history).or_insert(fresh)
     }
 
-    /// Says what became of the task.
-    fn perform(&mut self, task: Task) -> &'static str {
-        let (cell, branches) = (self.cell(task.edge.start, task.edge.end), task.build.parts().len() == 2);
-        // A unary step may still cap an edge that is in the beam, or a full beam would strand it.
-        let rivals = self.contents.rivals.get(&(cell, task.edge.label)).copied();
-        if self.contents.sizes[cell] >= self.beam && branches
-            || rivals >= Some(self.category_beam)
-                && task.build.slot().is_some()
-                && task.edge.end - task.edge.start > 1
-        {
-            return "pruned";
+    fn perform(&mut self, task: Task) -> Fate {
+        if self.beam.as_ref().is_some_and(|beam| !beam.has_room(&task.edge, &task.build)) {
+            return Fate::Pruned;
         }
-        let made = self.signatures.stats.nodes;
+        let before = self.signatures.work();
         let outcome = self.unify(&task);
-        self.budget -= (self.signatures.stats.nodes - made) as i64;
-        let Some((signature, Verdict { broken, lacking, novel })) = outcome else { return "fails" };
+        self.budget -= self.signatures.work() - before;
+        let Some((signature, Verdict { broken, lacking, novel })) = outcome else { return Fate::Failed };
         let penalty = f32::from(broken) * VIOLATION + f32::from(lacking) * LACKING + f32::from(novel) * NOVEL;
         if penalty > 0.0 && !task.charged {
             self.schedule(Task { cost: task.cost + penalty, charged: true, ..task });
-            return "put off";
+            return Fate::PutOff;
         }
         if task.edge.label == Label::Goal {
             self.contents.forest.add_build(Self::GOAL, task.build, task.cost);
-            return "parse";
+            return Fate::Parse;
         }
         let mut edge = Edge { signature, ..task.edge };
         if self.guarded && !self.grammar.cyclic.is_empty() {
-            let Some(chain) = self.chain(&edge, &task.build) else { return "is a cycle" };
+            let Some(chain) = self.chain(&edge, &task.build) else { return Fate::Cycle };
             edge.chain = chain;
         }
         if self.plan.settings.no_edge_sharing && self.plan.depth == Depth::Full {
             edge.history = self.history(&task.build);
         }
-        self.add(edge, &task, cell)
+        self.add(edge, &task)
     }
 
-    fn add(&mut self, edge: Edge, task: &Task, cell: usize) -> &'static str {
+    fn add(&mut self, edge: Edge, task: &Task) -> Fate {
         let (inside, contents) = (self.inside(&task.build, task.cost), &mut self.contents);
         let new = contents.edges.len() as EdgeId;
         let id = *contents.known.entry(edge).or_insert_with(|| contents.forest.add_edge());
@@ -449,25 +453,24 @@ impl<'a> Chart<'a> {
             && contents.would_loop(id, &task.build)
         {
             // A pruned search need not find every analysis, so it just does without this one.
-            if self.beam < u32::MAX {
-                return "is a cycle";
+            if self.beam.is_some() {
+                return Fate::Cycle;
             }
             self.guarded = true;
             self.seed();
-            return "is a cycle, so the chart starts again and watches for them";
+            return Fate::Restart;
         }
         contents.forest.add_build(id, task.build, task.cost);
         if id != new {
-            return "packed";
+            return Fate::Packed;
         }
         contents.edges.push((edge, inside));
         contents.origins.push(task.build.slot());
-        contents.sizes[cell] += u32::from(task.build.parts().len() == 2);
-        if self.category_beam < u32::MAX {
-            *contents.rivals.entry((cell, edge.label)).or_default() += 1;
+        if let Some(beam) = &mut self.beam {
+            beam.enter(&edge, &task.build);
         }
         self.signatures.stats.edges += 1;
         self.spread(id, edge);
-        "new"
+        Fate::New
     }
 }

@@ -1,11 +1,24 @@
-//! The cost of each step in the chart, and a bound on what the rest of the sentence will cost.
+//! The cost of each step in the chart, and an estimate of what the rest of the sentence will cost.
+//!
+//! A cost is a negative natural logarithm, measured from the word's best attachment. In "She saw stars with
+//! binoculars", let every word's likeliest head and label be certain, except that *binoculars* is an OBL of
+//! *saw* with probability 0.8 and an NMOD of *stars* with 0.1. The OBL then costs 0, and the NMOD
+//! ln(0.8 / 0.1) = 2.08.
+//!
+//! 1. The max-marginal of an arc is how much dearer than the best projective tree the best one with that
+//!    arc is: here 2.08 for the NMOD. The first pass, whose threshold is 1.5, never tries
+//!    `NP --> NP PP: ! $ (^ NMOD)` on these words. The second, at 5, does.
+//! 2. The step then costs 2.08 for its arc and label. To that come, with small weights, the structural
+//!    model's cost of that role, the cost of the finished daughter's frame, and the cost of the rule.
+//! 3. Its edge, "stars with binoculars", waits on the agenda at what it has cost so far, plus a lower bound
+//!    for the two words outside it (0), plus the heuristic's weight for each of them (2 × 0.2).
 
 use std::ops::Range;
 
 use ahash::AHashMap;
 
-use crate::grammar::{Compiled, Lexeme, SlotId};
-use crate::model::{ArcCosts, LIFT, NOTHING, Phrase, Place, Ranker, Rivalry};
+use crate::grammar::{Claim, Compiled, Lexeme, SlotId};
+use crate::model::{ArcCosts, LIFT, Phrase, Place, Pruning, Ranker};
 use crate::treebank::Role;
 
 /// The weights of the structural models beside that of the arcs.
@@ -18,280 +31,248 @@ const UNSEEN_ROLE: f32 = 3.0;
 /// The cost of attaching a word above its head where its likeliest arc crosses no other.
 const UNLIKELY_LIFT: f32 = 15.0;
 
-/// In place of a co-head's label, for a phrase that has a PRED.
-const HAS_PRED: u16 = NOTHING - 1;
-
-/// What the ranker remembers of an edge. Edges that differ in it are not packed.
+/// The word that an edge stands for, and what the ranker remembers of its phrase. Edges that differ in it
+/// are not packed. An edge without words has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Heads {
+pub struct Head {
     phrase: Phrase,
-    /// The label that the phrase takes as a co-head.
-    cohead: u16,
-    /// In an active edge, the number of the list of daughters that came before any head.
-    waiting: u32,
+    kind: Kind,
 }
 
-impl Heads {
-    pub const NONE: Self = Self { phrase: Phrase::new(NOTHING), cohead: NOTHING, waiting: 0 };
+/// A label is absent if training never saw the role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Kind {
+    /// The word gives the phrase its PRED.
+    Predicate,
+    /// No word does, and as a co-head the phrase takes this label.
+    CoHead(Option<u16>),
+    /// In a rule that has no head and is not complete: a dependent, whose label the phrase will take.
+    StandIn(Option<u16>),
+}
 
+impl Head {
     pub fn word(self) -> usize {
         self.phrase.word.into()
     }
 
-    fn is_none(self) -> bool {
-        self.phrase.word == NOTHING
+    /// Whether the word has a PRED, and so can have dependents.
+    fn governs(self) -> bool {
+        !matches!(self.kind, Kind::CoHead(_))
     }
 }
 
 /// How much of the grammar a search may pass over.
 #[derive(Clone, Copy)]
-pub struct Pass {
-    /// How much worse than the best the best tree through a step may be, for the step to be tried.
-    threshold: f32,
-    /// The most edges over one span that branch.
-    beam: u32,
+pub enum Pass {
+    Pruned(Pruning),
+    Exact,
 }
 
-impl Pass {
-    /// Most sentences need only the first.
-    pub const PRUNED: [Self; 3] = [
-        Self { threshold: 1.5, beam: 6 },
-        Self { threshold: 5.0, beam: 10 },
-        Self { threshold: 12.0, beam: 16 },
-    ];
-    pub const EXACT: Self = Self { threshold: f32::INFINITY, beam: u32::MAX };
-}
+/// A slot, and the head of the edge that fills it.
+pub type Daughter = (SlotId, Option<Head>);
 
-/// A daughter that has not been attached to a head yet.
-type Daughter = (SlotId, Heads);
+/// The head of what a step builds, and the cost of the step.
+pub type Step = (Option<Head>, f32);
 
 pub struct Costs<'a> {
     grammar: &'a Compiled,
-    ranker: &'a Ranker,
+    pub ranker: &'a Ranker,
     arc_costs: &'a ArcCosts<'a>,
-    pass: Pass,
-    waiting: Vec<Vec<Daughter>>,
-    waiting_ids: AHashMap<Vec<Daughter>, u32>,
+    pub pass: Pass,
     frames: AHashMap<Phrase, f32>,
-    /// The structural scores of the last two phrases that met. The rules for a pair come together.
-    roles: (Option<[Phrase; 2]>, Vec<f32>),
+    /// The last two phrases that met, and their structural scores. The rules for a pair come together.
+    last_pair: Option<[Phrase; 2]>,
+    role_scores: Vec<f32>,
 }
 
 impl<'a> Costs<'a> {
     pub fn new(grammar: &'a Compiled, ranker: &'a Ranker, arc_costs: &'a ArcCosts<'a>, pass: Pass) -> Self {
-        let pass = Pass { threshold: pass.threshold * ranker.search.threshold, ..pass };
-        let (waiting, waiting_ids, frames) = (vec![Vec::new()], AHashMap::new(), AHashMap::new());
-        Self { grammar, ranker, arc_costs, pass, waiting, waiting_ids, frames, roles: (None, Vec::new()) }
+        Self {
+            grammar,
+            ranker,
+            arc_costs,
+            pass,
+            frames: AHashMap::new(),
+            last_pair: None,
+            role_scores: Vec::new(),
+        }
     }
 
-    /// The most edges over one span that branch, and the most with one label.
-    pub fn beams(&self) -> [u32; 2] {
-        let beam = self.pass.beam;
-        self.rivalry().map_or([beam, u32::MAX], |rivalry| [beam * rivalry.widening, beam / rivalry.narrowing])
+    fn threshold(&self) -> f32 {
+        match self.pass {
+            Pass::Pruned(pruning) => pruning.threshold,
+            Pass::Exact => f32::INFINITY,
+        }
     }
 
-    fn rivalry(&self) -> Option<Rivalry> {
-        self.ranker.search.rivalry.filter(|_| self.pass.beam < u32::MAX)
-    }
-
-    /// How much dearer than the best of its span and head an edge may be, if there is a limit.
-    pub fn margin(&self) -> Option<f32> {
-        self.rivalry().map(|rivalry| self.pass.threshold + rivalry.margin)
-    }
-
-    pub fn word(&self, word: usize, lexeme: &Lexeme) -> Heads {
-        let cohead = if lexeme.description.has_pred() {
-            HAS_PRED
+    pub fn word(&self, word: usize, lexeme: &Lexeme) -> Head {
+        let kind = if lexeme.description.has_pred() {
+            Kind::Predicate
         } else {
             let role = Role::of_cohead(lexeme.category, &lexeme.description.fs);
-            self.ranker
-                .weights
-                .roles
-                .iter()
-                .position(|&known| known == role)
-                .map_or(NOTHING, |label| label as u16)
+            Kind::CoHead(
+                self.ranker.weights.roles.iter().position(|&known| known == role).map(|label| label as u16),
+            )
         };
-        Heads { phrase: Phrase::new(word as u16), cohead, waiting: 0 }
+        Head { phrase: Phrase::new(word as u16), kind }
     }
 
     fn place(&self, slot: SlotId) -> &'a Place {
         &self.ranker.places[self.grammar.automaton[slot].annotation as usize]
     }
 
-    /// A quick test that two passive edges over `span` are worth looking up rules for.
-    pub fn may_meet(&self, span: Range<usize>, left: Heads, right: Heads) -> bool {
-        let likely = |head: Heads, dependent: Heads| {
-            head.cohead == HAS_PRED
-                && self.arc_costs.max_marginals.arc(head.word(), dependent.word()) <= self.pass.threshold
-                && self.outside(span.clone(), head).is_finite()
+    pub fn claim(&self, (slot, head): Daughter) -> Claim {
+        Claim::new(self.place(slot).shares, head.is_some_and(|head| head.kind == Kind::Predicate))
+    }
+
+    /// Whether `dependent` may be attached to `head` in an edge over `span`.
+    fn is_likely(&self, span: Range<usize>, head: Head, dependent: Head) -> bool {
+        head.governs()
+            && self.arc_costs.max_marginals.arc(head.word(), dependent.word()) <= self.threshold()
+            && self.outside(span, Some(head)).is_finite()
+    }
+
+    /// A quick test that two edges over `span` are worth looking up rules for.
+    pub fn may_meet(&self, span: Range<usize>, heads: [Option<Head>; 2]) -> bool {
+        let ([Some(left), Some(right)], Pass::Pruned(_), true) =
+            (heads, self.pass, self.ranker.settings.needs_arc)
+        else {
+            return true;
         };
-        !self.ranker.binary
-            || self.pass.threshold.is_infinite()
-            || left.is_none()
-            || right.is_none()
-            || likely(left, right)
-            || likely(right, left)
+        self.is_likely(span.clone(), left, right) || self.is_likely(span, right, left)
     }
 
-    /// A quick test that a rule's first two daughters are worth pricing.
-    pub fn may_join(&self, [first, second]: [Daughter; 2]) -> bool {
-        let ((_, head), (slot, dependent)) =
-            if self.leads(first) { (first, second) } else { (second, first) };
-        !self.leads(first) && !self.leads(second)
-            || dependent.is_none()
-            || self.label(head.word(), self.place(slot), dependent).is_some()
-    }
-
-    /// Whether a daughter is the head of its rule, unless an earlier one is.
-    fn leads(&self, (slot, heads): Daughter) -> bool {
-        heads.cohead == HAS_PRED && self.place(slot).shares
-    }
-
-    /// The heads and the cost of a move in a rule, unless it is pruned. `before` is the active edge.
-    pub fn advance(
-        &mut self,
-        before: Option<Heads>,
-        new: [Option<Daughter>; 2],
-        complete: bool,
-    ) -> Option<(Heads, f32)> {
-        let rule = new[1].map(|(slot, _)| self.grammar.automaton[slot].rule as usize);
-        let limit = self.rivalry().map(|rivalry| rivalry.rarity + self.pass.threshold);
-        if rule.zip(limit).is_some_and(|(rule, limit)| self.ranker.rule_costs[rule] > limit) {
-            return None;
+    /// The same for a rule that is read outward, which is `so_far`, and its next daughter.
+    pub fn may_grow(&self, span: Range<usize>, so_far: Option<Head>, next: Option<Head>) -> bool {
+        match (so_far, next) {
+            (Some(head @ Head { kind: Kind::Predicate, .. }), Some(next)) => self.is_likely(span, head, next),
+            _ => self.may_meet(span, [so_far, next]),
         }
-        let (heads, cost) = match (before, new) {
-            // Nearly every move is one of these, which need no list of daughters.
-            (None, [None, Some(only)]) if self.leads(only) => (only.1, 0.0),
-            (None, [Some(head), Some(other)] | [Some(other), Some(head)])
-                if self.leads(head) && !other.1.is_none() =>
-            {
-                self.attach(head.1, other)?
+    }
+
+    /// Whether the pass tries the rule that `slot` is in.
+    fn tries_rule(&self, slot: SlotId) -> bool {
+        let Pass::Pruned(Pruning { rivalry: Some(rivalry), .. }) = self.pass else { return true };
+        self.ranker.rule_costs[self.grammar.automaton[slot].rule as usize] <= rivalry.rule_cost
+    }
+
+    /// The head of a rule that has only this daughter so far, unless the rule is pruned.
+    pub fn start(&self, daughter: Daughter) -> Option<Step> {
+        self.tries_rule(daughter.0).then(|| (self.alone(daughter), 0.0))
+    }
+
+    fn alone(&self, daughter @ (slot, head): Daughter) -> Option<Head> {
+        head.map(|head| match head.kind {
+            Kind::Predicate if self.claim(daughter) != Claim::Head => {
+                Head { kind: Kind::StandIn(self.place(slot).labels.first().copied()), ..head }
             }
-            _ => self.attach_all(before.unwrap_or(Heads::NONE), new, complete)?,
-        };
-        Some((
-            heads,
-            cost + rule
-                .filter(|_| complete)
-                .map_or(0.0, |rule| self.ranker.search.rule_weight * self.ranker.rule_costs[rule]),
-        ))
-    }
-
-    fn attach_all(
-        &mut self,
-        mut head: Heads,
-        new: [Option<Daughter>; 2],
-        complete: bool,
-    ) -> Option<(Heads, f32)> {
-        let mut daughters = self.waiting[std::mem::take(&mut head.waiting) as usize].clone();
-        daughters.extend(new.into_iter().flatten().filter(|daughter| !daughter.1.is_none()));
-        if head.is_none() && !daughters.is_empty() {
-            let found = daughters.iter().position(|&daughter| self.leads(daughter));
-            let Some(index) = found else {
-                let cost = if complete && daughters.len() > 1 { self.ranker.search.headless } else { 0.0 };
-                return Some((
-                    if complete { self.headless(&daughters) } else { self.postpone(daughters) },
-                    cost,
-                ));
-            };
-            head = daughters.remove(index).1;
-            daughters[..index].reverse();
-        }
-        daughters.into_iter().try_fold((head, 0.0), |(head, total), daughter| {
-            self.attach(head, daughter).map(|(head, cost)| (head, total + cost))
+            _ => head,
         })
     }
 
-    /// A phrase without a PRED of its own stands for its first daughter with one, or else its first.
-    fn headless(&self, daughters: &[Daughter]) -> Heads {
-        let (slot, heads) =
-            *daughters.iter().find(|daughter| daughter.1.cohead == HAS_PRED).unwrap_or(&daughters[0]);
-        let label = self.place(slot).labels.first().copied().unwrap_or(NOTHING);
-        Heads { cohead: if heads.cohead == HAS_PRED { label } else { heads.cohead }, ..heads }
+    /// Both daughters of a binary rule, unless that is pruned.
+    pub fn pair(&mut self, [left, right]: [Daughter; 2]) -> Option<Step> {
+        let is_head_final = self.claim(left) != Claim::Head && self.claim(right) == Claim::Head;
+        let (anchor, other) = if is_head_final { (right, left) } else { (left, right) };
+        let (head, _) = self.start(anchor)?;
+        self.add(head, other)
     }
 
-    fn postpone(&mut self, daughters: Vec<Daughter>) -> Heads {
-        let waiting = *self.waiting_ids.entry(daughters).or_insert_with_key(|daughters| {
-            self.waiting.push(daughters.clone());
-            self.waiting.len() as u32 - 1
+    /// One more daughter for a rule whose head is `so_far`, unless that is pruned.
+    pub fn add(&mut self, so_far: Option<Head>, daughter: Daughter) -> Option<Step> {
+        match (so_far, daughter) {
+            (_, (_, None)) => Some((so_far, 0.0)),
+            (None, _) => Some((self.alone(daughter), 0.0)),
+            (Some(head @ Head { kind: Kind::Predicate, .. }), (slot, Some(dependent))) => {
+                self.attach(head, slot, dependent)
+            }
+            // A phrase without a head stands for its first daughter with a PRED, or else its first.
+            (Some(head), _) => {
+                let both = self.alone(daughter).into_iter().chain([head]);
+                let stand_in = both.min_by_key(|head| (!head.governs(), head.word()));
+                Some((stand_in, self.ranker.settings.headless_cost))
+            }
+        }
+    }
+
+    /// The head of the phrase that a rule has made, and the cost of the rule.
+    pub fn complete(&self, rule: usize, head: Option<Head>) -> Step {
+        let head = head.map(|head| match head.kind {
+            Kind::StandIn(label) => Head { kind: Kind::CoHead(label), ..head },
+            _ => head,
         });
-        Heads { waiting, ..Heads::NONE }
+        (head, self.ranker.settings.rule_weight * self.ranker.rule_costs[rule])
     }
 
-    /// The cheapest label for a daughter of `head` and its regret, unless that is pruned.
-    fn label(&self, head: usize, place: &Place, daughter: Heads) -> Option<(Option<u16>, f32)> {
-        let (arc_costs, word) = (self.arc_costs, daughter.word());
+    /// The cheapest label for a daughter of `head` and its cost, unless that is pruned.
+    fn label(&self, head: usize, place: &Place, dependent: Head) -> Option<(Option<u16>, f32)> {
+        let (arc_costs, word) = (self.arc_costs, dependent.word());
         let (governor, lift) = match place.distant.then(|| arc_costs.lift(head, word)) {
             None => (head, 0.0),
             Some(Some(governor)) => (governor, LIFT),
             Some(None) => (head, UNLIKELY_LIFT),
         };
-        let slack = self.pass.threshold - arc_costs.max_marginals.arc(head, word);
+        let slack = self.threshold() - arc_costs.max_marginals.arc(head, word);
         if slack < 0.0 || lift > slack + LIFT {
             return None;
         }
-        let own = [daughter.cohead];
-        let labels = if place.shares && daughter.cohead < HAS_PRED { &own[..] } else { &place.labels };
-        let priced =
-            labels.iter().map(|&label| (Some(label), arc_costs.labelled(governor, word, label) + lift));
-        let best = priced
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_else(|| (None, arc_costs.arc(governor, word) + lift + UNSEEN_ROLE));
+        let labels = match &dependent.kind {
+            Kind::CoHead(Some(label)) if place.shares => std::slice::from_ref(label),
+            _ => &place.labels,
+        };
+        let (label, cost) =
+            (labels.iter().map(|&label| (Some(label), arc_costs.labelled(governor, word, label) + lift)))
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .unwrap_or_else(|| (None, arc_costs.arc(governor, word) + lift + UNSEEN_ROLE));
         // Another label is often all that it takes to satisfy the grammar, so labels get more room.
-        (best.1 - arc_costs.cheapest(head, word) <= 2.0 * slack).then_some(best)
+        (cost - arc_costs.cheapest(head, word) <= 2.0 * slack).then_some((label, cost))
     }
 
-    fn attach(&mut self, mut head: Heads, (slot, daughter): Daughter) -> Option<(Heads, f32)> {
+    fn attach(&mut self, mut head: Head, slot: SlotId, dependent: Head) -> Option<Step> {
         let place = self.place(slot);
-        let (label, mut cost) = self.label(head.word(), place, daughter)?;
+        let (label, mut cost) = self.label(head.word(), place, dependent)?;
         let (structure, words) = (&self.ranker.weights.structure, self.arc_costs.words);
         if let Some(label) = label.filter(|_| !place.distant) {
-            let phrases = [head.phrase, daughter.phrase];
-            if self.roles.0.replace(phrases) != Some(phrases) {
-                structure.roles(words, phrases[0], phrases[1], &mut self.roles.1);
+            let phrases = [head.phrase, dependent.phrase];
+            if self.last_pair.replace(phrases) != Some(phrases) {
+                structure.roles(words, head.phrase, dependent.phrase, &mut self.role_scores);
             }
-            cost -= STRUCTURE_WEIGHT * self.roles.1[usize::from(label)];
+            cost -= STRUCTURE_WEIGHT * self.role_scores[usize::from(label)];
             cost += place.variant.map_or(0.0, |variant| {
                 VARIANT_WEIGHT * structure.variant(words, head.phrase, label, variant)
             });
-            head.phrase = head.phrase.with(&structure.kinds, label, daughter.phrase.word);
+            head.phrase = head.phrase.with(&structure.kinds, label, dependent.phrase.word);
         }
-        Some((head, cost + self.frame(daughter)))
+        Some((Some(head), cost + self.frame(dependent)))
     }
 
     /// The cost of taking an edge as the whole sentence.
-    pub fn root(&mut self, heads: Heads) -> f32 {
-        if heads.is_none() {
-            0.0
-        } else {
-            self.arc_costs.arc(self.arc_costs.words.len(), heads.word()) + self.frame(heads)
-        }
+    pub fn root(&mut self, head: Option<Head>) -> f32 {
+        head.map_or(0.0, |head| {
+            self.arc_costs.arc(self.arc_costs.words.len(), head.word()) + self.frame(head)
+        })
     }
 
-    fn frame(&mut self, Heads { phrase, .. }: Heads) -> f32 {
-        FRAME_WEIGHT
-            * *self
-                .frames
-                .entry(phrase)
-                .or_insert_with(|| self.ranker.weights.structure.frame(self.arc_costs.words, phrase))
+    fn frame(&mut self, Head { phrase, .. }: Head) -> f32 {
+        let cost = || self.ranker.weights.structure.frame(self.arc_costs.words, phrase);
+        FRAME_WEIGHT * *self.frames.entry(phrase).or_insert_with(cost)
     }
 
-    /// A lower bound on the regret of the rest of the sentence around an edge, from the best
-    /// projective trees. It is infinite if the edge is pruned.
-    pub fn outside(&self, span: Range<usize>, heads: Heads) -> f32 {
-        let max_marginals = &self.arc_costs.max_marginals;
-        if heads.is_none() || heads.cohead != HAS_PRED && span.len() > 1 && !self.ranker.search.prunes_markers
-        {
-            return 0.0;
-        }
-        let (margin, inside) = max_marginals.phrase(span.start, heads.word(), span.end - 1);
-        if margin > self.pass.threshold {
-            f32::INFINITY
-        } else {
-            let heuristic_weight =
-                if self.pass.threshold.is_finite() { self.ranker.search.heuristic_weight } else { 0.0 };
-            max_marginals.best + margin - inside
-                + heuristic_weight * (self.arc_costs.words.len() - span.len()) as f32
+    /// The heuristic: what the rest of the sentence around an edge will cost. It is a lower bound from the
+    /// best projective trees, which a pruned pass raises for each word; or infinite if the edge is pruned.
+    pub fn outside(&self, span: Range<usize>, head: Option<Head>) -> f32 {
+        let (max_marginals, settings) = (&self.arc_costs.max_marginals, &self.ranker.settings);
+        let is_bounded =
+            |head: &Head| head.kind == Kind::Predicate || span.len() == 1 || settings.prunes_markers;
+        let Some(head) = head.filter(is_bounded) else { return 0.0 };
+        let (max_marginal, inside) = max_marginals.phrase(span.start, head.word(), span.end - 1);
+        let bound = max_marginals.best + max_marginal - inside;
+        match self.pass {
+            Pass::Exact => bound,
+            Pass::Pruned(pruning) if max_marginal > pruning.threshold => f32::INFINITY,
+            Pass::Pruned(_) => {
+                bound + settings.heuristic_weight * (self.arc_costs.words.len() - span.len()) as f32
+            }
         }
     }
 }

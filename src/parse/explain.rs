@@ -44,13 +44,15 @@ impl Parser {
             sentence,
             choices: &looked_up.choices,
             arc_costs: arc_costs.as_ref(),
+            extracts_nodes: false,
         };
         let mut nearest: Option<(usize, Parse)> = None;
         for depth in [Depth::Full, Depth::Nothing] {
-            let widest = Pass::PRUNED[Pass::PRUNED.len() - 1];
-            let costs = ranker
-                .zip(input.arc_costs)
-                .map(|(ranker, arc_costs)| Costs::new(&self.grammar, ranker, arc_costs, widest));
+            let costs = ranker.zip(input.arc_costs).map(|(ranker, arc_costs)| {
+                let widest =
+                    ranker.settings.passes.last().map_or(Pass::Exact, |&pruning| Pass::Pruned(pruning));
+                Costs::new(&self.grammar, ranker, arc_costs, widest)
+            });
             let budget = i64::try_from(limit / 2).unwrap_or(i64::MAX);
             let mut chart = Chart::new(
                 &input,

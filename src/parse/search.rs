@@ -25,8 +25,10 @@ const FIRST_TRIES: u32 = 4;
 pub struct Search<'a> {
     input: &'a Unpacker<'a>,
     options: &'a ParseOptions,
-    /// The steps that may still be taken. It is negative once the limit has been reached.
+    /// The steps that may still be taken.
     budget: i64,
+    /// Whether the limit has cut a chart short.
+    is_cut_short: bool,
     pub stats: Stats,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Search<'a> {
             input,
             options,
             budget: i64::try_from(options.limit).unwrap_or(i64::MAX),
+            is_cut_short: false,
             stats: Stats::default(),
         }
     }
@@ -48,6 +51,10 @@ impl<'a> Search<'a> {
             budget: self.budget,
             useful,
         }
+    }
+
+    fn is_limited(&self) -> bool {
+        self.is_cut_short || self.budget < 0
     }
 
     fn settle(&mut self, chart: &mut Chart) {
@@ -71,11 +78,14 @@ impl<'a> Search<'a> {
     pub fn best(&mut self, ranker: Option<&Ranker>) -> (Status, Vec<Parse>) {
         let (input, options, useful) = (self.input, self.options, self.survey());
         let ranker = ranker.zip(input.arc_costs);
-        let pruned = ranker.is_some() && options.best < usize::MAX;
-        let passes = Pass::PRUNED
-            .into_iter()
-            .filter(|_| pruned)
-            .chain((!pruned || options.strict).then_some(Pass::EXACT));
+        let prunings =
+            ranker.filter(|_| !options.wants_all()).map_or(&[][..], |(ranker, _)| &ranker.settings.passes);
+        let pruned = !prunings.is_empty();
+        let passes = prunings
+            .iter()
+            .copied()
+            .map(Pass::Pruned)
+            .chain((!pruned || options.strict).then_some(Pass::Exact));
         let (mut parses, mut last) = (Vec::new(), None);
         for (number, pass) in passes.enumerate() {
             // The first pass is too narrow to show that a violation cannot be avoided.
@@ -91,11 +101,11 @@ impl<'a> Search<'a> {
             if found.len() >= parses.len() {
                 parses = found;
             }
-            if parses.len() >= options.best || self.budget < 0 {
+            if parses.len() >= options.best || self.is_limited() {
                 break;
             }
         }
-        let limited = self.budget < 0 && (options.best == usize::MAX || parses.is_empty());
+        let limited = self.is_limited() && (options.wants_all() || parses.is_empty());
         if parses.is_empty() && !options.strict {
             parses.extend(match last.filter(|_| pruned && useful.is_none()) {
                 Some(chart) => input.fragments(&chart),
@@ -116,7 +126,8 @@ impl<'a> Search<'a> {
             agenda: Some(crate::chart::settings::Agenda::Queue),
             ..self.options.settings
         };
-        let budget = self.budget.max(64 * self.input.choices.len() as i64 + 10_000);
+        let left = if self.is_cut_short { 0 } else { self.budget };
+        let budget = left.max(64 * self.input.choices.len() as i64 + 10_000);
         let mut chart = Chart::new(self.input, None, Plan { settings, budget, ..self.plan(None) });
         chart.run(false);
         self.settle(&mut chart);
@@ -124,7 +135,7 @@ impl<'a> Search<'a> {
     }
 
     /// The parses that are wanted from one chart.
-    fn run(&self, chart: &mut Chart, rigor: Rigor) -> Vec<Parse> {
+    fn run(&mut self, chart: &mut Chart, rigor: Rigor) -> Vec<Parse> {
         // A quarter of the budget is kept for solving what the chart finds.
         let kept = chart.budget / 4;
         chart.budget -= kept;
@@ -132,14 +143,12 @@ impl<'a> Search<'a> {
         if self.options.best == 1 && chart.finds_best_first() && chart.run(true) == Stop::Parse {
             found = self.list(chart, rigor, FIRST_TRIES);
         }
-        let limited = found.is_empty() && chart.run(false) == Stop::Limit;
+        self.is_cut_short |= found.is_empty() && chart.run(false) == Stop::Limit;
         chart.budget = chart.budget.max(0) + kept;
         if found.is_empty() {
             found = self.list(chart, rigor, u32::MAX);
         }
-        if limited {
-            chart.budget = -1;
-        }
+
         found
     }
 
@@ -149,7 +158,7 @@ impl<'a> Search<'a> {
         let (mut parses, mut ranking) = (Vec::new(), Ranking::new(&chart.contents.forest));
         let (mut trees, mut results) = (ahash::AHashSet::new(), ahash::AHashSet::new());
         // Learned rules may overlap, and a list of the best should not repeat itself.
-        let distinct = input.arc_costs.is_some() && (2..usize::MAX).contains(&wanted);
+        let distinct = input.arc_costs.is_some() && wanted > 1 && !self.options.wants_all();
         for unpacked in (0..tries).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
             let mut work = 0;
             if input.grammar.source.formalism == Formalism::Lfg || trees.insert(unpacked.edges.clone()) {
@@ -181,14 +190,18 @@ impl<'a> Search<'a> {
     pub fn count(&mut self) -> (BigUint, bool) {
         let (input, useful) = (self.input, self.survey());
         let mut chart = Chart::new(input, None, self.plan(useful.as_ref()));
-        chart.run(false);
+        self.is_cut_short = chart.run(false) == Stop::Limit;
         self.settle(&mut chart);
         let forest = &chart.contents.forest;
         if input.grammar.source.formalism == Formalism::Features {
-            return (forest.count_trees(Chart::GOAL, &|slot| input.grammar.form(slot)), self.budget < 0);
+            return (forest.count_trees(Chart::GOAL, &|slot| input.grammar.form(slot)), self.is_limited());
         }
         if chart.signatures.restrictor.exact {
-            return (forest.count(Chart::GOAL), self.budget < 0);
+            return (forest.count(Chart::GOAL), self.is_limited());
+        }
+        if self.is_cut_short {
+            // What the chart has found is still worth solving.
+            self.budget = (self.options.limit / 4) as i64;
         }
         let (mut analyses, mut ranking) = (BigUint::ZERO, Ranking::new(forest));
         for unpacked in (0..).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
@@ -201,6 +214,6 @@ impl<'a> Search<'a> {
                 ControlFlow::Continue(())
             });
         }
-        (analyses, self.budget < 0)
+        (analyses, self.is_limited())
     }
 }

@@ -18,6 +18,8 @@ pub struct Unpacker<'a> {
     pub sentence: &'a Sentence,
     pub choices: &'a [Choice<'a>],
     pub arc_costs: Option<&'a ArcCosts<'a>>,
+    /// Whether parses have the features of each node.
+    pub extracts_nodes: bool,
 }
 
 /// What each fragment costs, so that few large ones are preferred.
@@ -70,8 +72,14 @@ impl<'a> Unpacker<'a> {
             _ => f32::INFINITY,
         };
         let close_frame = |word, functions| self.frame(position(word), functions);
-        Solver { grammar: self.grammar, rigor, route_cost: &route_cost, close_frame: &close_frame }
-            .solve(&unpacked.derivation, visit);
+        Solver {
+            grammar: self.grammar,
+            rigor,
+            extracts_nodes: self.extracts_nodes,
+            route_cost: &route_cost,
+            close_frame: &close_frame,
+        }
+        .solve(&unpacked.derivation, visit);
     }
 
     /// The frame with these functions, as the word's entries or else as any entry spells it.
@@ -100,6 +108,7 @@ impl<'a> Unpacker<'a> {
         Parse {
             marks,
             structures: solution.structures,
+            node_features: solution.node_features,
             ..self.assemble(derivation.tree.clone(), solution.fs, &unpacked.choices, solution.violations)
         }
     }
@@ -125,6 +134,7 @@ impl<'a> Unpacker<'a> {
         Parse {
             path: choices.iter().map(|choice| choice.word).collect(),
             marks: Vec::new(),
+            node_features: Vec::new(),
             structures: vec![None; pair.tree.nodes().len()],
             dependencies: pair.dependencies(),
             pair,

@@ -3,6 +3,7 @@
 use super::table::Table;
 use super::{merges, printable, terminal};
 use crate::grammar::notation::Joined;
+use crate::grammar::{Compiled, Formalism};
 use crate::induce::Origin;
 use crate::parse::{Outcome, Status};
 use crate::report::findings::{RuleEvidence, Step};
@@ -11,14 +12,23 @@ use crate::treebank::{Pair, Sentence};
 /// The most facts of a factor that are shown.
 const FACTS: usize = 14;
 
-pub fn sentence(sentence: &Sentence, outcome: &Outcome, columns: usize) -> String {
+pub fn sentence(grammar: &Compiled, sentence: &Sentence, outcome: &Outcome, columns: usize) -> String {
     let mut lines = vec![sentence.text()];
     lines.extend(outcome.unknown.iter().map(|word| format!("The lexicon has no entry for \"{word}\".")));
     let parse = outcome.parses().first();
+    let roots: Vec<_> = grammar.roots.iter().map(|root| root.as_str()).collect();
+    let name = if grammar.source.formalism == Formalism::Lfg { "root category" } else { "start symbol" };
+    let wrong_root = format!(
+        "It has no parse: the {name} is {}, and no rule makes that of this phrase.",
+        roots.join(" or ")
+    );
+    let is_one_phrase =
+        parse.is_some_and(|parse| parse.pair.tree[parse.pair.tree.root()].daughters.len() == 1);
     let verdict = match outcome.status() {
         Status::Full if outcome.unknown.is_empty() => "It has a full parse.",
         Status::Full => "With guessed entries it has a full parse.",
         Status::Relaxed => "It has no parse. The nearest analysis that was found fails because",
+        Status::Fragments if is_one_phrase => &wrong_root,
         Status::Fragments => {
             "It has no parse, whatever the features: no rules join these parts into a sentence."
         }
@@ -38,6 +48,7 @@ pub fn sentence(sentence: &Sentence, outcome: &Outcome, columns: usize) -> Strin
         );
     }
     lines.extend(parse.into_iter().flat_map(|parse| terminal::drawings(&parse.pair, columns)));
+
     printable(&lines.join("\n")) + "\n\n"
 }
 

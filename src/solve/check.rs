@@ -235,14 +235,35 @@ impl<'a> ConstraintChecker<'a> {
         }
     }
 
+    /// What a plain path leads to, from each member of a set if it distributes.
+    fn values(&self, node: NodeId, steps: &[Step]) -> Vec<Found> {
+        let Some(grammar) = self.grammar.filter(|grammar| grammar.distributes) else {
+            return vec![self.follow(node, steps)];
+        };
+        let values = std::cell::RefCell::new(Vec::new());
+        let note = |found| {
+            values.borrow_mut().push(found);
+            !self.negated
+        };
+        self.of_members(grammar, node, steps, &note, 0);
+        values.into_inner()
+    }
+
     /// What the paths of a failed test lead to, such as `(! CASE) is gen`.
     pub fn findings(&self, test: &Schema, bases: &dyn Fn(Base) -> NodeId) -> String {
         let mut findings: Vec<String> = Vec::new();
         for path in test.paths().into_iter().filter(|path| path.is_plain()) {
-            let finding = match self.follow(bases(path.base), &path.steps) {
-                Found::Atom(value) | Found::Form(value) => format!("{path} is {value}"),
-                Found::Structure(_) => format!("{path} is present"),
-                Found::Absent | Found::Unknown => format!("{path} is absent"),
+            let values: Vec<_> = (self.values(bases(path.base), &path.steps).into_iter())
+                .map(|found| match found {
+                    Found::Atom(value) | Found::Form(value) => value.as_str(),
+                    Found::Structure(_) => "present",
+                    Found::Absent | Found::Unknown => "absent",
+                })
+                .collect();
+            let first = values.first().copied().unwrap_or("absent");
+            let finding = match values.iter().find(|&&value| value != first) {
+                Some(other) => format!("{path} is {first} in one member and {other} in another"),
+                None => format!("{path} is {first}"),
             };
             if !findings.contains(&finding) {
                 findings.push(finding);

@@ -27,6 +27,8 @@ pub struct Solution {
     pub fs: Fs,
     /// Where in it each node of the tree is, unless nothing links the node to the root.
     pub structures: Vec<Option<NodeId>>,
+    /// The structure of each node of the tree, if the solver was asked for them.
+    pub node_features: Vec<Fs>,
     /// In how many ways the disjunctive tests are true.
     pub ways: u64,
     pub violations: Vec<String>,
@@ -49,6 +51,8 @@ pub enum Rigor {
 pub struct Solver<'a> {
     pub grammar: &'a Compiled,
     pub rigor: Rigor,
+    /// Whether a solution has each node's structure beside the root's.
+    pub extracts_nodes: bool,
     /// The cost of making a word depend on a head, both from 1, by which routes are ordered.
     pub route_cost: &'a dyn Fn(u16, u16) -> f32,
     /// Chooses the frame of a word, from 1, whose entry left it open.
@@ -86,7 +90,13 @@ struct Run<'a, 'v> {
 impl<'a> Solver<'a> {
     /// A solver with no preference among routes or frames.
     pub fn new(grammar: &'a Compiled, rigor: Rigor) -> Self {
-        Self { grammar, rigor, route_cost: &|_, _| 0.0, close_frame: &|_, functions| Frame::of(functions) }
+        Self {
+            grammar,
+            rigor,
+            extracts_nodes: false,
+            route_cost: &|_, _| 0.0,
+            close_frame: &|_, functions| Frame::of(functions),
+        }
     }
 
     /// Hands each solution to `visit` until it breaks. Returns why the first attempt that failed did.
@@ -309,8 +319,10 @@ impl Run<'_, '_> {
                     .set_value(form, Value::Form { frame: (self.solver.close_frame)(word, functions), word });
             }
         }
+        let wanted = nodes.iter().filter(|_| self.solver.extracts_nodes);
+        let node_features = wanted.map(|&(node, _)| space.extract(node)).collect();
         let fs = space.extract(self.root);
         let structures = nodes.iter().map(|node| space.copy_of(node.0)).collect();
-        (self.visit)(Solution { fs, structures, ways, violations, gravity })
+        (self.visit)(Solution { fs, structures, node_features, ways, violations, gravity })
     }
 }

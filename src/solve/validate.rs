@@ -121,8 +121,10 @@ impl<'a> Check<'a> {
             }
             nearest.get_or_insert(found);
         }
-        let (found, checker) =
-            (nearest.filter(|_| tolerant)?, ConstraintChecker::new(&matcher.given.space, None));
+        let (found, checker) = (
+            nearest.filter(|_| tolerant)?,
+            ConstraintChecker::of_whole(&matcher.given.space, matcher.grammar, None),
+        );
         let findings =
             |test| (test, checker.findings(test, &|base| matcher.image(description, &found, base)));
         Some(matcher.violated(description, &found).map(findings).collect())

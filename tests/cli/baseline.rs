@@ -10,7 +10,7 @@ fn each_algorithm_gives_a_labelled_tree() {
         columns(&desk.pipe(&format!("baseline model --algorithm {algorithm}"), input), &[6, 7])
     };
     let tagged = desk.pipe("parse model --to conllu", "belanms katonms vidis lupaafp");
-    for (algorithm, input) in ["kato", "eisner", "mst"]
+    for (algorithm, input) in ["kato", "eisner", "mst", "neural"]
         .into_iter()
         .flat_map(|name| [(name, &*tagged), (name, "belanms katonms vidis lupaafp")])
     {
@@ -18,4 +18,37 @@ fn each_algorithm_gives_a_labelled_tree() {
     }
     assert_eq!(arcs("right", "belanms katonms dormis"), ["2 amod", "3 nsubj", "0 root"]);
     assert_eq!(arcs("left", "vidis lupaafp"), ["0 root", "1 obj"]);
+}
+
+/// The last word depends on the verb or on the noun, as the first word says. No linear feature sees so far.
+fn cued(count: usize) -> String {
+    let sentence = |number: usize| {
+        let (cue, head) = [("ka", 3), ("mo", 4)][number % 2];
+        let (verb, noun) = (number / 2 % 3, number / 6 % 2);
+        format!(
+            "{cue} {cue} INTJ _ 3 discourse\nsi si PRON _ 3 nsubj\nv{verb} v{verb} VERB _ 0 root\nn{noun} n{noun} NOUN _ 3 obj\nta ta ADV _ {head} advmod\n\n"
+        )
+    };
+    conllu(&(0..count).map(sentence).collect::<String>())
+}
+
+#[test]
+fn the_network_learns_what_the_linear_model_cannot_and_eval_shows_it_last() {
+    let desk = Desk::new();
+    desk.write("in.conllu", cued(60)).write("dev.conllu", cued(12));
+    let scores = |epochs: usize| {
+        desk.run(&format!("learn in.conllu --out model --epochs {epochs}"));
+        let systems = desk.json("eval model dev.conllu --json")["systems"].as_array().unwrap().clone();
+        assert_eq!(systems.last().unwrap()["system"], "neural");
+        ["grammar", "mst", "neural"].map(|name| {
+            systems.iter().find(|system| system["system"] == name).unwrap()["las"].as_f64().unwrap()
+        })
+    };
+    // Without the cue, the last of five words is wrong in half of the sentences.
+    assert_eq!(scores(0), [90.0; 3]);
+    assert_eq!(scores(60), [100.0, 90.0, 100.0]);
+    assert_eq!(
+        columns(&desk.run("baseline model dev.conllu --algorithm neural"), &[6, 7]),
+        columns(&cued(12), &[6, 7])
+    );
 }

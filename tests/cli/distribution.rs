@@ -50,5 +50,8 @@ fn a_subject_that_only_one_conjunct_has_is_not_licensed() {
 fn a_constraint_must_hold_of_every_conjunct() {
     let pairs = pairs(&GRAMMAR.replace("(^ TENSE)=c pres", ""), "Ann sings and slept");
     let result = validate(GRAMMAR, &pairs);
-    assert_has(result["unlicensed"][0]["reason"].as_str().unwrap(), "needs (^ TENSE)=c pres");
+    assert_has(
+        result["unlicensed"][0]["reason"].as_str().unwrap(),
+        "needs (^ TENSE) =c pres on N, but (^ TENSE) is pres in one member and past in another",
+    );
 }

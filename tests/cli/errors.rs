@@ -73,7 +73,8 @@ fn a_damaged_model_file_is_refused() {
     let changed = |at: usize| [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat();
     for (content, cause) in [
         (changed(0), "does not start like one"),
-        (changed(8), "format version 3"),
+        (changed(8), "longer than its version allows"),
+        (changed(9), "format version 259"),
         (changed(99), "checksum"),
         (bytes[..10].to_vec(), "cut short"),
     ] {

@@ -43,7 +43,7 @@ fn the_baselines_and_minimal_pairs_stand_beside_the_grammar() {
     let systems = result["systems"].as_array().unwrap();
     assert_eq!(
         systems.iter().map(|scores| &scores["system"]).collect::<Vec<_>>(),
-        ["grammar", "kato", "eisner", "mst", "left", "right"]
+        ["grammar", "kato", "eisner", "mst", "left", "right", "neural"]
     );
     let arcs = columns(&dev, &[0, 6]);
     let leftward = arcs.iter().filter(|arc| {

@@ -1,11 +1,13 @@
 //! The fundamental rule: what a new edge can build with its neighbours.
 
+use std::ops::Range;
+
 use super::{Chart, Edge, Label};
 use crate::chart::forest::{Build, EdgeId};
 use crate::chart::signature::Depth;
 use crate::fs::Sym;
 use crate::grammar::{Formalism, SlotId};
-use crate::parse::costs::Heads;
+use crate::parse::costs::Step;
 
 impl Chart<'_> {
     pub(super) fn spread(&mut self, id: EdgeId, edge: Edge) {
@@ -22,9 +24,13 @@ impl Chart<'_> {
                 wanted.dedup();
                 return wanted.into_iter().for_each(|category| self.offer(id, (edge.end, category), true));
             }
+            Label::Growing(growth) => return self.spread_outward(id, edge, growth),
             Label::Goal => return,
         };
-        self.offer(id, (edge.start, category), false);
+        // With costs, no rule waits for a daughter after its second.
+        if self.costs.is_none() {
+            self.offer(id, (edge.start, category), false);
+        }
         if in_pairs {
             let (start, end) = (usize::from(edge.start), usize::from(edge.end));
             self.contents.ending[end].push(id);
@@ -34,13 +40,14 @@ impl Chart<'_> {
             (0..self.contents.ending[start].len())
                 .for_each(|index| self.pair(self.contents.ending[start][index], id));
         }
+        self.offer_outward(id, edge, category);
         for slot in grammar.automaton.first((category, self.lemma(id))) {
-            if self.admits(slot, id) {
+            if !self.is_read_outward(slot) && self.admits(slot, id) {
                 self.advance(Build::Unary(slot, id), !in_pairs);
             }
         }
         if usize::from(edge.end - edge.start) == self.length && grammar.roots.contains(&category) {
-            let cost = self.costs.as_mut().map_or(0.0, |costs| costs.root(edge.heads));
+            let cost = self.costs.as_mut().map_or(0.0, |costs| costs.root(edge.head));
             self.push(Edge { label: Label::Goal, ..edge }, Build::Root(id), cost);
         }
     }
@@ -50,8 +57,18 @@ impl Chart<'_> {
         (self.plan.depth == Depth::Full).then(|| self.signatures.lemma(self.contents.edge(id).signature))
     }
 
+    /// Whether an edge has the predicate that a slot asks for, if it asks for one.
+    pub(super) fn names_predicate(&self, slot: SlotId, id: EdgeId) -> bool {
+        let wanted = self.grammar.automaton[slot].lemma;
+        wanted.is_none() || self.lemma(id).is_none_or(|lemma| lemma == wanted)
+    }
+
+    fn is_read_outward(&self, slot: SlotId) -> bool {
+        self.outward().is_some_and(|outward| outward.takes(&self.grammar.automaton[slot]))
+    }
+
     /// Whether the quick check and the rule filter let an edge fill a slot.
-    fn admits(&mut self, slot: SlotId, id: EdgeId) -> bool {
+    pub(super) fn admits(&mut self, slot: SlotId, id: EdgeId) -> bool {
         if self.lookaround.is_none() || self.plan.depth == Depth::Nothing {
             return true;
         }
@@ -83,12 +100,13 @@ impl Chart<'_> {
 
     fn extend(&mut self, active: EdgeId, passive: EdgeId, category: Sym) {
         self.budget -= 1;
-        let (automaton, lemma) = (&self.grammar.automaton, self.lemma(passive));
+        let automaton = &self.grammar.automaton;
         let Label::Active(state) = self.contents.edge(active).label else { return };
         for &slot in &automaton[state].follow {
-            let named =
-                automaton[slot].lemma.is_none() || lemma.is_none_or(|lemma| lemma == automaton[slot].lemma);
-            if automaton[slot].category == category && named && self.admits(slot, passive) {
+            if automaton[slot].category == category
+                && self.names_predicate(slot, passive)
+                && self.admits(slot, passive)
+            {
                 self.advance(Build::Extend(slot, [active, passive]), true);
             }
         }
@@ -98,70 +116,70 @@ impl Chart<'_> {
     fn pair(&mut self, left: EdgeId, right: EdgeId) {
         self.budget -= 1;
         let (first, second) = (self.contents.edge(left), self.contents.edge(right));
-        let (Label::Passive(one), Label::Passive(other), heads) =
-            (first.label, second.label, [first.heads, second.heads])
-        else {
-            return;
-        };
-        let full = self.contents.sizes[self.cell(first.start, second.end)] >= self.beam;
-        if full
-            || self.costs.as_ref().is_some_and(|costs| {
-                !costs.may_meet(first.start.into()..second.end.into(), heads[0], heads[1])
-            })
+        let (Label::Passive(one), Label::Passive(other)) = (first.label, second.label) else { return };
+        let (span, heads) = (first.start.into()..second.end.into(), [first.head, second.head]);
+        if self.beam.as_ref().is_some_and(|beam| beam.is_closed(first.start, second.end))
+            || self.costs.as_ref().is_some_and(|costs| !costs.may_meet(span, heads))
         {
             return;
         }
         for slots in self.grammar.automaton.binary((one, self.lemma(left)), (other, self.lemma(right))) {
-            let likely = self
-                .costs
-                .as_ref()
-                .is_none_or(|costs| costs.may_join([(slots[0], heads[0]), (slots[1], heads[1])]));
-            if likely && self.admits(slots[0], left) && self.admits(slots[1], right) {
+            if !self.is_read_outward(slots[0]) && self.admits(slots[0], left) && self.admits(slots[1], right)
+            {
                 self.advance(Build::Binary(slots, [left, right]), true);
             }
         }
     }
 
-    /// Schedules the passive edge that a move in a rule can make, and the active one if it `may_wait`.
+    pub(super) fn marks_cost(&self, slot: SlotId) -> f32 {
+        let annotation = self.grammar.annotation(&self.grammar.automaton[slot]);
+        self.grammar.source.optimality.cost(&annotation.description.marks)
+    }
+
+    /// Schedules the passive edge that a move from left to right can make, and the active one if it `may_wait`.
     fn advance(&mut self, build: Build, may_wait: bool) {
-        let (grammar, parts) = (self.grammar, build.parts());
-        let heads = |id| self.contents.edge(id).heads;
-        let (before, daughters) = match build {
-            Build::Unary(slot, only) => (None, [None, Some((slot, heads(only)))]),
-            Build::Binary([a, b], [left, right]) => (None, [Some((a, heads(left))), Some((b, heads(right)))]),
-            Build::Extend(slot, [left, right]) => (Some(heads(left)), [None, Some((slot, heads(right)))]),
-            Build::Word(_) | Build::Empty | Build::Root(_) => return,
-        };
-        let Some((id, slot)) = build.slot().map(|id| (id, &grammar.automaton[id])) else { return };
-        let (start, end) =
-            (self.contents.edge(parts[0]).start, self.contents.edge(parts[parts.len() - 1]).end);
-        let marks = |slot: SlotId| &grammar.annotation(&grammar.automaton[slot]).description.marks;
-        let marked: f32 = daughters
-            .iter()
-            .flatten()
-            .map(|daughter| grammar.source.optimality.cost(marks(daughter.0)))
-            .sum();
-        for (complete, possible) in [(true, slot.last), (false, may_wait && !slot.follow.is_empty())] {
-            if !possible
-                || self
-                    .lookaround
-                    .as_ref()
-                    .is_some_and(|around| !around.allows(id, start.into(), end.into(), complete))
-            {
-                continue;
+        let (head, parts) = (|id| self.contents.edge(id).head, build.parts());
+        let step = match (&mut self.costs, build) {
+            (Some(costs), Build::Unary(slot, only)) => costs.start((slot, head(only))),
+            (Some(costs), Build::Binary(slots, edges)) => {
+                costs.pair([0, 1].map(|n| (slots[n], head(edges[n]))))
             }
-            let priced = self
-                .costs
-                .as_mut()
-                .map_or(Some((Heads::NONE, 0.0)), |costs| costs.advance(before, daughters, complete));
-            let Some((heads, cost)) = priced else { continue };
-            let rule = &grammar.source.rules[slot.rule as usize];
-            let (label, rule_cost) = if complete {
-                (Label::Passive(rule.mother), rule.cost)
-            } else {
-                (Label::Active(slot.state), 0.0)
-            };
-            self.push(Edge::new(start, end, label, heads), build, cost + rule_cost + marked);
+            _ => Some((None, 0.0)),
+        };
+        let (Some(step), Some(id)) = (step, build.slot()) else { return };
+        let (slot, start, end) = (
+            &self.grammar.automaton[id],
+            self.contents.edge(parts[0]).start,
+            self.contents.edge(parts[parts.len() - 1]).end,
+        );
+        let marks = self.marks_cost(id)
+            + if let Build::Binary([first, _], _) = build { self.marks_cost(first) } else { 0.0 };
+        let allows = |complete| {
+            self.lookaround
+                .as_ref()
+                .is_none_or(|around| around.allows(id, start.into(), end.into(), complete))
+        };
+        let (ends, waits) = (slot.last && allows(true), may_wait && !slot.follow.is_empty() && allows(false));
+        if ends {
+            self.complete(slot.rule as usize, start..end, build, step, marks);
         }
+        if waits {
+            self.push(Edge::new(start, end, Label::Active(slot.state), None), build, marks);
+        }
+    }
+
+    /// Schedules the mother of a rule. `marks` is the cost of the optimality marks that `build` adds.
+    pub(super) fn complete(
+        &mut self,
+        rule: usize,
+        span: Range<u16>,
+        build: Build,
+        (head, cost): Step,
+        marks: f32,
+    ) {
+        let (head, learned) = self.costs.as_ref().map_or((head, 0.0), |costs| costs.complete(rule, head));
+        let rule = &self.grammar.source.rules[rule];
+        let edge = Edge::new(span.start, span.end, Label::Passive(rule.mother), head);
+        self.push(edge, build, cost + learned + rule.cost + marks);
     }
 }

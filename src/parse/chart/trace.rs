@@ -1,8 +1,23 @@
 //! A step of the chart in words, for `--trace`.
 
-use super::{Chart, Edge, Label, Task};
+use super::{Chart, Edge, Fate, Label, Task};
 use crate::chart::forest::Build;
 use crate::grammar::notation::Category;
+
+impl Fate {
+    pub(super) fn describe(self) -> &'static str {
+        match self {
+            Self::Pruned => "pruned",
+            Self::Failed => "fails",
+            Self::PutOff => "put off",
+            Self::Parse => "parse",
+            Self::Cycle => "is a cycle",
+            Self::Restart => "is a cycle, so the chart starts again and watches for them",
+            Self::Packed => "packed",
+            Self::New => "new",
+        }
+    }
+}
 
 impl Chart<'_> {
     pub(super) fn describe(&self, task: &Task) -> String {
@@ -10,6 +25,10 @@ impl Chart<'_> {
             Label::Passive(category) => Category(category).to_string(),
             Label::Active(state) => {
                 format!("{}…", Category(self.grammar.mother(&self.grammar.automaton[state])))
+            }
+            Label::Growing(growth) => {
+                let rule = self.outward().map_or(0, |outward| outward.rule(growth));
+                format!("…{}…", Category(self.grammar.source.rules[rule].mother))
             }
             Label::Goal => "goal".to_owned(),
         };

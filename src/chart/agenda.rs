@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use std::ops::Range;
 
-use super::chart::{Edge, Label};
-use crate::chart::forest::Ordered;
-use crate::chart::settings::Agenda;
+use super::forest::Ordered;
+use super::settings::Agenda;
 
 pub struct Tasks<T> {
     order: Agenda,
@@ -21,13 +21,13 @@ impl<T: Copy> Tasks<T> {
         Self { order, line: VecDeque::new(), heap: BinaryHeap::new(), ranked: Vec::new() }
     }
 
-    /// `cost` is that of the best parse that could have the edge.
-    pub fn push(&mut self, task: T, edge: &Edge, cost: f32) {
-        let (start, end) = (f32::from(edge.start), f32::from(edge.end));
+    /// `cost` is that of the best parse that could have the task's edge.
+    pub fn push(&mut self, task: T, span: Range<u16>, is_active: bool, cost: f32) {
+        let (start, end) = (f32::from(span.start), f32::from(span.end));
         let priority = match self.order {
             Agenda::Stack | Agenda::Queue => return self.line.push_back(task),
             Agenda::Longest => start - end,
-            Agenda::StackActive => f32::from(u8::from(!matches!(edge.label, Label::Active(_)))),
+            Agenda::StackActive => f32::from(u8::from(!is_active)),
             Agenda::MentalOs => 2048.0 * end + start,
             Agenda::Probabilistic => cost,
         };
