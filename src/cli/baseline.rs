@@ -50,7 +50,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             parser = Some(folder::join(reader, &arguments.model, grammar, weights.clone()));
         }
         if let Some(parser) = parser.as_ref().filter(|_| !batch.is_conllu) {
-            sentences = batch.lines(|_, line| Ok(parser.split(line)));
+            sentences = batch.sentences(|_, line| Ok(parser.split(line)));
         }
         let readings = |sentence: &Sentence| match parser.as_ref().filter(|_| !is_tagged(sentence)) {
             Some(parser) => parser.readings(sentence),

@@ -130,7 +130,9 @@ fn answer_all<T: Send + Sync>(
     };
     let mut input = Input::open(arguments.input.as_deref(), "Generating")?;
     while let Some(batch) = input.batch(reader)? {
-        input.answer(batch.lines(&read), reader, out, |_, few| few.iter().map(answer).collect())?;
+        let structures =
+            if batch.is_indented() { input.rest(batch, reader)?.values(&read) } else { batch.lines(&read) };
+        input.answer(structures, reader, out, |_, few| few.iter().map(answer).collect())?;
     }
     Ok(())
 }

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::bars::Bars;
 use super::{tell, warn_about};
 use crate::error::{Place, Result};
+use crate::formats::conllu::{Block, Blocks, MAX_SENTENCE};
 use crate::formats::input::{Reader, ending};
 use crate::formats::stream::Stream;
-use crate::formats::{conllu, text};
+use crate::formats::{conllu, dialect, fs_json, text};
 use crate::progress::Progress;
 use crate::treebank::spelling::is_blank;
 use crate::treebank::{MAX_LETTERS, MAX_WORDS, Sentence};
@@ -19,6 +20,10 @@ use crate::treebank::{MAX_LETTERS, MAX_WORDS, Sentence};
 const BATCH: usize = 64 * HANDFUL;
 /// The sentences that are answered in one call.
 const HANDFUL: usize = 16;
+/// The most bytes of JSON that is not one value a line, and so must be held whole.
+const MAX_INDENTED: usize = 64 << 20;
+/// The most words in a line that is answered, if only to say that it is too long.
+const MAX_TOKENS: usize = 1_000_000;
 
 #[derive(Default)]
 pub struct Answer {
@@ -32,6 +37,8 @@ pub struct Answer {
 pub struct Batch {
     start: Place,
     text: String,
+    /// In CoNLL-U, the sentences that the text has made whole.
+    blocks: Vec<Block>,
     pub is_conllu: bool,
 }
 
@@ -40,8 +47,9 @@ pub type Items<T> = Vec<Result<(Place, T)>>;
 
 pub struct Input {
     stream: Stream,
-    /// What has been read, but is no whole sentence yet.
-    rest: Option<(Place, String)>,
+    /// The comments that the input starts with, while it is open what kind it is.
+    opening: Option<(Place, String)>,
+    blocks: Blocks,
     /// Absent until a line that is no comment shows it.
     is_conllu: Option<bool>,
     answered: usize,
@@ -64,12 +72,38 @@ impl Batch {
         lines.into_par_iter().map(|(place, line)| Ok((place, read(place, line)?))).collect()
     }
 
+    /// What `read` makes of each JSON value.
+    pub fn values<T: Send>(&self, read: impl Fn(Place, &str) -> Result<T> + Sync) -> Items<T> {
+        let item = |(line, value)| {
+            let place = self.start.at(self.start.line + line - 1);
+            Ok((place, read(place, value)?))
+        };
+        fs_json::values(&self.text).into_par_iter().map(item).collect()
+    }
+
+    /// Whether it starts like JSON that is indented over several lines.
+    pub fn is_indented(&self) -> bool {
+        matches!(self.text.trim_start().lines().next().map(str::trim_end), Some("{" | "["))
+    }
+
     pub fn conllu(&self) -> Items<Sentence> {
-        let located = conllu::read(&self.text, self.start, false);
+        let located = self.blocks.par_iter().map(|block| block.sentence(false));
         located.map(|own| own.map(|own| (own.places[0], own.sentence))).collect()
     }
 
     pub fn sentences(&self, split: impl Fn(Place, &str) -> Result<Sentence> + Sync) -> Items<Sentence> {
+        let split = |place: Place, line: &str| {
+            if conllu::is_row(line) {
+                let error = place.error("the line is a row of CoNLL-U, but the input starts as plain text");
+                return Err(error.help("remove what stands before the table, or start such lines with #"));
+            }
+            if line.len() > MAX_TOKENS && line.split_whitespace().nth(MAX_TOKENS).is_some() {
+                let cause =
+                    format!("the line has more than {MAX_TOKENS} words, and a sentence may have {MAX_WORDS}");
+                return Err(place.error(cause).help("put each sentence on a line of its own"));
+            }
+            split(place, line)
+        };
         if self.is_conllu { self.conllu() } else { self.lines(split) }
     }
 }
@@ -88,31 +122,53 @@ impl Input {
             None => tell("Type one a line, and Ctrl-D to end."),
         }
         let is_conllu = path.is_some_and(|path| ending(path).starts_with("conll")).then_some(true);
-        Ok(Self { stream, rest: None, is_conllu, answered: 0, bars })
+        Ok(Self { stream, opening: None, blocks: Blocks::default(), is_conllu, answered: 0, bars })
     }
 
     pub fn batch(&mut self, reader: &mut Reader) -> Result<Option<Batch>> {
-        loop {
-            let next = self.stream.next(&mut reader.decoder)?;
-            let ended = next.is_none();
-            let (start, mut text) = match (self.rest.take(), next) {
-                (Some((start, text)), next) => (start, text + &next.unwrap_or_default().1),
-                (None, Some(next)) => next,
-                (None, None) => return Ok(None),
+        let (start, text) = loop {
+            let Some((place, lines)) = self.stream.next(&mut reader.decoder)? else {
+                if let Some(opening) = self.opening.take() {
+                    break opening;
+                }
+                let last = |block| Batch {
+                    start: Place::default(),
+                    text: String::new(),
+                    blocks: vec![block],
+                    is_conllu: true,
+                };
+                return Ok(self.blocks.finish().map(last));
             };
-            self.is_conllu =
-                self.is_conllu.or_else(|| conllu::first_line(&text).map(|_| conllu::resembles(&text)));
-            let end = match self.is_conllu {
-                None if !ended => 0,
-                Some(true) if !ended => conllu::whole_sentences(&text),
-                _ => text.len(),
-            };
-            let rest = text.split_off(end);
-            self.rest = (!rest.is_empty()).then(|| (start.at(start.line + text.matches('\n').count()), rest));
-            if end > 0 {
-                return Ok(Some(Batch { start, text, is_conllu: self.is_conllu == Some(true) }));
+            if self.is_conllu.is_some() {
+                break (place, lines);
+            }
+            let (start, mut text) = self.opening.take().unwrap_or((place, String::new()));
+            text += &lines;
+            if conllu::first_line(&lines).is_some() || text.len() > MAX_SENTENCE {
+                dialect::foreign_start(&text, start).map_or(Ok(()), Err)?;
+                self.is_conllu = Some(conllu::resembles(&lines));
+                break (start, text);
+            }
+            self.opening = Some((start, text));
+        };
+        let is_conllu = self.is_conllu == Some(true);
+        let lines = (start.line..).zip(text.split_terminator('\n')).take_while(|_| is_conllu);
+        let blocks = lines.filter_map(|(number, line)| self.blocks.push(start.at(number), line)).collect();
+        Ok(Some(Batch { start, text, blocks, is_conllu }))
+    }
+
+    /// `batch` with all the input that follows it.
+    pub fn rest(&mut self, mut batch: Batch, reader: &mut Reader) -> Result<Batch> {
+        while let Some(next) = self.batch(reader)? {
+            batch.text += &next.text;
+            if batch.text.len() > MAX_INDENTED {
+                let error = batch
+                    .start
+                    .error(format!("the indented JSON holds more than {} MiB", MAX_INDENTED >> 20));
+                return Err(error.help("put each value on a line of its own"));
             }
         }
+        Ok(batch)
     }
 
     /// Calls `answer` with a few items at a time, and the number of the first, from 1. Those before a

@@ -1,7 +1,7 @@
 //! Trees in brackets: `(S (NP (N Mary)) (V sleeps))`.
 
 use crate::fs::Sym;
-use crate::treebank::{MAX_WORDS, Tree};
+use crate::treebank::{MAX_LETTERS, MAX_WORDS, Tree, is_overlong};
 
 /// The deepest that a tree may nest. A converted word adds up to three levels.
 const MAX_DEPTH: usize = 4 * MAX_WORDS;
@@ -48,6 +48,9 @@ pub fn read(text: &str) -> Result<Tree, String> {
             let category = if label.is_empty() { crate::treebank::names::root() } else { Sym::new(&label) };
             if open.len() == MAX_DEPTH || tree.words().len() == MAX_WORDS {
                 return Err(format!("the tree has more than {MAX_WORDS} words or {MAX_DEPTH} levels"));
+            }
+            if is_overlong(&word) {
+                return Err(format!("a word of the tree has more than {MAX_LETTERS} characters"));
             }
             if word.is_empty() {
                 open.push((category, Vec::new()));

@@ -1,18 +1,26 @@
-//! CoNLL-U, the format of Universal Dependencies.
+//! CoNLL-U, the format of Universal Dependencies, with CoNLL-U Plus and CoNLL-X.
+
+mod blocks;
+mod rows;
 
 use std::fmt::Write;
 
+pub use self::blocks::{Block, Blocks, MAX_SENTENCE};
+use self::rows::{Columns, Header, Id, Table, id};
+use super::input::ending;
 use crate::error::{Error, Place, Result};
-use crate::treebank::{Fault, MAX_WORDS, Sentence, Token};
+use crate::treebank::{Fault, MAX_LETTERS, MAX_WORDS, Sentence, Token, is_overlong};
 
-const COLUMNS: [&str; 10] =
-    ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"];
+/// What spreadsheets put in place of a word that they took for a formula.
+const FORMULA_ERRORS: [&str; 7] = ["#NAME?", "#VALUE!", "#REF!", "#ERROR!", "Err:501", "Err:510", "Err:520"];
 
 /// A sentence with the place of each of its words.
 #[derive(Default)]
 pub struct Located {
     pub sentence: Sentence,
     pub places: Vec<Place>,
+    /// Whether it had several roots, as CoNLL-X allows, and was made one tree.
+    pub joined: bool,
 }
 
 impl Located {
@@ -22,157 +30,132 @@ impl Located {
     }
 }
 
-/// The first line that is neither blank nor a comment.
+/// The first line that is neither blank nor a comment, or that names the columns.
 pub fn first_line(text: &str) -> Option<&str> {
-    text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))
+    text.lines()
+        .find(|line| !rows::is_blank(line) && (!rows::is_comment(line, None) || Header::of(line).is_some()))
 }
 
-/// The length of the start of `text` whose sentences cannot go on: up to the last blank line after a word.
-pub fn whole_sentences(text: &str) -> usize {
-    let (mut offset, mut end, mut has_words) = (0, 0, false);
-    for line in text.split_inclusive('\n') {
-        offset += line.len();
-        if line.trim().is_empty() && std::mem::take(&mut has_words) {
-            end = offset;
-        }
-        has_words |= first_line(line).is_some();
-    }
-    end
-}
-
-/// Whether its first line looks like a word of a CoNLL-U file.
+/// Whether its first line names the columns of a CoNLL-U file, or looks like the first word of one.
 pub fn resembles(text: &str) -> bool {
     first_line(text).is_some_and(|line| {
-        let fields: Vec<_> = line.split_whitespace().collect();
-        let numbered = matches!(id(fields[0]), Some(Id::Word(1) | Id::Range(1, _) | Id::Empty(0)));
-        numbered && (line.matches('\t').count() >= 3 || fields.len() == 10 && fields.contains(&"_"))
+        let is_first = matches!(rows::row_id(line, None), Some(Id::Word(1) | Id::Range(1, _) | Id::Empty(0)));
+        let is_aligned =
+            line.split_whitespace().count() == 10 && line.split_whitespace().any(|own| own == "_");
+        is_first && (line.matches('\t').count() >= 3 || is_aligned || is_row(line))
+            || Header::of(line).is_some()
     })
+}
+
+/// Whether a line is beyond doubt a row of a table of words, and no sentence.
+pub fn is_row(line: &str) -> bool {
+    let table = Table { header: None, older: false, text: "" };
+    let has_blanks = |columns: Columns| columns.iter().any(|column| column == "_");
+    line.contains(rows::delimiter(line, None))
+        && rows::row_id(line, None).is_some()
+        && table.columns(line, 1, Place::default()).is_ok_and(has_blanks)
 }
 
 /// The sentences of `text`. With `heads` false, the columns HEAD, DEPREL and DEPS are not read.
 pub fn read(text: &str, file: Place, heads: bool) -> impl Iterator<Item = Result<Located>> + '_ {
-    let mut lines =
-        (file.line.max(1)..).zip(text.split('\n').map(|line| line.trim_matches([' ', '\t']))).peekable();
+    let (mut lines, mut blocks) = ((file.line.max(1)..).zip(text.split('\n')), Blocks::default());
     std::iter::from_fn(move || {
-        let mut block: Vec<(usize, &str)> = Vec::new();
-        let mut has_words = false;
-        while let Some(&(number, line)) = lines.peek() {
-            let blank = line.trim().is_empty();
-            let kind = line.split_whitespace().next().and_then(id);
-            // A blank line may be missing before a sentence's comments or its first word.
-            let restarts = matches!(kind, Some(Id::Word(1) | Id::Range(1, _)))
-                || line.starts_with('#') && {
-                    let next = lines.clone().find(|line| !line.1.starts_with('#'));
-                    !matches!(
-                        next.and_then(|line| id(line.1.split_whitespace().next()?)),
-                        Some(Id::Word(2..) | Id::Range(2.., _) | Id::Empty(1..))
-                    )
-                };
-            if has_words && (blank || restarts) {
-                break;
-            }
-            has_words |=
-                !blank && !line.starts_with('#') && !matches!(kind, Some(Id::Range(..) | Id::Empty(_)));
-            block.extend((!blank).then_some((number, line)));
-            lines.next();
-        }
-        block.iter().any(|line| !line.1.starts_with('#')).then(|| sentence(&block, file, heads))
+        let block =
+            lines.find_map(|(number, line)| blocks.push(file.at(number), line)).or_else(|| blocks.finish());
+        Some(block?.sentence(heads))
     })
 }
 
-enum Id {
-    Word(usize),
-    Range(usize, usize),
-    /// An empty node, after the word with this number.
-    Empty(usize),
-}
-
-fn id(text: &str) -> Option<Id> {
-    let number = |text: &str| text.parse().ok().filter(|_| text.bytes().all(|byte| byte.is_ascii_digit()));
-    if let Some((first, last)) = text.split_once('-') {
-        return Some(Id::Range(number(first)?, number(last)?));
-    }
-    match text.split_once('.') {
-        Some((word, index)) => number(index).and(number(word)).map(Id::Empty),
-        None => number(text).map(Id::Word),
-    }
-}
-
-fn columns(line: &str, place: Place) -> Result<Vec<&str>> {
-    let mut columns: Vec<_> = line.split('\t').map(|column| column.trim_matches(' ')).collect();
-    if columns.len() != COLUMNS.len() {
-        // Columns aligned with blanks are unambiguous if no value holds one.
-        let aligned: Vec<_> = line.split([' ', '\t']).filter(|column| !column.is_empty()).collect();
-        if aligned.len() != COLUMNS.len() || columns.len() == 9 {
-            let error = place.error(format!("the line has {} column(s), but CoNLL-U has 10", columns.len()));
-            return Err(error.help("separate the columns with tabs, and write _ in an empty one"));
+impl Block {
+    pub fn sentence(&self, heads: bool) -> Result<Located> {
+        let (file, mut located) = (self.file, Located::default());
+        let Located { sentence, places, joined } = &mut located;
+        let (start, first) = self.rows.iter().next().unwrap_or_default();
+        if self.rows.is_full() || self.comments.is_full() {
+            let cause = format!("the lines of the sentence hold more than {} MiB", MAX_SENTENCE >> 20);
+            return Err(file.at(start).error(cause).help("put a blank line after each sentence"));
         }
-        columns = aligned;
-    }
-    match columns.iter().position(|column| column.is_empty()) {
-        Some(index) => {
-            Err(place.error(format!("the {} column is empty", COLUMNS[index])).help("write _ for no value"))
-        }
-        None => Ok(columns),
-    }
-}
-
-fn sentence(block: &[(usize, &str)], file: Place, heads: bool) -> Result<Located> {
-    let mut located = Located::default();
-    let Located { sentence, places } = &mut located;
-    // The last multiword token's place and its last word.
-    let mut covered = (file, 0);
-    for &(number, line) in block {
-        let place = file.at(number);
-        if line.starts_with('#') {
-            sentence.comments.push(line.to_owned());
-            continue;
-        }
-        let columns = columns(line, place)?;
-        let next = sentence.tokens.len() + 1;
-        let misplaced = || place.error(format!("the ID is {}, but word {next} comes next", columns[0]));
-        match id(columns[0]).ok_or_else(|| place.error(format!("the ID `{}` is not a number", columns[0])))? {
-            Id::Word(word) if word != next => return Err(misplaced()),
-            Id::Word(word) if word > MAX_WORDS && heads => {
-                return Err(place
-                    .error(format!("the sentence has more than {MAX_WORDS} words"))
-                    .help("split it"));
+        let delimiter = rows::delimiter(first, self.header.as_ref());
+        sentence.comments = self.comments.iter().map(|line| rows::comment(line.1, delimiter)).collect();
+        let text = sentence.comment("text").unwrap_or_default().to_owned();
+        // CoNLL-X has no comments, but its last two columns may give it away under any name.
+        let is_projected =
+            |line: &str| line.split('\t').nth(8).and_then(id).is_some() && self.header.is_none();
+        let older = is_projected(first)
+            || sentence.comment("sent_id").is_none()
+                && !ending(file.file.as_str().as_ref()).starts_with("conllu");
+        let table = Table { header: self.header.as_ref(), older, text: &text };
+        // The last multiword token's place and its last word.
+        let mut covered = (file, 0);
+        for (number, line) in self.rows.iter() {
+            let (place, next) = (file.at(number), sentence.tokens.len() + 1);
+            let mut columns = table.columns(line, next, place)?;
+            if is_projected(line) {
+                columns[8..].fill("_".into());
             }
-            Id::Word(_) => {
-                sentence.tokens.push(token(&columns, place, heads)?);
-                places.push(place);
-                continue;
+            let misplaced = || place.error(format!("the ID is {}, but word {next} comes next", columns[0]));
+            match id(&columns[0]).ok_or_else(|| no_id(&columns[0], place))? {
+                Id::Word(word) if word != next => return Err(misplaced()),
+                Id::Word(word) if word > MAX_WORDS && heads => {
+                    return Err(place
+                        .error(format!("the sentence has more than {MAX_WORDS} words"))
+                        .help("split it"));
+                }
+                Id::Word(_) => {
+                    sentence.tokens.push(token(&columns, place, heads, &text)?);
+                    places.push(place);
+                    continue;
+                }
+                Id::Range(first, last) if first != next || last < first || first <= covered.1 => {
+                    let cause =
+                        format!("the multiword token {} does not cover the words that come next", columns[0]);
+                    return Err(place.error(cause));
+                }
+                Id::Range(_, last) => covered = (place, last),
+                Id::Empty(after) if after + 1 != next => return Err(misplaced()),
+                Id::Empty(_) => {}
             }
-            Id::Range(first, last) if first != next || last < first || first <= covered.1 => {
-                return Err(place.error(format!(
-                    "the multiword token {} does not cover the words that come next",
-                    columns[0]
-                )));
-            }
-            Id::Range(_, last) => covered = (place, last),
-            Id::Empty(after) if after + 1 != next => return Err(misplaced()),
-            Id::Empty(_) => {}
+            sentence.extras.push((next - 1, columns.into_iter().map(String::from).collect()));
         }
-        sentence.extras.push((next - 1, columns.into_iter().map(str::to_owned).collect()));
+        if covered.1 > sentence.tokens.len() {
+            let cause =
+                format!("the multiword token ends at word {}, past the end of the sentence", covered.1);
+            return Err(covered.0.error(cause));
+        }
+        if sentence.tokens.is_empty() {
+            return Err(file.at(start).error("the sentence has no words"));
+        }
+        *joined = older && sentence.join_roots();
+        Ok(located)
     }
-    if covered.1 > sentence.tokens.len() {
-        return Err(covered
-            .0
-            .error(format!("the multiword token ends at word {}, past the end of the sentence", covered.1)));
-    }
-    if sentence.tokens.is_empty() {
-        return Err(file.at(block[0].0).error("the sentence has no words"));
-    }
-    Ok(located)
 }
 
-fn token(columns: &[&str], place: Place, heads: bool) -> Result<Token> {
-    let mut token = Token::new(columns[1]);
+fn no_id(text: &str, place: Place) -> Error {
+    let error = place.error(format!("the ID `{text}` is not a number"));
+    let is_date = text.contains(['-', '/', '.']) && text.contains(|letter: char| letter.is_ascii_digit());
+    match is_date {
+        true => {
+            error.help("a spreadsheet turns a range such as 3-4 into a date; import every column as text")
+        }
+        false => error,
+    }
+}
+
+fn token(columns: &Columns, place: Place, heads: bool, text: &str) -> Result<Token> {
+    let mut token = Token::new(&columns[1]);
+    if FORMULA_ERRORS.contains(&&*token.form) && !text.contains(&token.form) {
+        let error =
+            place.error(format!("a spreadsheet took the word for a formula, and saved {}", token.form));
+        return Err(error.help("restore the word, and import every column as text"));
+    }
     [token.lemma, token.upos, token.xpos, token.feats, token.misc] =
-        [2, 3, 4, 5, 9].map(|n| columns[n].to_owned());
+        [2, 3, 4, 5, 9].map(|n| columns[n].to_string());
     if heads {
-        [token.relation, token.enhanced] = [7, 8].map(|n| columns[n].to_owned());
-        token.head = match id(columns[6]) {
+        if is_overlong(&token.form) || is_overlong(&token.lemma) {
+            return Err(place.error(format!("the word has more than {MAX_LETTERS} characters")));
+        }
+        [token.relation, token.enhanced] = [7, 8].map(|n| columns[n].to_string());
+        token.head = match id(&columns[6]) {
             Some(Id::Word(head)) => Some(head),
             _ if columns[6] == "_" => None,
             _ => return Err(place.error(format!("the head `{}` is not the number of a word", columns[6]))),

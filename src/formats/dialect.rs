@@ -1,7 +1,9 @@
-//! Which labels a dependency treebank uses, and what is lost if they are not those of Universal Dependencies.
+//! Other dialects of dependency treebanks: the formats that are refused by name, and the labels that are
+//! read, but not as those of Universal Dependencies are.
 
 use std::collections::BTreeMap;
 
+use crate::error::{Error, Place};
 use crate::score::percent;
 use crate::treebank::{Sentence, labels};
 
@@ -25,6 +27,56 @@ const DIALECTS: [(&str, &[&str], &str); 3] = [
     ),
     ("another scheme", &[], "they become sets like any modifier, and are in no word's frame"),
 ];
+
+/// The refusal of a line that belongs to a format of treebanks that is not read.
+pub fn foreign(line: &str, place: Place) -> Option<Error> {
+    let cells: Vec<_> = line.split_whitespace().collect();
+    let is_number = |at: usize| cells.get(at).is_some_and(|cell| cell.parse::<u32>().is_ok());
+    let is_head = |at: usize| is_number(at) || cells.get(at) == Some(&"_");
+    let is_chunk = |cell: &&str| *cell == "O" || cell.starts_with("B-") || cell.starts_with("I-");
+    let is_table = line.contains('\t');
+    let named = |columns: &str| format!("to read it, put this line first: # global.columns = {columns}");
+    let convert = || "convert it to CoNLL-U".to_owned();
+    let (name, help) = match cells[..] {
+        _ if cells.len() >= 14
+            && is_number(0)
+            && is_head(8)
+            && is_head(9)
+            && ["Y", "_"].contains(&cells[12]) =>
+        {
+            (
+                "CoNLL-2009",
+                "to read it, keep the columns 1, 2, 3, 5, 6, 7, 9 and 11, in a file that ends in .conll"
+                    .to_owned(),
+            )
+        }
+        _ if cells.len() >= 11 && is_table && is_number(0) && is_number(8) && !is_number(6) => {
+            ("CoNLL-2008", convert())
+        }
+        ["#begin", "document", ..] => ("CoNLL-2012 (OntoNotes)", convert()),
+        ["#SDP", _] => ("SDP, whose graphs are no trees", convert()),
+        ["#BOS" | "#FORMAT", ..] if is_number(1) => ("NEGRA's export format", convert()),
+        ["-DOCSTART-", ..] => ("CoNLL-2003, which has no trees", convert()),
+        [_, tag, _, _] if cells[2..].iter().all(is_chunk) && !tag.contains(char::is_lowercase) => {
+            ("CoNLL-2003, which has no trees", convert())
+        }
+        [_, _, _, _] if line.matches('\t').count() == 3 && is_number(2) && !is_number(0) => {
+            ("Malt-TAB", named("FORM UPOS HEAD DEPREL"))
+        }
+        ["<?xml" | "<corpus" | "<corpus>" | "<treebank" | "<alpino_ds", ..] => ("XML", convert()),
+        _ => return None,
+    };
+    Some(place.error(format!("the file is in a format that is not read: {name}")).help(help))
+}
+
+/// The same for the comments that `text` starts with, and the line after them.
+pub fn foreign_start(text: &str, start: Place) -> Option<Error> {
+    let lines = (start.line..).zip(text.lines()).filter(|line| !line.1.trim().is_empty());
+    let mut is_comment = true;
+    let opening = lines.take_while(|line| std::mem::replace(&mut is_comment, line.1.starts_with(['#', '%'])));
+    let mut opening = opening.take_while(|line| !line.1.contains("global.columns"));
+    opening.find_map(|(number, line)| foreign(line, start.at(number)))
+}
 
 /// How many words have each label that is not known.
 #[derive(Debug, Default)]

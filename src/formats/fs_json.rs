@@ -1,42 +1,20 @@
 //! F-structures in JSON: objects are structures, arrays are sets, and a PRED is a semantic form.
 
+mod syntax;
+
 use ahash::AHashMap;
-use serde::Deserialize;
 use serde_json::{Map, Value as Json};
 
+pub use self::syntax::{parse, values};
 use super::bracket::{escape, unescape};
 use super::text::composed;
 use crate::fs::{Frame, Fs, NodeId, Pred, Sym, Value, Workspace};
 use crate::treebank::MAX_WORDS;
 
-/// The deepest that JSON may nest: a set and its member for each word.
-const MAX_DEPTH: usize = 2 * MAX_WORDS + 8;
+/// The most attributes of a structure, and the most members of a set.
+pub const MAX_WIDTH: usize = 10_000;
 
 type Outcome<T> = Result<T, String>;
-
-/// Parses a line of JSON, which may nest deeper than `serde_json` allows by default.
-pub fn parse(line: &str) -> Outcome<Json> {
-    let (mut depth, mut in_string, mut bytes) = (0_usize, false, line.bytes());
-    while let Some(byte) = bytes.next() {
-        match byte {
-            b'\\' if in_string => drop(bytes.next()),
-            b'"' => in_string = !in_string,
-            b'{' | b'[' if !in_string => depth += 1,
-            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        if depth > MAX_DEPTH {
-            return Err(format!("the JSON nests more than {MAX_DEPTH} deep"));
-        }
-    }
-    let mut reader = serde_json::Deserializer::from_str(line);
-    reader.disable_recursion_limit();
-    Json::deserialize(&mut reader).and_then(|json| reader.end().map(|()| json)).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.split(" at line").next().unwrap_or_default();
-        format!("the line is not one JSON value: {cause} at column {}", error.column())
-    })
-}
 
 /// The f-structure of a pair, that of the best parse in a line from `parse`, or else `json` itself.
 pub fn structure_in(mut json: Json) -> Option<Json> {
@@ -76,6 +54,9 @@ pub fn read(json: &Json) -> Outcome<Fs> {
 
 impl Reader {
     fn node(&mut self, json: &Json) -> Outcome<NodeId> {
+        if json.as_array().map(Vec::len).or(json.as_object().map(Map::len)) > Some(MAX_WIDTH) {
+            return Err(format!("a structure or a set has more than {MAX_WIDTH} parts"));
+        }
         match json {
             Json::Null => Err("a value is null".to_owned()),
             Json::String(text) => Ok(self.space.add(Value::Atom(Sym::new(&clean(text)?)))),
@@ -156,15 +137,15 @@ fn read_form(mut rest: &str) -> Option<(Sym, Frame)> {
 }
 
 pub fn write(fs: &Fs) -> Json {
-    Writer { fs, shared: fs.shared(), parents: fs.parents(), names: Vec::new() }.node(Fs::ROOT, true)
+    Writer { fs, shared: fs.shared(), parents: fs.parents(), names: AHashMap::new() }.node(Fs::ROOT, true)
 }
 
 struct Writer<'a> {
     fs: &'a Fs,
     shared: Vec<bool>,
     parents: Vec<Option<(NodeId, Sym)>>,
-    /// The shared nodes met so far.
-    names: Vec<NodeId>,
+    /// The shared nodes met so far, with their numbers.
+    names: AHashMap<NodeId, usize>,
 }
 
 impl Writer<'_> {
@@ -181,9 +162,8 @@ impl Writer<'_> {
         }
         let mut object = Map::new();
         if self.shared[node as usize] {
-            let known = self.names.iter().position(|&named| named == node);
-            self.names.extend(known.is_none().then_some(node));
-            let name = known.map_or(self.names.len(), |index| index + 1);
+            let next = self.names.len() + 1;
+            let name = *self.names.entry(node).or_insert(next);
             object.insert(if home { "$id" } else { "$ref" }.to_owned(), name.into());
             if !home {
                 return object.into();

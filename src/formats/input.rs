@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::dialect::{self, Survey};
 use super::text::Decoder;
 use super::{conllu, nltk, pairs, penn, prolog, tug, xle};
 use crate::error::{Error, Place, Result};
@@ -12,7 +13,11 @@ use crate::treebank::{Pair, Tree};
 use crate::tug::Program;
 
 /// The endings of the files that are taken from a folder.
-const TREEBANK_ENDINGS: [&str; 8] = ["conllu", "conll", "conllx", "jsonl", "pl", "ptb", "mrg", "tree"];
+const TREEBANK_ENDINGS: [&str; 10] =
+    ["conllu", "conllup", "conll", "conllx", "jsonl", "pl", "ptb", "mrg", "tree", "psd"];
+
+/// The lines of a file of no known format among which a table is looked for.
+const OPENING: usize = 20;
 
 /// Reads files, and keeps what there was to say about them.
 #[derive(Debug, Default)]
@@ -23,6 +28,8 @@ pub struct Reader {
     pub skipped: Vec<Error>,
     /// The dependency treebanks that go with the next treebanks of bracketed trees, in order.
     pub with: std::collections::VecDeque<PathBuf>,
+    /// The labels of the treebank that is being read.
+    pub survey: Survey,
 }
 
 /// The file's ending in lower case, behind any `.gz`.
@@ -43,6 +50,7 @@ impl Reader {
                 }
             }
         }
+        self.decoder.warnings.extend(std::mem::take(&mut self.survey).warning());
         Ok(all)
     }
 
@@ -58,7 +66,7 @@ impl Reader {
                     pairs.extend(export.pair.map(Ok));
                 }
             } else {
-                pairs.extend(parse_treebank(&text, &file)?);
+                pairs.extend(self.parse_treebank(&text, &file)?);
             }
         }
         let Some(&(first, _)) = trees.first() else { return Ok(pairs) };
@@ -72,7 +80,8 @@ impl Reader {
         };
         let mut sentences = Vec::new();
         for file in files(&with)?.iter().filter(|file| **file == with || ending(file).starts_with("conll")) {
-            sentences.extend(conllu::read(&self.decoder.file(file)?, Place::file(file), true));
+            let text = self.decoder.file(file)?;
+            sentences.extend(self.dependencies(&text, Place::file(file))?);
         }
         if trees.len() != sentences.len() {
             let cause = format!(
@@ -99,6 +108,45 @@ impl Reader {
             .zip(sentences)
             .map(|((place, tree), located)| penn::pair(place, &tree?, &located?))
             .collect())
+    }
+
+    /// What the text starts with decides its format, and the file's ending only if that does not.
+    fn parse_treebank(&mut self, text: &str, path: &Path) -> Result<Vec<Result<Pair>>> {
+        let (file, ending) = (Place::file(path), ending(path));
+        let is_conllu = conllu::resembles(text);
+        if !is_conllu && (is_json(text) || ending.starts_with("json")) {
+            return Ok(pairs::read(text, file));
+        }
+        if !is_conllu && !ending.starts_with("conll") && !text.trim().is_empty() {
+            if text.lines().take(OPENING).any(conllu::is_row) {
+                let error = file.at(1).error("something that is no CoNLL-U stands before the table");
+                return Err(error.help("remove it, or start its lines with #"));
+            }
+            let cause =
+                "the file is neither CoNLL-U nor pairs in JSON, nor an export of XLE or bracketed trees";
+            return Err(dialect::foreign_start(text, file.at(1)).unwrap_or_else(|| file.at(1).error(cause)));
+        }
+        let convert = |located: Result<conllu::Located>| {
+            let located = located?;
+            let id = located.sentence.comment("sent_id").unwrap_or_default().to_owned();
+            located.sentence.to_pair(id).map_err(|fault| located.error(fault))
+        };
+        Ok(self.dependencies(text, file)?.into_par_iter().map(convert).collect())
+    }
+
+    /// The dependency trees of a file, with their labels in the right letter case.
+    fn dependencies(&mut self, text: &str, file: Place) -> Result<Vec<Result<conllu::Located>>> {
+        dialect::foreign_start(text, file.at(1)).map_or(Ok(()), Err)?;
+        let mut all: Vec<_> = conllu::read(text, file, true).collect();
+        let joined: Vec<_> = all.iter().flatten().filter(|own| own.joined).collect();
+        self.decoder.warnings.extend(joined.first().map(|first| {
+            let (place, count) = (first.places[0], joined.len());
+            format!(
+                "{place}: {count} sentence(s) have several roots; in each, the others are attached to one"
+            )
+        }));
+        self.survey.adapt(all.iter_mut().flatten().map(|own| &mut own.sentence).collect());
+        Ok(all)
     }
 
     /// Passes on a sentence, or its fault unless such sentences are skipped.
@@ -161,26 +209,11 @@ fn files(path: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub fn is_treebank(text: &str) -> bool {
-    conllu::resembles(text)
-        || penn::resembles(text)
-        || prolog::resembles(text)
-        || text.trim_start().starts_with('{')
+    conllu::resembles(text) || penn::resembles(text) || prolog::resembles(text) || is_json(text)
 }
 
-/// What the text starts with decides its format, and the file's ending only if that does not.
-pub fn parse_treebank(text: &str, path: &Path) -> Result<Vec<Result<Pair>>> {
-    let (file, ending) = (Place::file(path), ending(path));
-    let is_conllu = conllu::resembles(text);
-    if !is_conllu && (text.trim_start().starts_with('{') || ending.starts_with("json")) {
-        return Ok(pairs::read(text, file));
-    }
-    if !is_conllu && !ending.starts_with("conll") && !text.trim().is_empty() {
-        return Err(file.at(1).error("the file is neither CoNLL-U nor pairs in JSON, one a line, nor an export of XLE or bracketed trees"));
-    }
-    let convert = |located: Result<conllu::Located>| {
-        let located = located?;
-        let id = located.sentence.comment("sent_id").unwrap_or_default().to_owned();
-        located.sentence.to_pair(id).map_err(|fault| located.error(fault))
-    };
-    Ok(conllu::read(text, file, true).collect::<Vec<_>>().into_par_iter().map(convert).collect())
+/// Whether the text starts with an object, or with an array of them.
+fn is_json(text: &str) -> bool {
+    let text = text.trim_start();
+    text.strip_prefix('[').unwrap_or(text).trim_start().starts_with('{')
 }

@@ -2,5 +2,7 @@
 
 mod forms;
 mod reader;
+mod strings;
+mod values;
 
 pub use reader::read;

@@ -1,4 +1,4 @@
-//! Pairs in JSON, one a line.
+//! Pairs in JSON. They are written one a line.
 
 use serde_json::{Value as Json, json};
 
@@ -9,7 +9,7 @@ use crate::treebank::{Pair, Sentence};
 
 /// The pairs of `text`. One without an `id` has an empty one, for the caller to number.
 pub fn read(text: &str, file: Place) -> Vec<Result<Pair>> {
-    let lines = (1..).zip(text.split('\n')).filter(|line| !line.1.trim().is_empty());
+    let lines = fs_json::values(text).into_iter();
     let help = "a pair is one line such as {\"tree\": \"(S (V rains))\", \"fs\": {…}, \"words\": [{…}]}";
     lines.map(|(number, line)| pair(line).map_err(|cause| file.at(number).error(cause).help(help))).collect()
 }

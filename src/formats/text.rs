@@ -1,7 +1,7 @@
 //! The one decoder behind every reader: from bytes as people save them to clean text.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -28,14 +28,11 @@ impl Decoder {
     /// The whole of a file, as [`decode`] gives it.
     pub fn file(&mut self, path: &Path) -> Result<String> {
         self.inputs.push(path.to_owned());
-        let (place, mut bytes) = (Place::file(path), Vec::new());
-        let read =
-            unpacked(open(path)?).and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-        if read.map_err(|error| unreadable(place, &error))? as u64 > MAX_BYTES {
-            return Err(place
-                .error(format!("the file holds more than {} GiB", MAX_BYTES >> 30))
-                .help("split it"));
-        }
+        let place = Place::file(path);
+        let too_large =
+            || place.error(format!("the file holds more than {} GiB", MAX_BYTES >> 30)).help("split it");
+        let bytes =
+            contents(open(path)?).map_err(|error| unreadable(place, &error))?.ok_or_else(too_large)?;
         decode(&bytes, self.detect(&bytes, place), place.at(1))
     }
 
@@ -60,6 +57,30 @@ impl Decoder {
 
 pub fn open(path: &Path) -> Result<File> {
     File::open(path).map_err(|error| Place::file(path).error(format!("cannot open the file: {error}")))
+}
+
+/// What a file holds, unless that is more than [`MAX_BYTES`]. A large one is measured before it is kept.
+fn contents(mut file: File) -> io::Result<Option<Vec<u8>>> {
+    const STEP: u64 = 64 << 20;
+    let (stored, mut bytes) = (file.metadata()?, Vec::new());
+    if stored.is_file() && stored.len() > MAX_BYTES {
+        return Ok(None);
+    }
+    let mut source = unpacked(file.try_clone()?)?;
+    let mut step = source.by_ref().take(STEP).read_to_end(&mut bytes)? as u64;
+    if step == STEP && stored.is_file() {
+        if STEP + io::copy(&mut source.take(MAX_BYTES + 1 - STEP), &mut io::sink())? > MAX_BYTES {
+            return Ok(None);
+        }
+        file.rewind()?;
+        (source, bytes) = (unpacked(file)?, Vec::new());
+    }
+    // Doubling the room would ask for twice the limit.
+    while step == STEP && bytes.len() as u64 <= MAX_BYTES {
+        bytes.try_reserve_exact(STEP as usize)?;
+        step = source.by_ref().take(STEP).read_to_end(&mut bytes)? as u64;
+    }
+    Ok((bytes.len() as u64 <= MAX_BYTES).then_some(bytes))
 }
 
 pub fn unreadable(place: Place, error: &io::Error) -> Error {

@@ -10,6 +10,8 @@ mod units;
 
 use std::ops::Range;
 
+use unicode_normalization::char::is_combining_mark;
+
 use self::spaced::Spaced;
 use crate::grammar::Compiled;
 use crate::model::Splitter;
@@ -156,17 +158,16 @@ impl Model<'_> {
         }
         let cuts = self.splitter.cuts(&text, &|word| lexicon.contains(word));
         // Of a script that the treebank lacks, the model knows nothing.
-        let is_foreign =
-            |letter: char| !letter.is_ascii() && !is_punctuation(letter) && !lexicon.spellings().has(letter);
+        let is_foreign = |letter: char| !letter.is_ascii() && !lexicon.spellings().has(letter);
         let in_foreign_word = |at: usize| {
-            let is_letter = |letter: char| letter.is_alphabetic() && is_foreign(letter);
-            !self.splitter.unspaced
-                && (text[..at].ends_with(is_foreign) && text[at..].starts_with(char::is_alphabetic)
-                    || text[..at].ends_with(char::is_alphabetic) && text[at..].starts_with(is_letter))
-                && text[..at].contains(char::is_alphabetic)
+            let around =
+                [text[..at].chars().next_back(), text[at..].chars().next()].map(Option::unwrap_or_default);
+            let is_letter =
+                |letter: char| letter.is_alphabetic() || is_combining_mark(letter) && !is_invisible(letter);
+            !self.splitter.unspaced && around.into_iter().all(is_letter) && around.into_iter().any(is_foreign)
         };
-        let taken = |own: &(usize, usize)| cuts.binary_search(&own.0).is_ok() && !in_foreign_word(own.0);
-        offsets.into_iter().filter(taken).map(|own| own.1).collect()
+        let is_cut = |at: usize| cuts.binary_search(&at).is_ok() && !in_foreign_word(at);
+        offsets.into_iter().filter_map(|(respelled, typed)| is_cut(respelled).then_some(typed)).collect()
     }
 
     /// The words that `typed` is written for. Where they are its parts, they keep its spelling.

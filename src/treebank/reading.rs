@@ -19,18 +19,21 @@ pub struct Reading {
 impl Reading {
     /// The reading in a token's columns. Without a lemma, the form stands in.
     pub fn of_token(token: &Token) -> Self {
-        let mut features: Vec<_> = (token.feats.split('|').filter(|item| !matches!(*item, "" | "_")))
+        let mut items: Vec<_> = (token.feats.split('|').filter(|item| !matches!(*item, "" | "_")))
             .map(|item| item.split_once('=').filter(|pair| !pair.1.is_empty()).unwrap_or((item, "+")))
             .map(|(feature, value)| (names::attribute(feature), names::atom(value)))
             .collect();
-        features.sort();
+        items.sort();
+        items.dedup();
         // A feature given twice is one feature with both values.
-        features.dedup_by(|next, kept| {
-            if next.0 == kept.0 && next.1 != kept.1 {
-                kept.1 = Sym::new(&format!("{},{}", kept.1, next.1));
-            }
-            next.0 == kept.0
-        });
+        let feature = |same: &[(Sym, Sym)]| match same {
+            [only] => *only,
+            _ => (
+                same[0].0,
+                Sym::new(&same.iter().map(|(_, atom)| atom.as_str()).collect::<Vec<_>>().join(",")),
+            ),
+        };
+        let features = items.chunk_by(|first, second| first.0 == second.0).map(feature).collect();
         let lemma = if token.lemma == "_" { &token.form } else { &token.lemma };
         Self { lemma: Sym::new(lemma), tag: Sym::new(&token.upos), features }
     }

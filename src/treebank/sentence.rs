@@ -161,6 +161,23 @@ impl Sentence {
         copy
     }
 
+    /// Attaches all roots but one to that one, and says whether there were any. It is the first that is no
+    /// punctuation, and preferably called a root.
+    pub(crate) fn join_roots(&mut self) -> bool {
+        let is_word = |token: &Token| token.form.contains(char::is_alphanumeric);
+        let is_root = |token: &Token| token.relation.eq_ignore_ascii_case("root");
+        let mut roots: Vec<_> = (1..).zip(&mut self.tokens).filter(|own| own.1.head == Some(0)).collect();
+        roots.sort_by_key(|own| (!is_word(own.1), !is_root(own.1)));
+        let Some(((top, _), others)) = roots.split_first_mut() else { return false };
+        for (_, token) in others.iter_mut() {
+            token.head = Some(*top);
+            if is_root(token) || token.relation == "_" {
+                token.relation = if is_word(token) { "dep" } else { "punct" }.to_owned();
+            }
+        }
+        !others.is_empty()
+    }
+
     /// Each word's head, from 0, if the words form one tree. The root has none.
     pub(crate) fn heads(&self) -> Result<Vec<Option<usize>>, Fault> {
         let count = self.tokens.len();

@@ -4,6 +4,7 @@ mod baseline;
 mod convert;
 mod corpora;
 mod damage;
+mod dialects;
 mod distribution;
 #[cfg(unix)]
 mod docs;
@@ -20,6 +21,8 @@ mod induce;
 mod invented;
 mod keeping;
 mod learn;
+mod limits;
+mod nltk_values;
 mod parse;
 mod report;
 mod saved_files;

@@ -89,3 +89,19 @@ fn a_closed_pipe_ends_quietly() {
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]), "{arguments:?}");
     }
 }
+
+#[test]
+fn conllu_without_blank_lines_is_answered_as_it_arrives() {
+    let desk = Desk::new();
+    desk.write("in.conllu", conllu("a a X _ 0 root")).run("learn in.conllu --out model");
+    let mut child = start(&desk, &["baseline", "model"]);
+    let (mut input, output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let (sender, lines) = std::sync::mpsc::channel();
+    std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
+    input.write_all("1\ta\ta\tX\t_\t_\t_\t_\t_\t_\n".repeat(2).as_bytes()).unwrap();
+    // The timeout only turns a hang into a failure.
+    assert_eq!(lines.recv_timeout(std::time::Duration::from_secs(120)).unwrap(), "# sent_id = 1");
+    drop(input);
+    assert!(child.wait().unwrap().success());
+    assert_eq!(lines.iter().filter(|line| line.starts_with("1\t")).count(), 2);
+}

@@ -11,12 +11,21 @@ use crate::grammar::{Term, terminal};
 
 /// The category and the feature names of each symbol.
 type Shape = Vec<(Sym, Vec<Sym>)>;
-/// The atom at each path of each symbol.
-type Atoms = AHashMap<(usize, Vec<Sym>), Sym>;
+/// A symbol's position, and a path in its features.
+type Site = (usize, Vec<Sym>);
+type Atoms = AHashMap<Site, Sym>;
+
+/// The forms of one shape.
+#[derive(Default)]
+struct Alike {
+    forms: Vec<(u32, Atoms)>,
+    /// For each site, how many forms have an atom there, and which have each atom.
+    index: AHashMap<Site, (usize, AHashMap<Sym, Vec<usize>>)>,
+}
 
 #[derive(Default)]
 pub struct Forms {
-    known: AHashMap<Shape, Vec<(u32, Atoms)>>,
+    known: AHashMap<Shape, Alike>,
     count: u32,
 }
 
@@ -43,14 +52,37 @@ impl Forms {
             }
         }
         let alike = self.known.entry(shape).or_default();
-        let agrees =
-            |known: &Atoms| atoms.iter().all(|(place, atom)| known.get(place).is_none_or(|own| own == atom));
-        if let Some((form, known)) = alike.iter_mut().find(|form| agrees(&form.1)) {
-            known.extend(atoms);
-            return *form;
+        let found = alike.find(&atoms).unwrap_or_else(|| {
+            self.count += 1;
+            alike.forms.push((self.count, Atoms::new()));
+            alike.forms.len() - 1
+        });
+        let (form, known) = &mut alike.forms[found];
+        for (site, atom) in atoms {
+            if known.insert(site.clone(), atom).is_none() {
+                let (count, by_atom) = alike.index.entry(site).or_default();
+                *count += 1;
+                by_atom.entry(atom).or_default().push(found);
+            }
         }
-        self.count += 1;
-        alike.push((self.count, atoms));
-        self.count
+        *form
+    }
+}
+
+impl Alike {
+    /// The first form whose atoms do not clash with these. A site that every form fills narrows the search.
+    fn find(&self, atoms: &Atoms) -> Option<usize> {
+        let agrees = |&form: &usize| {
+            let (_, known) = &self.forms[form];
+            atoms.iter().all(|(site, atom)| known.get(site).is_none_or(|other| other == atom))
+        };
+        let sharing = |(site, atom): (&Site, &Sym)| {
+            let (_, by_atom) = self.index.get(site).filter(|(count, _)| *count == self.forms.len())?;
+            Some(by_atom.get(atom).map_or(&[][..], Vec::as_slice))
+        };
+        match atoms.iter().filter_map(sharing).min_by_key(|forms| forms.len()) {
+            Some(forms) => forms.iter().copied().filter(agrees).min(),
+            None => (0..self.forms.len()).find(agrees),
+        }
     }
 }

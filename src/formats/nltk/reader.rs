@@ -4,13 +4,17 @@
 //! become equations on `^` that stand on the last daughter. As in NLTK, a category without a slash
 //! does not unify with one that has a slash.
 
+use ahash::AHashSet;
+
 use super::forms::Forms;
+use super::{strings, values};
 use crate::error::{Error, Place, Result};
+use crate::formats::fs_json::MAX_WIDTH;
 use crate::fs::Sym;
 use crate::grammar::{Base, Body, Entry, Formalism, Grammar, Rule, Schema, Term, terminal};
 
 const MAX_DEPTH: usize = 100;
-const TYPE: &str = "*type*";
+pub const TYPE: &str = "*type*";
 const SLASH: &str = "*slash*";
 
 /// A place in a nonterminal's features, and its value. Without a value it is a structure.
@@ -19,7 +23,12 @@ type Feature = (Vec<Sym>, Option<Term>);
 pub struct Nonterminal {
     pub category: Sym,
     pub features: Vec<Feature>,
+    /// Places that it has, whatever their values.
+    pub open: Vec<Vec<Sym>>,
 }
+
+/// A mother, and each of its right-hand sides with its cost.
+pub type Production = (Nonterminal, Vec<(Vec<Symbol>, f32)>, Place);
 
 pub enum Symbol {
     Word(Sym),
@@ -33,7 +42,9 @@ struct Line<'t> {
     has_features: bool,
     /// How many nonterminals have been read, which keeps their reentrancy tags apart.
     count: usize,
-    tags: Vec<&'t str>,
+    tags: AHashSet<&'t str>,
+    /// The features of the nonterminal that is being read.
+    given: AHashSet<Vec<Sym>>,
 }
 
 /// `has_features` tells an `.fcfg`, in which a slash and a bracket are not part of a category.
@@ -45,12 +56,20 @@ pub fn read(text: &str, file: Place, has_features: bool) -> Result<Grammar> {
         if whole.is_empty() || whole.starts_with('#') {
             continue;
         }
-        if let Some(head) = whole.strip_suffix('\\').filter(|_| lines.peek().is_some()) {
-            continued = format!("{head} ");
+        if whole.ends_with('\\') && lines.peek().is_some() {
+            continued = whole;
+            continued.pop();
+            continued.push(' ');
             continue;
         }
-        let mut line =
-            Line { rest: &whole, place: file.at(number), has_features, count: 0, tags: Vec::new() };
+        let mut line = Line {
+            rest: &whole,
+            place: file.at(number),
+            has_features,
+            count: 0,
+            tags: AHashSet::new(),
+            given: AHashSet::new(),
+        };
         if line.eat("%") {
             line.expect("start")?;
             start = Some(line.nonterminal()?);
@@ -63,6 +82,7 @@ pub fn read(text: &str, file: Place, has_features: bool) -> Result<Grammar> {
             ));
         }
     }
+    values::reconcile(&mut productions, start.as_mut());
     let first = productions.first().ok_or_else(|| file.error("the grammar has no productions"))?;
     let daughters = productions.iter().flat_map(|production| &production.1).flat_map(|option| &option.0);
     let daughters =
@@ -131,8 +151,19 @@ impl Nonterminal {
             }
             None => (!path.is_empty()).then(|| Schema::assign(base, path, Term::path(base, path))),
         };
-        self.features.iter().filter_map(schema).collect()
+        let open = self.open.iter().map(|path| Schema::assign(base, path, Term::path(base, path)));
+        self.features.iter().filter_map(schema).chain(open).collect()
     }
+}
+
+/// The usual spelling of a whole number of any size.
+fn integer(text: &str) -> Option<String> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| match digits.trim_start_matches('0') {
+        "" => "0".to_owned(),
+        rest => [&text[..text.len() - digits.len()], rest].concat(),
+    })
 }
 
 fn local(name: &str) -> Term {
@@ -202,7 +233,7 @@ impl<'t> Line<'t> {
     fn nonterminal(&mut self) -> Result<Nonterminal> {
         let mut features = Vec::new();
         self.count += 1;
-        self.tags.clear();
+        (self.tags, self.given) = Default::default();
         let category = match self.has_features {
             true => self.structure(&[], &mut features)?,
             false => self.run(|letter| letter.is_alphanumeric() || "_/^<>-".contains(letter)),
@@ -216,7 +247,7 @@ impl<'t> Line<'t> {
             });
         }
         self.eat("");
-        Ok(Nonterminal { category: Sym::new(category), features })
+        Ok(Nonterminal { category: Sym::new(category), features, open: Vec::new() })
     }
 
     fn tag(&mut self) -> Result<Option<&'t str>> {
@@ -235,7 +266,7 @@ impl<'t> Line<'t> {
         let under = |name: &str| [path, &[Sym::new(name)]].concat();
         features.push((path.to_vec(), None));
         if let Some(tag) = self.tag()? {
-            self.tags.push(tag);
+            self.tags.insert(tag);
             features.push((path.to_vec(), Some(local(&format!("{}-{tag}", self.count)))));
         }
         let category = self.run(|letter| letter.is_alphanumeric() || "_-?".contains(letter));
@@ -266,8 +297,11 @@ impl<'t> Line<'t> {
         let sign = ["+", "-"].into_iter().find(|sign| self.eat(sign));
         let name = self.run(|letter| !letter.is_whitespace() && !"()<>\"'-=[],".contains(letter));
         let path = [path, &[Sym::new(name)]].concat();
-        if name.is_empty() || features.iter().any(|known| known.0 == path) {
+        if name.is_empty() || !self.given.insert(path.clone()) {
             return Err(self.expected("the name of a feature that has not been given yet"));
+        }
+        if self.given.len() > MAX_WIDTH {
+            return Err(self.place.error(format!("a category has more than {MAX_WIDTH} features")));
         }
         self.eat("");
         let value = if let Some(sign) = sign {
@@ -279,6 +313,9 @@ impl<'t> Line<'t> {
                 .ok_or_else(|| self.place.error("`->` must be followed by an earlier tag, such as (1)"))?;
             local(&format!("{}-{tag}", self.count))
         } else {
+            if !path[..path.len() - 1].is_empty() && self.rest.starts_with([',', ']']) {
+                return Err(self.place.error("lists as values are not supported"));
+            }
             self.expect("=")?;
             let untagged = self
                 .rest
@@ -300,6 +337,13 @@ impl<'t> Line<'t> {
     fn value(&mut self) -> Result<Term> {
         let atom = |text: &str| Ok(Term::Atom(Sym::new(text)));
         let word = |letter: char| letter.is_alphanumeric() || letter == '_';
+        if let Some(string) = strings::read(self.rest) {
+            let text;
+            (text, self.rest) = string.map_err(|cause| self.place.error(cause))?;
+            // The string '1' is not the number 1, nor is '+' the value True.
+            let is_taken = integer(&text).is_some() || ["", "+", "-", "None"].contains(&&*text);
+            return atom(&if is_taken || text.starts_with('\'') { format!("'{text}'") } else { text });
+        }
         match self.rest.chars().next() {
             Some('<') => Err(self
                 .place
@@ -307,22 +351,11 @@ impl<'t> Line<'t> {
                 .help("remove the feature, or give it a plain value")),
             Some('{' | '(') => Err(self.place.error("sets and tuples as values are not supported")),
             Some('?') if self.eat("?") => Ok(local(self.run(word))),
-            Some(quote @ ('"' | '\'')) => {
-                self.rest = &self.rest[1..];
-                let text = crate::formats::bracket::unescape(&mut self.rest, |letter| letter == quote);
-                self.expect(&quote.to_string())?;
-                // The string '1' is not the number 1, nor is '+' the value True.
-                if text.is_empty() || text.parse::<i64>().is_ok() || ["+", "-", "None"].contains(&&*text) {
-                    atom(&format!("'{text}'"))
-                } else {
-                    atom(&text)
-                }
-            }
             _ => match self.run(|letter| word(letter) || letter == '-') {
                 "" => Err(self.expected("a value")),
                 "True" => atom("+"),
                 "False" => atom("-"),
-                text => text.parse::<i64>().map_or_else(|_| atom(text), |number| atom(&number.to_string())),
+                text => atom(integer(text).as_deref().unwrap_or(text)),
             },
         }
     }

@@ -1,5 +1,5 @@
-//! The stretches of text that are never cut: what a reader sees as one character, and addresses, handles
-//! and numbers.
+//! The stretches of text that are never cut: what a reader sees as one character, and addresses, handles,
+//! dates and numbers.
 
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ pub fn tokens(text: &str) -> Vec<Range<usize>> {
 /// address ends where ASCII does.
 pub fn bounds(token: &str, unspaced: bool) -> Vec<usize> {
     let mut whole = vec![false; token.len() + 1];
-    for unit in addresses(token, unspaced) {
+    for unit in addresses(token, unspaced).into_iter().chain(dates(token).filter(|_| !unspaced)) {
         whole[unit.start + 1..unit.end].fill(true);
     }
     let is_digit = |at: usize| token.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
@@ -43,6 +43,19 @@ pub fn bounds(token: &str, unspaced: bool) -> Vec<usize> {
     let shown = token.grapheme_indices(true).filter(|cluster| !cluster.1.chars().all(is_invisible));
     let inner = shown.skip(1).map(|cluster| cluster.0).filter(|&at| !whole[at]);
     [0].into_iter().chain(inner).chain([token.len()]).collect()
+}
+
+/// Three groups of digits with hyphens or slashes between them, as in a date or a telephone number.
+fn dates(token: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    token.as_bytes().split(|byte| !byte.is_ascii_digit() && !b"-/".contains(byte)).filter_map(move |run| {
+        let offset = start;
+        start += run.len() + 1;
+        let groups = run.split(|byte| !byte.is_ascii_digit()).filter(|group| !group.is_empty()).count();
+        let (first, last) =
+            (run.iter().position(u8::is_ascii_digit)?, run.iter().rposition(u8::is_ascii_digit)?);
+        (groups > 2).then_some(offset + first..offset + last + 1)
+    })
 }
 
 /// Addresses of the web and of e-mail, `@names` and `#tags`.
@@ -98,6 +111,7 @@ mod tests {
             "#owls",
             "1,234.5",
             "10:30",
+            "2020-01-02",
         ] {
             assert_eq!(units(whole, false), [whole]);
         }
