@@ -41,7 +41,9 @@ def outputs(model: Path, treebank: Path, folder: Path) -> Iterator[tuple[str, st
     rows = [line for line in lines if not line.startswith("#")]
     texts = [line.removeprefix("# text = ") for line in lines if line.startswith("# text = ")]
     bare, text = saved("bare.conllu", rows), saved("text.txt", texts + TYPED)
-    pairs = [json.loads(line) for line in lfgrow("convert", treebank, "--to", "pairs").output.split("\n")[:-1]]
+    pairs = [
+        json.loads(line) for line in lfgrow("convert", treebank, "--to", "pairs").output.split("\n")[:-1]
+    ]
     sourceless = [json.dumps({**pair, "conllu": None, "id": f"pair {pair['id']}"}) for pair in pairs]
     calls: list[list[object]] = []
     for source in [treebank, bare, saved("untagged.conllu", list(map(untagged, rows))), text]:
@@ -49,10 +51,18 @@ def outputs(model: Path, treebank: Path, folder: Path) -> Iterator[tuple[str, st
         calls += [["baseline", model, source, "--algorithm", algorithm] for algorithm in ALGORITHMS]
     calls.append(["parse", model, text, "--to", "conllu", "--limit", 50])
     calls.append(["parse", model / "grammar.lfg", saved("few.txt", TYPED), "--to", "conllu"])
-    for source in [treebank, bare, saved("a.jsonl", list(map(json.dumps, pairs))), saved("b.jsonl", sourceless)]:
+    for source in [
+        treebank,
+        bare,
+        saved("a.jsonl", list(map(json.dumps, pairs))),
+        saved("b.jsonl", sourceless),
+    ]:
         calls.append(["convert", source, "--to", "conllu"])
     for call in calls:
-        yield " ".join(part.name if isinstance(part, Path) else str(part) for part in call), lfgrow(*call).output
+        yield (
+            " ".join(part.name if isinstance(part, Path) else str(part) for part in call),
+            lfgrow(*call).output,
+        )
 
 
 def main() -> None:

@@ -41,7 +41,9 @@ def value(chance: random.Random, family: list[str], depth: int) -> str:
 
 def features(chance: random.Random, family: list[str], depth: int = 0) -> str:
     def feature(name: str) -> str:
-        return chance.choice("+-") + name if chance.random() < 0.1 else f"{name}={value(chance, family, depth)}"
+        return (
+            chance.choice("+-") + name if chance.random() < 0.1 else f"{name}={value(chance, family, depth)}"
+        )
 
     return "[" + ", ".join(map(feature, chance.sample("FG", chance.choice([0, 1, 1, 1, 2])))) + "]"
 

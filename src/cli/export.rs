@@ -39,8 +39,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     exported.losses.iter().for_each(|loss| tell(format!("warning: the export loses {loss}")));
     let Some(path) = arguments.out else { return Ok(out.write_all(exported.text.as_bytes())?) };
     let (source, inputs) = (&arguments.grammar, &reader.decoder.inputs);
-    let mut own = folder::FILES.iter().map(|name| source.join(name)).chain([source.clone()]);
-    if own.any(|own| save::is_same_file(&own, &path)) {
+    let mut parts = folder::FILES.iter().map(|name| source.join(name)).chain([source.clone()]);
+    if parts.any(|part| save::is_same_file(&part, &path)) {
         let what = if source.is_dir() { "a part of the model" } else { "the grammar itself" };
         Err(Place::file(&path)
             .error(format!("the export would replace {what}"))

@@ -24,7 +24,7 @@ impl Tags {
 
     /// Gives the tags the model's letter case, and counts those that it does not have.
     pub fn adapt(&mut self, mut sentences: Items<Sentence>) -> Items<Sentence> {
-        let tokens = sentences.iter_mut().flatten().flat_map(|own| &mut own.1.tokens);
+        let tokens = sentences.iter_mut().flatten().flat_map(|(_, sentence)| &mut sentence.tokens);
         for token in tokens.filter(|token| token.upos != "_" && !self.known.is_empty()) {
             let tag = self.known.get(&token.upos).or_else(|| self.known.get(&token.upos.to_lowercase()));
             self.unknown.count(&token.upos, tag.is_some() || self.known.contains_key(&token.xpos));

@@ -41,7 +41,7 @@ pub fn resembles(text: &str) -> bool {
     first_line(text).is_some_and(|line| {
         let is_first = matches!(rows::row_id(line, None), Some(Id::Word(1) | Id::Range(1, _) | Id::Empty(0)));
         let is_aligned =
-            line.split_whitespace().count() == 10 && line.split_whitespace().any(|own| own == "_");
+            line.split_whitespace().count() == 10 && line.split_whitespace().any(|cell| cell == "_");
         is_first && (line.matches('\t').count() >= 3 || is_aligned || is_row(line))
             || Header::of(line).is_some()
     })

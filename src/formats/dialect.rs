@@ -30,11 +30,12 @@ const DIALECTS: [(&str, &[&str], &str); 3] = [
 
 /// The refusal of a line that belongs to a format of treebanks that is not read.
 pub fn foreign(line: &str, place: Place) -> Option<Error> {
-    let cells: Vec<_> = line.split_whitespace().collect();
+    let is_table = line.contains('\t');
+    let cells: Vec<_> =
+        line.split(if is_table { '\t' } else { ' ' }).filter(|cell| !cell.is_empty()).collect();
     let is_number = |at: usize| cells.get(at).is_some_and(|cell| cell.parse::<u32>().is_ok());
     let is_head = |at: usize| is_number(at) || cells.get(at) == Some(&"_");
     let is_chunk = |cell: &&str| *cell == "O" || cell.starts_with("B-") || cell.starts_with("I-");
-    let is_table = line.contains('\t');
     let named = |columns: &str| format!("to read it, put this line first: # global.columns = {columns}");
     let convert = || "convert it to CoNLL-U".to_owned();
     let (name, help) = match cells[..] {
@@ -125,19 +126,19 @@ impl Survey {
     /// Takes in the sentences of one file. If their labels are universal ones in another letter case, they
     /// get their own. A scheme that only shares a few names keeps its spelling.
     pub fn adapt(&mut self, mut sentences: Vec<&mut Sentence>) {
-        let mut own = Self::default();
+        let mut file = Self::default();
         for token in sentences.iter().flat_map(|sentence| &sentence.tokens) {
             let is_tag = token.upos == "_" || labels::universal_tag(&token.upos).is_some();
             let is_relation = token.head == Some(0) || labels::is_universal_relation(&token.relation);
-            for survey in [&mut own, &mut *self] {
+            for survey in [&mut file, &mut *self] {
                 survey.tags.count(&token.upos, is_tag);
                 survey.relations.count(&token.relation, is_relation);
             }
         }
-        if own.tags.is_rare() {
+        if file.tags.is_rare() {
             sentences.iter_mut().for_each(|sentence| sentence.recase_tags());
         }
-        if own.relations.is_rare() {
+        if file.relations.is_rare() {
             sentences.iter_mut().for_each(|sentence| sentence.recase_relations());
         }
     }
@@ -150,13 +151,14 @@ impl Survey {
                 self.relations
                     .labels
                     .iter()
-                    .filter(|own| signs.contains(&&*base(own.0)))
-                    .map(|own| own.1)
+                    .filter(|(label, _)| signs.contains(&&*base(label)))
+                    .map(|(_, words)| words)
                     .sum()
             };
-            let likeliest = DIALECTS.iter().max_by_key(|dialect| count(dialect.1));
-            let (name, _, loss) =
-                likeliest.filter(|own| 2 * count(own.1) > self.relations.unknown).unwrap_or(&DIALECTS[2]);
+            let likeliest = DIALECTS.iter().max_by_key(|(_, signs, _)| count(signs));
+            let (name, _, loss) = likeliest
+                .filter(|(_, signs, _)| 2 * count(signs) > self.relations.unknown)
+                .unwrap_or(&DIALECTS[2]);
             format!("the relations of {share}\n  These look like {name}: {loss}.")
         });
         let tags =

@@ -108,8 +108,10 @@ pub fn open_surface(reader: &mut Reader, path: &Path, engine: &Engine) -> Result
     if let Engine::Chart(parser) = engine
         && let Some(splitter) = parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter)
     {
-        let lower =
-            splitter.contractions.iter().map(|own| (own.1.join(" ").to_lowercase(), own.0.to_lowercase()));
+        let lower = splitter
+            .contractions
+            .iter()
+            .map(|(token, words)| (words.join(" ").to_lowercase(), token.to_lowercase()));
         (surface.unspaced, surface.contractions) = (splitter.unspaced, lower.collect());
     }
     Ok(surface)

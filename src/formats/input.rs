@@ -138,14 +138,14 @@ impl Reader {
     fn dependencies(&mut self, text: &str, file: Place) -> Result<Vec<Result<conllu::Located>>> {
         dialect::foreign_start(text, file.at(1)).map_or(Ok(()), Err)?;
         let mut all: Vec<_> = conllu::read(text, file, true).collect();
-        let joined: Vec<_> = all.iter().flatten().filter(|own| own.joined).collect();
+        let joined: Vec<_> = all.iter().flatten().filter(|located| located.joined).collect();
         self.decoder.warnings.extend(joined.first().map(|first| {
             let (place, count) = (first.places[0], joined.len());
             format!(
                 "{place}: {count} sentence(s) have several roots; in each, the others are attached to one"
             )
         }));
-        self.survey.adapt(all.iter_mut().flatten().map(|own| &mut own.sentence).collect());
+        self.survey.adapt(all.iter_mut().flatten().map(|located| &mut located.sentence).collect());
         Ok(all)
     }
 

@@ -75,7 +75,7 @@ pub fn file(path: &Path, bytes: &[u8], job: &str, inputs: &[PathBuf]) -> io::Res
 /// Whether `path` is a device, a pipe or a descriptor, and so no file that could be replaced.
 pub fn is_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start))
-        || path.metadata().is_ok_and(|own| !own.is_file() && !own.is_dir())
+        || path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
 }
 
 impl<'a> Writer<'a> {

@@ -15,7 +15,7 @@ use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::model::Tagger;
 use crate::model::dependency::linear::best;
 use crate::treebank::spelling::{plain, visible};
-use crate::treebank::{Reading, Sentence, Token, reading};
+use crate::treebank::{Reading, Sentence, Token, labels, reading};
 
 /// The share of the best tag's probability that another needs to be offered to the chart.
 const TAG_BEAM: f32 = 0.05;
@@ -37,6 +37,8 @@ pub struct Lookup {
     roles: AHashMap<Sym, (bool, Vec<[Sym; 2]>)>,
     /// Whether a reading says all that an entry does, apart from its frame, in nearly every entry.
     flat: bool,
+    /// Whether the tags are those of Universal Dependencies.
+    universal: bool,
     guesser: OnceLock<Guesser>,
 }
 
@@ -90,7 +92,8 @@ impl Lookup {
             markers.sort_unstable();
             markers.dedup();
         }
-        Self { roles, flat: nested * 50 <= grammar.source.entries.len(), guesser: OnceLock::new() }
+        let universal = roles.keys().all(|tag| labels::universal_tag(tag.as_str()) == Some(tag.as_str()));
+        Self { roles, universal, flat: nested * 50 <= grammar.source.entries.len(), guesser: OnceLock::new() }
     }
 
     fn guesser(&self, grammar: &Compiled) -> &Guesser {
@@ -99,8 +102,14 @@ impl Lookup {
 
     /// The lexicon's tag that `name` is, if need be in lower case.
     fn tag(&self, name: &str) -> Sym {
-        let (own, lower) = (Sym::new(name), || Sym::new(&name.to_lowercase()));
-        if self.roles.contains_key(&own) { own } else { lower() }
+        let (exact, lower) = (Sym::new(name), || Sym::new(&name.to_lowercase()));
+        if self.roles.contains_key(&exact) { exact } else { lower() }
+    }
+
+    /// The reading of a word that gets no entry. Universal Dependencies has the tag X for it.
+    fn unanalysed(&self, token: &Token) -> Reading {
+        let reading = Reading::of_token(token);
+        if self.universal && token.upos == "_" { Reading { tag: Sym::new("X"), ..reading } } else { reading }
     }
 
     /// The reading in the token's columns, if it has a tag that the lexicon uses.
@@ -119,7 +128,7 @@ impl Lookup {
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
         if sentence.is_too_long() {
-            return (Vec::new(), sentence.tokens.iter().map(Reading::of_token).collect());
+            return (Vec::new(), sentence.tokens.iter().map(|token| self.unanalysed(token)).collect());
         }
         // A grammar learned from bracketed trees has the treebank's own tags, which stand in XPOS.
         let usable = |column: fn(&Token) -> &str| {
@@ -135,39 +144,42 @@ impl Lookup {
         for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
             let forms = forms(grammar, tagger, &token.form, sentence.span(word).start == first, strict);
             let form = &*visible(&token.form);
-            let listed =
-                grammar.entries_of(&forms).into_iter().map(|own| (own, reading_of(form, own))).collect();
+            let listed = grammar
+                .entries_of(&forms)
+                .into_iter()
+                .map(|lexeme| (lexeme, reading_of(form, lexeme)))
+                .collect();
             let request = Request { grammar, word, token, form, strict, listed };
-            let (mut own, reading) = match (given, &tagged) {
+            let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
                 (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word]),
                 (None, None) => {
-                    let own =
+                    let offered =
                         request.listed.iter().map(|entry| request.listed(entry.0, 0.0, false)).collect();
                     (
-                        own,
+                        offered,
                         request
                             .listed
                             .first()
-                            .map_or_else(|| Reading::of_token(token), |entry| entry.1.clone()),
+                            .map_or_else(|| self.unanalysed(token), |entry| entry.1.clone()),
                     )
                 }
             };
             if forms.is_empty() {
                 let general =
                     grammar.lookup(unknown_word().as_str()).iter().map(|lexeme| lexeme.with_stem(form));
-                own.extend(general.map(|lexeme| request.guessed(lexeme, 0.0)));
+                offered.extend(general.map(|lexeme| request.guessed(lexeme, 0.0)));
             }
-            if own.is_empty() && !strict {
+            if offered.is_empty() && !strict {
                 let guesses = self.guesser(grammar).entries(form).into_iter();
-                own.extend(guesses.map(|(lexeme, cost)| {
+                offered.extend(guesses.map(|(lexeme, cost)| {
                     request
                         .guessed(if tagger.is_some() { lexeme.with_frame(Frame::OPEN) } else { lexeme }, cost)
                 }));
             }
-            let cheapest = own.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);
+            let cheapest = offered.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);
             let start = choices.len();
-            for choice in own {
+            for choice in offered {
                 // Entries that differed only in their frames are one once those are open.
                 let repeats =
                     |other: &Choice| matches!(other.lexeme, Cow::Owned(_)) && other.lexeme == choice.lexeme;
@@ -244,9 +256,9 @@ impl Lookup {
             Reading { lemma, tag: part, features }
         };
         let mut choices = Vec::new();
-        for (position, (lexeme, own)) in request.listed.iter().enumerate() {
+        for (position, (lexeme, listed)) in request.listed.iter().enumerate() {
             // An entry that was added by hand may have a tag that the tagger has never seen.
-            let cost = (0..tagger.tags.len()).find(|&tag| has(tag, own)).map_or(0.0, cost);
+            let cost = (0..tagger.tags.len()).find(|&tag| has(tag, listed)).map_or(0.0, cost);
             // The lexicon lists commoner entries first.
             choices.push(request.listed(lexeme, cost + position as f32 * 1e-3, true));
         }

@@ -82,8 +82,9 @@ fn pieces(text: &str, known: Known, model: Option<Model>) -> Vec<Piece> {
         let known = |form: &str| known(form, is_first);
         let bounds = if known(token) { vec![0, token.len()] } else { units::bounds(token, unspaced) };
         let mut cuts = Vec::new();
-        for part in
-            parted(token, &bounds, unspaced, &known).into_iter().flat_map(|own| shed(token, own, &known))
+        for part in parted(token, &bounds, unspaced, &known)
+            .into_iter()
+            .flat_map(|stretch| shed(token, stretch, &known))
         {
             let form = &token[part[0]..part[part.len() - 1]];
             let cutter = cutter.filter(|_| !known(form) && !known(&form.to_lowercase()));
@@ -114,9 +115,9 @@ fn parted<'b>(
     let is_word =
         |text: &str| known(text) || known(text.trim_matches(|l| is_punctuation(l) || is_invisible(l)));
     let are_words =
-        || !is_word(token) && ends.windows(2).all(|own| is_word(&token[bounds[own[0]]..bounds[own[1]]]));
+        || !is_word(token) && ends.windows(2).all(|pair| is_word(&token[bounds[pair[0]]..bounds[pair[1]]]));
     if ends.len() > 2 && (unspaced || are_words()) {
-        ends.windows(2).map(|own| &bounds[own[0]..=own[1]]).collect()
+        ends.windows(2).map(|pair| &bounds[pair[0]..=pair[1]]).collect()
     } else {
         vec![bounds]
     }

@@ -9,13 +9,13 @@ const FEATURES: &str = "Abbr Animacy Aspect Case Clusivity Definite Degree Deixi
 
 /// The universal tag that `tag` is, apart from its case.
 pub fn universal_tag(tag: &str) -> Option<&'static str> {
-    names::UNIVERSAL_TAGS.split(' ').find(|own| own.eq_ignore_ascii_case(tag))
+    names::UNIVERSAL_TAGS.split(' ').find(|name| name.eq_ignore_ascii_case(tag))
 }
 
 /// Whether `relation` is a universal one or a subtype of one, apart from its case.
 pub fn is_universal_relation(relation: &str) -> bool {
     let base = relation.split(':').next().unwrap_or_default();
-    names::universal_relations().any(|own| own.eq_ignore_ascii_case(base))
+    names::universal_relations().any(|name| name.eq_ignore_ascii_case(base))
 }
 
 impl Token {
@@ -24,7 +24,7 @@ impl Token {
         let recased = |item: &str| {
             let (name, value) = item.split_once('=')?;
             let (base, layer) = name.split_at(name.find('[').unwrap_or(name.len()));
-            let proper = FEATURES.split_whitespace().find(|own| own.eq_ignore_ascii_case(base))?;
+            let proper = FEATURES.split_whitespace().find(|feature| feature.eq_ignore_ascii_case(base))?;
             let value = if proper == base { value.to_owned() } else { value.to_lowercase() };
             Some(format!("{proper}{}={}", layer.to_lowercase(), names::recase(&value, true)))
         };

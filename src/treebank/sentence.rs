@@ -104,7 +104,10 @@ impl Sentence {
     /// The sentence with the two comments that Universal Dependencies demands, where it lacks them.
     pub(crate) fn identified(mut self, id: &str) -> Self {
         if self.comment("text").is_none() {
-            let parts = self.written().into_iter().flat_map(|own| [own.0, if own.2 { " " } else { "" }]);
+            let parts = self
+                .written()
+                .into_iter()
+                .flat_map(|(token, _, spaced)| [token, if spaced { " " } else { "" }]);
             let text = format!("# text = {}", parts.collect::<String>().trim_end());
             self.comments.retain(|line| !is_empty_comment(line, "text"));
             self.comments.push(text);
@@ -166,8 +169,9 @@ impl Sentence {
     pub(crate) fn join_roots(&mut self) -> bool {
         let is_word = |token: &Token| token.form.contains(char::is_alphanumeric);
         let is_root = |token: &Token| token.relation.eq_ignore_ascii_case("root");
-        let mut roots: Vec<_> = (1..).zip(&mut self.tokens).filter(|own| own.1.head == Some(0)).collect();
-        roots.sort_by_key(|own| (!is_word(own.1), !is_root(own.1)));
+        let mut roots: Vec<_> =
+            (1..).zip(&mut self.tokens).filter(|(_, token)| token.head == Some(0)).collect();
+        roots.sort_by_key(|(_, token)| (!is_word(token), !is_root(token)));
         let Some(((top, _), others)) = roots.split_first_mut() else { return false };
         for (_, token) in others.iter_mut() {
             token.head = Some(*top);

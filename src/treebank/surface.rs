@@ -56,13 +56,14 @@ impl Surface {
         let mut leads = BTreeMap::<(String, String), i64>::new();
         let written: Vec<_> = sentences.iter().map(|sentence| sentence.written()).collect();
         for (token, words, _) in written.iter().flatten().filter(|token| token.1.len() > 1) {
-            let own = spellings.entry(words.join(" ").to_lowercase()).or_default();
-            *own.entry(token.to_lowercase()).or_default() += 1;
+            let counts = spellings.entry(words.join(" ").to_lowercase()).or_default();
+            *counts.entry(token.to_lowercase()).or_default() += 1;
         }
         for tokens in written.iter().filter(|_| !spellings.is_empty()) {
             // Each word, with the number of words of the token that it starts.
-            let words =
-                tokens.iter().flat_map(|own| own.1.iter().zip([own.1.len()].into_iter().chain([0; LONGEST])));
+            let words = tokens.iter().flat_map(|(_, words, _)| {
+                words.iter().zip([words.len()].into_iter().chain(std::iter::repeat(0)))
+            });
             let (words, sizes): (Vec<_>, Vec<_>) =
                 words.map(|(word, size)| (word.to_lowercase(), size)).unzip();
             for start in 0..words.len() {
@@ -79,8 +80,8 @@ impl Surface {
         }
         for ((run, next), lead) in leads {
             if next.is_empty() && lead > 0 {
-                let commonest = spellings[&run].iter().max_by_key(|own| own.1);
-                self.contractions.extend(commonest.map(|own| (run, own.0.clone())));
+                let commonest = spellings[&run].iter().max_by_key(|(_, count)| **count);
+                self.contractions.extend(commonest.map(|(token, _)| (run, token.clone())));
             } else if lead < 0 && self.contractions.contains_key(&run) {
                 self.uncontracted.insert(format!("{run} {next}"));
             }
@@ -92,14 +93,14 @@ impl Surface {
     fn learn_spacing(&mut self, sentences: &[&Sentence]) {
         let (mut gaps, mut joined) = (AHashMap::<(String, bool), Vec<usize>>::new(), Vec::new());
         for written in sentences.iter().map(|sentence| sentence.written()) {
-            let keys = keys(&written.iter().map(|own| own.0).collect::<Vec<_>>());
+            let keys = keys(&written.iter().map(|&(token, ..)| token).collect::<Vec<_>>());
             for (pair, token) in keys.windows(2).zip(&written) {
                 gaps.entry((pair[0].clone(), false)).or_default().push(joined.len());
                 gaps.entry((pair[1].clone(), true)).or_default().push(joined.len());
                 joined.push(!token.2);
             }
         }
-        self.unspaced = 3 * joined.iter().filter(|&&own| own).count() > 2 * joined.len();
+        self.unspaced = 3 * joined.iter().filter(|&&gap| gap).count() > 2 * joined.len();
         let mut sides: Vec<_> = gaps.into_iter().filter(|_| !self.unspaced).collect();
         sides.sort_by_cached_key(|((token, left), gaps)| {
             let count = gaps.iter().filter(|&&gap| joined[gap]).count();

@@ -85,8 +85,9 @@ pub fn delimiter(line: &str, header: Option<&Header>) -> char {
         let cells = cells(line, delimiter);
         cells.len() >= COLUMNS.len() && !cells[0].contains(' ')
     };
-    let own = || DELIMITERS[1..].iter().copied().filter(|_| !line.contains('\t')).find(fits).unwrap_or('\t');
-    header.map_or_else(own, |header| header.delimiter)
+    let guessed =
+        || DELIMITERS[1..].iter().copied().filter(|_| !line.contains('\t')).find(fits).unwrap_or('\t');
+    header.map_or_else(guessed, |header| header.delimiter)
 }
 
 /// The cells with their quotes. Only a tab parts cells even between quotes, since `"` is often a word.
@@ -106,11 +107,11 @@ fn unquoted(cell: &str) -> Option<String> {
 }
 
 /// A comment without the quotes and the empty cells that a spreadsheet gave it.
-pub fn comment(line: &str, delimiter: char) -> String {
-    let padding = line.chars().rev().take(COLUMNS.len() - 1).take_while(|&own| own == delimiter).count();
-    let line = line[..line.len() - padding].trim_matches([' ', '\t']);
-    let cell = || line.trim_end_matches("\t\"\"").trim_end_matches(delimiter);
-    unquoted(cell()).unwrap_or_else(|| line.trim_start_matches('"').to_owned())
+pub fn comment<'t>(line: &'t str, delimiter: char) -> String {
+    let line = line.trim_matches([' ', '\t']);
+    let shorter = |rest: &&'t str| rest.strip_suffix("\"\"").unwrap_or(rest).strip_suffix(delimiter);
+    let cell = std::iter::successors(Some(line), shorter).last().unwrap_or(line);
+    unquoted(cell).unwrap_or_else(|| cell.trim_start_matches('"').to_owned())
 }
 
 impl Header {
@@ -127,14 +128,17 @@ impl Header {
             return None;
         }
         // A comment that lists the columns says no more than the rows do.
-        let headers = DELIMITERS.iter().filter(|_| row == line).map(|&own| Self::new(&cells(row, own), own));
-        headers.into_iter().find(|own| own.positions.iter().flatten().count() >= 4)
+        let headers = DELIMITERS
+            .iter()
+            .filter(|_| row == line)
+            .map(|&delimiter| Self::new(&cells(row, delimiter), delimiter));
+        headers.into_iter().find(|header| header.positions.iter().flatten().count() >= 4)
     }
 
     fn new(names: &[&str], delimiter: char) -> Self {
         let position = |known: &[&str]| {
-            known.iter().find_map(|own| {
-                names.iter().position(|name| own.eq_ignore_ascii_case(name.trim_matches('"')))
+            known.iter().find_map(|alias| {
+                names.iter().position(|name| alias.eq_ignore_ascii_case(name.trim_matches('"')))
             })
         };
         Self { delimiter, count: names.len(), positions: COLUMNS.map(position) }
@@ -177,14 +181,11 @@ impl Table<'_> {
         let delimiter = delimiter(line, self.header);
         let line = if self.header.is_some() { line } else { line.trim_start_matches([' ', '\t']) };
         let mut raw = cells(line, delimiter);
-        while raw.len() > 1
-            && raw
-                .last()
-                .is_some_and(|cell| matches!(*cell, "" | "\"\"" if raw.len() > 10 || cell.is_empty()))
-        {
+        let count = self.header.map_or(COLUMNS.len(), |header| header.count);
+        // A spreadsheet pads its rows with empty cells, which it may quote.
+        while raw.len() > 1 && raw.last() == Some(&"") || raw.len() > count && raw.last() == Some(&"\"\"") {
             raw.pop();
         }
-        let count = self.header.map_or(COLUMNS.len(), |header| header.count);
         if raw.len() != count && (raw.len() != 9 || self.header.is_some()) {
             // Columns aligned with blanks are unambiguous if no value holds one.
             let aligned: Vec<_> = line.split([' ', '\t']).filter(|column| !column.is_empty()).collect();

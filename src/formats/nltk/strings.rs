@@ -22,7 +22,11 @@ fn body<'t>(mut rest: &'t str, quote: &str, is_raw: bool) -> Result<(String, &'t
         match escaped {
             Some(escaped) if is_raw => string.extend([letter, escaped]),
             Some(kind @ ('x' | 'u' | 'U')) => {
-                let length = [('x', 2), ('u', 4)].iter().find(|own| own.0 == kind).map_or(8, |own| own.1);
+                let length = match kind {
+                    'x' => 2,
+                    'u' => 4,
+                    _ => 8,
+                };
                 string.push(numbered(after.get(..length), 16)?);
                 rest = &after[length..];
             }

@@ -38,7 +38,7 @@ impl Spellings {
         }
         let apostrophes = letters.iter().filter(|letter| is_apostrophe(*letter.0));
         let apostrophe =
-            apostrophes.max_by_key(|&(&letter, &count)| (count, letter)).map_or('\'', |own| *own.0);
+            apostrophes.max_by_key(|&(&letter, &count)| (count, letter)).map_or('\'', |(&letter, _)| letter);
         Self { variants, alphabet: letters.into_keys().collect(), apostrophe, spaces, longest_spaced }
     }
 

@@ -12,6 +12,15 @@ pub struct Spaced {
     pub form: String,
 }
 
+/// The best way from a piece to the end of the sentence.
+#[derive(Clone, Copy, Default)]
+struct Rest<'s> {
+    unknown: usize,
+    words: usize,
+    /// The word that it starts with, unless that is just the piece.
+    spaced: Option<&'s Spaced>,
+}
+
 /// Every such word, in order of its start and then of its end. `first` is the sentence's first word.
 pub fn find(text: &str, pieces: &[Piece], first: usize, grammar: &Compiled) -> Vec<Spaced> {
     let (spellings, mut found) = (grammar.lexicon.spellings(), Vec::new());
@@ -37,20 +46,26 @@ pub fn find(text: &str, pieces: &[Piece], first: usize, grammar: &Compiled) -> V
 /// Those that leave the fewest unknown pieces, and then the fewest words. Of equals, the earlier word is
 /// the longer.
 pub fn choose<'s>(found: &'s [Spaced], pieces: &[Piece]) -> Vec<&'s Spaced> {
-    // For each piece, the unknown pieces and the words from it on, and the spaced word that it starts.
-    let mut best: Vec<((usize, usize), Option<&Spaced>)> = vec![((0, 0), None); pieces.len() + 1];
+    let mut best = vec![Rest::default(); pieces.len() + 1];
     let mut rest = found.iter().rev().peekable();
     for (start, piece) in pieces.iter().enumerate().rev() {
-        let cost = |end: usize, known: bool| (best[end].0.0 + usize::from(!known), best[end].0.1 + 1);
+        let before = |end: usize, known: bool, spaced| Rest {
+            unknown: best[end].unknown + usize::from(!known),
+            words: best[end].words + 1,
+            spaced,
+        };
         let spaced = std::iter::from_fn(|| rest.next_if(|word| word.pieces.start == start));
-        let options = spaced.map(|word| (cost(word.pieces.end, true), Some(word)));
-        let cheapest = options.chain([(cost(start + 1, piece.known), None)]).min_by_key(|option| option.0);
-        best[start] = cheapest.unwrap_or_default();
+        let options = spaced.map(|word| before(word.pieces.end, true, Some(word))).chain([before(
+            start + 1,
+            piece.known,
+            None,
+        )]);
+        best[start] = options.min_by_key(|option| (option.unknown, option.words)).unwrap_or_default();
     }
     let (mut chosen, mut next) = (Vec::new(), 0);
     while next < pieces.len() {
-        chosen.extend(best[next].1);
-        next = best[next].1.map_or(next + 1, |word| word.pieces.end);
+        chosen.extend(best[next].spaced);
+        next = best[next].spaced.map_or(next + 1, |word| word.pieces.end);
     }
     chosen
 }
