@@ -6,11 +6,15 @@ from pathlib import Path
 
 from harness import DATA, PROJECT, lfgrow, print_table
 
-SUITES = {
-    "italian": ("final_gram.lfg", "final_test.lfg.new"),
-    "english-glue": ("glue-basic.lfg", "testfile.lfg"),
-    "mandarin": ("restructuring.lfg", "testsuite.lfg"),
-}
+SUITES = [
+    ("italian", "final_gram.lfg", "final_test.lfg.new"),
+    ("french-lesson4", "basic-french.lfg", "testfile.lfg.new"),
+    ("french-lesson4", "basic-french.lfg", "negative-test.lfg.new"),
+    ("french-lesson6", "basic-french.lfg", "testfile.lfg.new"),
+    ("french-lesson6", "basic-french.lfg", "negative-test.lfg.new"),
+    ("english-glue", "glue-basic.lfg", "testfile.lfg"),
+    ("mandarin", "restructuring.lfg", "testsuite.lfg"),
+]
 
 
 def learned(folder: Path, *treebank: object) -> dict[str, int]:
@@ -24,11 +28,11 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=PROJECT / "target/eval", help="where the models go")
     work = parser.parse_args().work
     rows: list[list[object]] = []
-    for name, files in SUITES.items():
+    for name, *files in SUITES:
         result = json.loads(
             lfgrow("validate", *(DATA / "grammars/xle" / name / file for file in files), "--json").output
         )
-        rows.append([f"{name}: sentences with the expected result", result["licensed"], result["pairs"]])
+        rows.append([f"{name}, {files[1]}: sentences as expected", result["licensed"], result["pairs"]])
     exports = learned(work / "xle-exports", DATA / "xle-exports")
     rows.append(["exports licensed", exports["licensed"], exports["pairs"]])
     train, dev = (

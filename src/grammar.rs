@@ -12,8 +12,10 @@ pub mod notation;
 mod optimality;
 mod outward;
 mod reach;
+mod reduce;
 mod rewrite;
 mod schema;
+mod special;
 mod tables;
 mod useful;
 mod visibility;
@@ -28,6 +30,7 @@ pub use lexicon::{Lexeme, Lexicon, function_set, is_unknown_class, stem, unknown
 pub use optimality::Optimality;
 pub use outward::{Claim, Growth, Outward, Side};
 pub use schema::{Argument, Base, Path, Schema, Step, Term};
+pub use special::{Relative, is_plain_function, null_function};
 pub use tables::{Lookaround, Tables};
 pub use visibility::{Class, Visibility};
 
@@ -44,15 +47,23 @@ pub struct Grammar {
     pub root: Option<Sym>,
     /// The governable functions; if absent, those that some frame names.
     pub governable: Option<Vec<Pattern>>,
+    /// The functions whose values need a PRED, though no frame names them.
+    pub semantic: Vec<Pattern>,
     /// The attributes that a set has itself, and does not pass on to its members.
     pub nondistributive: Vec<Pattern>,
     pub optimality: Optimality,
     /// What the reader had to leave out.
     pub warnings: Vec<String>,
+    /// All that the file says and this grammar does not, for an export to name.
+    pub omissions: Vec<String>,
+    /// The files of a grammar that was written by hand for XLE, as one text.
+    pub original: Option<std::sync::Arc<str>>,
     /// Each is one alternative under its mother.
     pub rules: Vec<Rule>,
     /// Abbreviations, which put no node in the tree.
     pub metacategories: Vec<Rule>,
+    /// The metacategories that abbreviate paths, as `GF = { SUBJ | OBJ }` does.
+    pub path_names: Vec<Sym>,
     pub templates: Vec<Template>,
     pub entries: Vec<Entry>,
 }
@@ -135,7 +146,7 @@ impl Grammar {
         self.entries.retain(|entry| !listed.contains(&(entry.word, entry.category)));
         self.entries.extend(lexicon.entries);
         self.entries.sort_by_key(|entry| entry.word);
-        self.templates.retain(|own| !lexicon.templates.iter().any(|template| template.name == own.name));
+        self.templates.retain(|known| !lexicon.templates.iter().any(|template| template.name == known.name));
         self.templates.extend(lexicon.templates);
         self
     }
@@ -188,6 +199,37 @@ impl Pattern {
 }
 
 impl Body {
+    /// The parts in order, or a choice with no options if one of them is that.
+    pub fn sequence(mut parts: Vec<Self>) -> Self {
+        if parts.contains(&Self::Choice(Vec::new())) {
+            return Self::Choice(Vec::new());
+        }
+        parts.retain(|part| *part != Self::Sequence(Vec::new()));
+        if parts.len() == 1 { parts.remove(0) } else { Self::Sequence(parts) }
+    }
+
+    /// One of the options. An option without daughters makes the choice optional.
+    pub fn choice(mut options: Vec<Self>) -> Self {
+        let (nothing, never) = (Self::Sequence(Vec::new()), Self::Choice(Vec::new()));
+        let is_optional = options.contains(&nothing);
+        options.retain(|option| *option != nothing && *option != never);
+        match options.len() {
+            _ if !is_optional => Self::Choice(options),
+            0 => nothing,
+            1 => Self::Optional(Box::new(options.remove(0))),
+            _ => Self::Optional(Box::new(Self::Choice(options))),
+        }
+    }
+
+    /// The number of its daughters and groups.
+    pub fn size(&self) -> usize {
+        1 + match self {
+            Self::Daughter(..) => 0,
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter().map(Self::size).sum(),
+            Self::Optional(part) | Self::Repeat(part) => part.size(),
+        }
+    }
+
     /// Every daughter, from left to right.
     pub fn daughters(&self) -> Vec<(Sym, &[Schema])> {
         match self {
@@ -218,6 +260,12 @@ impl Body {
     }
 
     /// The same expression with each daughter replaced.
+    pub fn map(&self, replace: &mut impl FnMut(Sym, &[Schema]) -> Self) -> Self {
+        let Ok(body) = self
+            .try_map::<std::convert::Infallible>(&mut |category, schemata| Ok(replace(category, schemata)));
+        body
+    }
+
     pub fn try_map<E>(&self, replace: &mut impl FnMut(Sym, &[Schema]) -> Result<Self, E>) -> Result<Self, E> {
         let mut all =
             |parts: &[Self]| parts.iter().map(|part| part.try_map(replace)).collect::<Result<_, E>>();

@@ -33,7 +33,7 @@ impl<'t> Scanner<'t> {
     }
 
     pub fn error(&self, cause: impl fmt::Display) -> Error {
-        self.place.error(cause)
+        self.place.error(cause).before(self.rest)
     }
 
     pub fn expected(&self, wanted: &str) -> Error {

@@ -6,6 +6,7 @@ mod distribute;
 mod given;
 mod matching;
 mod paths;
+mod relatives;
 mod solver;
 mod validate;
 

@@ -93,9 +93,28 @@ fn header(sign: &str, usage: &str, losses: &Losses) -> String {
         .collect()
 }
 
-/// XLE wants one rule for each mother, and one entry for each word.
 fn for_xle(compiled: &Compiled, losses: &mut Losses) -> String {
+    let text = match xle::verbatim(&compiled.source) {
+        Some(text) => {
+            let needs_files =
+                compiled.source.omissions.iter().any(|omission| omission.contains("MORPHOLOGY is"));
+            losses.extend(
+                needs_files
+                    .then_some("the files of the transducers under MORPHOLOGY, which must be put beside it"),
+            );
+            text
+        }
+        None => reworded(compiled, losses),
+    };
+    losses.iter().map(|loss| format!("\"Lost: {}.\"\n", loss.replace('"', "''"))).collect::<String>() + &text
+}
+
+/// XLE wants one rule for each mother, and one entry for each word.
+fn reworded(compiled: &Compiled, losses: &mut Losses) -> String {
     let mut grammar = compiled.source.clone();
+    losses.extend(
+        grammar.omissions.iter().map(|omission| Sym::new(&format!("what is at {omission}")).as_str()),
+    );
     let mut order = AHashMap::new();
     for rule in &grammar.rules {
         let next = order.len();
@@ -119,14 +138,12 @@ fn for_xle(compiled: &Compiled, losses: &mut Losses) -> String {
     if grammar.formalism == Formalism::Features {
         losses.insert("the start symbol's features and any probabilities; two rules that give one tree are two analyses");
         // XLE takes a daughter whose schemata do not mention it for a head.
-        let own = Schema::Define(Term::path(Base::Down, &[]), Term::path(Base::Down, &[]));
+        let mention = [Schema::Define(Term::path(Base::Down, &[]), Term::path(Base::Down, &[]))];
         for rule in &mut grammar.rules {
-            let mut mention = |category, schemata: &[Schema]| {
-                Ok(Body::Daughter(category, [schemata, std::slice::from_ref(&own)].concat()))
-            };
-            let Ok(body) = rule.body.try_map::<std::convert::Infallible>(&mut mention);
-            rule.body = body;
+            rule.body = rule
+                .body
+                .map(&mut |category, schemata| Body::Daughter(category, [schemata, &mention].concat()));
         }
     }
-    losses.iter().map(|loss| format!("\"Lost: {loss}.\"\n")).collect::<String>() + &xle::write(&grammar)
+    xle::write(&grammar)
 }

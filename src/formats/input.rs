@@ -166,20 +166,33 @@ impl Reader {
                 Place::file(path).error("this is no typed unification grammar, whose name ends in .tug");
             return Err(error.help("make one with `lfgrow export GRAMMAR --to tug --out grammar.tug`"));
         }
-        Program::new(&tug::read(&self.decoder.file(path)?, Place::file(path))?)
+        let text = self.decoder.file(path)?;
+        tug::read(&text, Place::file(path))
+            .and_then(|read| Program::new(&read))
+            .map_err(|error| error.quoting(&text))
     }
 
     pub fn grammar(&mut self, path: &Path) -> Result<Compiled> {
         let (text, file) = (self.decoder.file(path)?, Place::file(path));
-        let mut grammar = match ending(path).as_str() {
-            "cfg" | "pcfg" => nltk::read(&text, file, false)?,
-            "fcfg" => nltk::read(&text, file, true)?,
+        self.compile(&text, file, &ending(path)).map_err(|error| match error.file() {
+            // The fault may be in a file that the grammar lists.
+            Some(listed) if listed != file.file => {
+                error.quoting(&self.decoder.file(Path::new(listed.as_str())).unwrap_or_default())
+            }
+            _ => error.quoting(&text),
+        })
+    }
+
+    fn compile(&mut self, text: &str, file: Place, ending: &str) -> Result<Compiled> {
+        let mut grammar = match ending {
+            "cfg" | "pcfg" => nltk::read(text, file, false)?,
+            "fcfg" => nltk::read(text, file, true)?,
             "tug" => {
                 let error =
                     file.error("a typed unification grammar has no phrase-structure rules to work on");
                 return Err(error.help("run it with `lfgrow parse`, `generate` or `query`"));
             }
-            _ => xle::read(&text, file, &mut self.decoder)?,
+            _ => xle::read(text, file, &mut self.decoder)?,
         };
         self.decoder.warnings.append(&mut grammar.warnings);
         Compiled::new(grammar)

@@ -3,6 +3,7 @@
 use ahash::AHashMap;
 
 use super::expand::{Expander, alternatives};
+use super::reduce::reduce;
 use super::{Automaton, Base, Description, Formalism, Grammar, Schema, Step, Term, TestId};
 use crate::error::Result;
 use crate::fs::{Fs, Sym, Workspace, mix};
@@ -54,7 +55,7 @@ pub fn solve(
     if heads == Some(true) && !schemata.iter().any(|s| s.mentions(Base::Down)) {
         schemata.push(Schema::Define(Term::up(&[]), Term::down(&[])));
     }
-    let options = alternatives(schemata)?.into_iter();
+    let options = reduce(expander, schemata)?.into_iter();
     let solved = options.filter_map(|option| Description::solve(option, heads.is_none(), space).ok());
     Ok(solved.filter(|option| !option.0.marks.iter().any(|mark| nogood.contains(mark))).collect())
 }
@@ -85,7 +86,7 @@ pub fn compile_rules(
                 let defines = |schema: &&Schema| {
                     expander
                         .schemata(std::slice::from_ref(schema))
-                        .is_ok_and(|own| !own.iter().all(Schema::is_test))
+                        .is_ok_and(|expanded| !expanded.iter().all(Schema::is_test))
                 };
                 let mut equations: Vec<_> = schemata.iter().filter(defines).cloned().collect();
                 let equations = if equations.len() > 1 {

@@ -1,19 +1,27 @@
 //! Expansion of templates and metacategories, and of disjunctions into alternatives.
 
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
 use ahash::{AHashMap, AHashSet};
 
-use super::{Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term, rewrite};
+use super::{
+    Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term, null_function, rewrite,
+};
 use crate::fs::{Frame, Sym};
 
 /// The most alternatives that the schemata of one daughter or entry may have.
-const MAX_ALTERNATIVES: usize = 4096;
+pub const MAX_ALTERNATIVES: usize = 4096;
 /// The most template calls or metacategories that one rule or entry may unfold.
 const MAX_EXPANSIONS: usize = 20_000;
 const MAX_DEPTH: usize = 100;
 
-type Outcome<T> = Result<T, String>;
+pub type Outcome<T> = Result<T, String>;
 
 pub struct Expander<'g> {
+    pub(super) grammar: &'g Grammar,
+    /// The atoms that each attribute or local name can have, once a path needs them.
+    pub(super) values: OnceLock<AHashMap<Sym, BTreeSet<Sym>>>,
     templates: AHashMap<Sym, &'g Template>,
     metacategories: AHashMap<Sym, &'g Rule>,
 }
@@ -46,6 +54,8 @@ impl Trail {
 impl<'g> Expander<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
         Self {
+            grammar,
+            values: OnceLock::new(),
             templates: grammar.templates.iter().map(|template| (template.name, template)).collect(),
             metacategories: grammar.metacategories.iter().map(|rule| (rule.mother, rule)).collect(),
         }
@@ -102,7 +112,7 @@ impl<'g> Expander<'g> {
     pub fn argument(&self, argument: &Argument, values: &[(Sym, Argument)]) -> Outcome<Argument> {
         let bindings = Bindings(values.to_vec());
         match argument {
-            Argument::Term(term) => bindings.argument(term),
+            Argument::Term(term) => self.value(term, &bindings, &mut Trail::default()),
             Argument::Schema(schema) => {
                 self.schema(schema, &bindings, &mut Trail::default()).map(Argument::Schema)
             }
@@ -114,21 +124,46 @@ impl<'g> Expander<'g> {
     }
 
     fn schema(&self, schema: &Schema, bindings: &Bindings, trail: &mut Trail) -> Outcome<Schema> {
-        let term = |term| bindings.term(term);
+        let mut term = |term| self.term(term, bindings, trail);
         Ok(match schema {
             Schema::Define(a, b) => Schema::Define(term(a)?, term(b)?),
-            Schema::Member(a, b) => Schema::Member(term(a)?, term(b)?),
+            Schema::Member(a, b) => match bindings.names(b) {
+                // `(^ CASE) $ _values`, given `{nom acc}`.
+                Some(values) => {
+                    let (element, values) = (term(a)?, values.into_iter().flatten());
+                    Schema::Any(
+                        values
+                            .map(|value| vec![Schema::Define(element.clone(), Term::Atom(value))])
+                            .collect(),
+                    )
+                }
+                None => Schema::Member(term(a)?, term(b)?),
+            },
             Schema::Constrain(a, b) => Schema::Constrain(term(a)?, term(b)?),
             Schema::Among(a, atoms) => Schema::Among(term(a)?, bindings.symbols(atoms)?),
-            Schema::Exists(a) => match bindings.argument(a)? {
+            Schema::Exists(a) => match self.value(a, bindings, trail)? {
                 Argument::Schema(schema) => schema,
                 Argument::Term(path @ Term::Path(_)) => Schema::Exists(path),
-                Argument::Term(other) => return Err(format!("{other} stands alone, but is no schema")),
+                Argument::Term(other) => match Schema::Exists(other.clone()).truth() {
+                    Some(true) => Schema::All(Vec::new()),
+                    Some(false) => Schema::All(Vec::new()).negated(),
+                    None => return Err(format!("{other} stands alone, but is no schema")),
+                },
             },
             Schema::Mark(mark) => Schema::Mark(term(mark)?),
-            Schema::Category(a, categories) => Schema::Category(term(a)?, bindings.symbols(categories)?),
+            Schema::Category(a, categories) => {
+                let listed = |&name: &Sym| match bindings.names(&Term::Atom(name)) {
+                    Some(names) => Ok(names.concat()),
+                    None => bindings.symbols(&[name]),
+                };
+                Schema::Category(
+                    term(a)?,
+                    categories.iter().map(listed).collect::<Outcome<Vec<_>>>()?.concat(),
+                )
+            }
             Schema::Rewrite(from, to) => {
-                Schema::Rewrite(bindings.path(from)?, to.as_ref().map(|to| bindings.path(to)).transpose()?)
+                let mut path = |path| self.path(path, bindings, trail);
+                Schema::Rewrite(path(from)?, to.as_ref().map(path).transpose()?)
             }
             Schema::Not(inner) => self.schema(inner, bindings, trail)?.negated(),
             Schema::All(parts) => Schema::All(self.all(parts, bindings, trail)?),
@@ -148,6 +183,10 @@ impl<'g> Expander<'g> {
         bindings: &Bindings,
         trail: &mut Trail,
     ) -> Outcome<Schema> {
+        // XLE's own COMPLETE only tells it when to check.
+        if name.as_str() == "COMPLETE" && !self.templates.contains_key(&name) {
+            return Ok(Schema::All(Vec::new()));
+        }
         let template =
             self.templates.get(&name).ok_or_else(|| format!("the template {name} is not defined"))?;
         let (wanted, given) = (template.parameters.len(), arguments.len());
@@ -157,8 +196,13 @@ impl<'g> Expander<'g> {
         let mut inner = Bindings::default();
         for (&parameter, argument) in template.parameters.iter().zip(arguments) {
             let value = match argument {
-                Argument::Term(term) => bindings.argument(term)?,
-                Argument::Schema(schema) => Argument::Schema(self.schema(schema, bindings, trail)?),
+                Argument::Term(term) => self.value(term, bindings, trail)?,
+                Argument::Schema(schema) => match names(schema) {
+                    Some(list) if list.iter().flatten().all(|&name| bindings.get(name).is_none()) => {
+                        argument.clone()
+                    }
+                    _ => Argument::Schema(self.schema(schema, bindings, trail)?),
+                },
             };
             if let Argument::Schema(schema) = &value {
                 trail.count += schema.paths().len();
@@ -191,66 +235,140 @@ impl Bindings {
         names.iter().map(|&name| self.symbol(name)).collect()
     }
 
-    fn argument(&self, term: &Term) -> Outcome<Argument> {
+    /// The names that a parameter stands for, if it is given a list in braces.
+    fn names(&self, parameter: &Term) -> Option<Vec<Vec<Sym>>> {
+        let Term::Atom(name) = parameter else { return None };
+        if let Argument::Schema(schema) = self.get(*name)? { names(schema) } else { None }
+    }
+}
+
+/// The options of `{nom acc}` or `{SUBJ | OBJ}`, which are read as schemata but hold only names.
+fn names(schema: &Schema) -> Option<Vec<Vec<Sym>>> {
+    let Schema::Any(options) = schema else { return None };
+    let name = |part: &Schema| match *part {
+        Schema::Exists(Term::Atom(name)) if part.truth().is_none() => Some(name),
+        _ => None,
+    };
+    let options = options.iter().filter(|parts| !parts.is_empty());
+    options
+        .map(|parts| parts.iter().map(name).collect())
+        .collect::<Option<Vec<_>>>()
+        .filter(|all| !all.is_empty())
+}
+
+impl Expander<'_> {
+    /// A term, or the schema that it is the parameter for.
+    fn value(&self, term: &Term, bindings: &Bindings, trail: &mut Trail) -> Outcome<Argument> {
         match term {
-            Term::Atom(name) => Ok(self.get(*name).cloned().unwrap_or(Argument::Term(term.clone()))),
-            _ => self.term(term).map(Argument::Term),
+            Term::Atom(name) => Ok(bindings.get(*name).cloned().unwrap_or(Argument::Term(term.clone()))),
+            _ => self.term(term, bindings, trail).map(Argument::Term),
         }
     }
 
-    fn term(&self, term: &Term) -> Outcome<Term> {
+    fn term(&self, term: &Term, bindings: &Bindings, trail: &mut Trail) -> Outcome<Term> {
         match *term {
-            Term::Atom(name) => match self.argument(term)? {
+            Term::Atom(name) => match self.value(term, bindings, trail)? {
                 Argument::Term(value) => Ok(value),
                 Argument::Schema(schema) => {
                     Err(format!("the parameter {name} must be a value, but is {schema}"))
                 }
             },
-            Term::Form(name, Frame::NONE) => Ok(Term::Form(self.symbol(name)?, Frame::NONE)),
             Term::Form(name, frame) => {
-                let frame = Frame::new(&self.symbols(frame.thematic())?, &self.symbols(frame.athematic())?);
-                Ok(Term::Form(self.symbol(name)?, frame))
+                let name = match bindings.get(name) {
+                    Some(Argument::Term(Term::Path(Path { base: Base::Name(local), steps })))
+                        if steps.is_empty() =>
+                    {
+                        *local
+                    }
+                    _ => bindings.symbol(name)?,
+                };
+                if frame == Frame::NONE {
+                    return Ok(Term::Form(name, frame));
+                }
+                let mut all = |functions: &[Sym]| -> Outcome<Vec<_>> {
+                    functions.iter().map(|&function| self.function(function, bindings, trail)).collect()
+                };
+                Ok(Term::Form(name, Frame::new(&all(frame.thematic())?, &all(frame.athematic())?)))
             }
-            Term::Path(ref path) => self.path(path).map(Term::Path),
+            Term::Path(ref path) => self.path(path, bindings, trail).map(Term::Path),
         }
     }
 
-    fn path(&self, path: &Path) -> Outcome<Path> {
+    fn function(&self, function: Sym, bindings: &Bindings, trail: &mut Trail) -> Outcome<Sym> {
+        let path = match (bindings.get(function), Path::of_function(function)) {
+            (Some(Argument::Term(Term::Path(path))), _) => path.clone(),
+            (Some(Argument::Term(Term::Atom(name))), _) if name.as_str() == "NULL" => {
+                return Ok(null_function());
+            }
+            (_, Some(path)) => self.path(&path, bindings, trail)?,
+            (_, None) => return Ok(function),
+        };
+        path.as_function().ok_or_else(|| format!("a semantic form cannot govern the uncertain path {path}"))
+    }
+
+    fn path(&self, path: &Path, bindings: &Bindings, trail: &mut Trail) -> Outcome<Path> {
         let mut whole = match path.base {
             Base::Name(name)
                 if !name.as_str().starts_with('%') && !Base::OFF_PATH.contains(&name.as_str()) =>
             {
-                match self.get(name) {
+                match bindings.get(name) {
                     Some(Argument::Term(Term::Path(start))) => start.clone(),
                     _ => return Err(format!("the path {path} must start with ^, ! or a %name")),
                 }
             }
             base => Path { base, steps: Vec::new() },
         };
-        whole.steps.extend(self.steps(&path.steps)?);
+        whole.steps.extend(self.steps(&path.steps, bindings, trail)?);
         if whole.steps.len() > MAX_DEPTH {
             return Err(format!("a path has more than {MAX_DEPTH} steps"));
         }
         Ok(whole)
     }
 
-    fn steps(&self, steps: &[Step]) -> Outcome<Vec<Step>> {
-        steps.iter().map(|step| self.step(step)).collect()
+    fn steps(&self, steps: &[Step], bindings: &Bindings, trail: &mut Trail) -> Outcome<Vec<Step>> {
+        let mut bound = Vec::with_capacity(steps.len());
+        for step in steps {
+            match self.step(step, bindings, trail)? {
+                Step::Choice(mut options) if options.len() == 1 => bound.append(&mut options[0]),
+                step => bound.push(step),
+            }
+        }
+        Ok(bound)
     }
 
-    fn step(&self, step: &Step) -> Outcome<Step> {
+    fn step(&self, step: &Step, bindings: &Bindings, trail: &mut Trail) -> Outcome<Step> {
+        if let Some(path) = step.designator() {
+            return self.path(path, bindings, trail).map(Step::named_by);
+        }
         Ok(match step {
-            Step::Attribute(name) => Step::Attribute(self.symbol(*name)?),
-            Step::Choice(options) => {
-                Step::Choice(options.iter().map(|s| self.steps(s)).collect::<Outcome<_>>()?)
-            }
-            Step::Repeat(step) => Step::Repeat(Box::new(self.step(step)?)),
-            Step::Outward(steps) => Step::Outward(self.steps(steps)?),
-            Step::Guarded(name, tests) => {
-                let bound = tests.iter().filter_map(|test| test.map_terms(&|term| self.term(term).ok()));
-                Step::Guarded(self.symbol(*name)?, bound.collect())
+            Step::Attribute(name) => self.attribute(*name, bindings, trail)?,
+            Step::Choice(options) => Step::Choice(
+                options.iter().map(|steps| self.steps(steps, bindings, trail)).collect::<Outcome<_>>()?,
+            ),
+            Step::Repeat(step) => Step::Repeat(Box::new(self.step(step, bindings, trail)?)),
+            Step::Outward(steps) => Step::Outward(self.steps(steps, bindings, trail)?),
+            Step::Guarded(name, schemata) => {
+                self.attribute(*name, bindings, trail)?.guarded(&self.all(schemata, bindings, trail)?)
             }
         })
+    }
+
+    /// An attribute, or what the parameter or the abbreviation of that name stands for.
+    fn attribute(&self, name: Sym, bindings: &Bindings, trail: &mut Trail) -> Outcome<Step> {
+        if let Some(Argument::Term(Term::Path(path))) = bindings.get(name) {
+            trail.count += path.steps.len();
+            return Ok(Step::named_by(path.clone()));
+        }
+        if let Some(options) = bindings.names(&Term::Atom(name)) {
+            let steps = |names: Vec<Sym>| names.into_iter().map(Step::Attribute).collect();
+            return Ok(Step::Choice(options.into_iter().map(steps).collect()));
+        }
+        let name = bindings.symbol(name)?;
+        if !self.grammar.path_names.contains(&name) {
+            return Ok(Step::Attribute(name));
+        }
+        let path = Step::of_body(&self.body(&Body::Daughter(name, Vec::new()))?);
+        trail.within("path", name, |trail| self.step(&path, &Bindings::default(), trail))
     }
 }
 

@@ -106,6 +106,9 @@ impl Display for Base {
 
 impl Display for Step {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.designator() {
+            return path.fmt(f);
+        }
         match self {
             Self::Attribute(Sym::MEMBER) => f.write_str("$"),
             Self::Attribute(name) => Name(*name).fmt(f),
@@ -131,9 +134,17 @@ impl Display for Step {
 
 impl Display for Path {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let outward = self.steps.iter().rposition(|step| matches!(step, Step::Outward(_)));
+        let is_projection = |step: &Step| matches!(step, Step::Attribute(name) if name.as_str().len() > 2 && name.as_str().ends_with("::"));
+        let outward =
+            self.steps.iter().rposition(|step| matches!(step, Step::Outward(_)) || is_projection(step));
         let start = outward.map_or(self.base.to_string(), |at| {
-            format!("({} {})", self.steps[at], Self { base: self.base, steps: self.steps[..at].to_vec() })
+            let inner = Self { base: self.base, steps: self.steps[..at].to_vec() };
+            match &self.steps[at] {
+                Step::Attribute(name) => {
+                    format!("{}::{inner}", Name(Sym::new(&name.as_str()[..name.as_str().len() - 2])))
+                }
+                outward => format!("({outward} {inner})"),
+            }
         });
         match &self.steps[outward.map_or(0, |at| at + 1)..] {
             [] => f.write_str(&start),
@@ -148,13 +159,16 @@ impl Display for Term {
             Self::Path(ref path) => path.fmt(f),
             Self::Atom(atom) => match atom.as_str() {
                 sign @ ("+" | "-") => f.write_str(sign),
-                // `=c` would be read as the constraining equation.
-                "c" => f.write_str("`c"),
+                // `=c` or `=C` would be read as the constraining equation.
+                letter @ ("c" | "C") => write!(f, "`{letter}"),
                 _ => Name(atom).fmt(f),
             },
             Self::Form(name, frame) => {
                 let list = |functions: &[Sym]| -> String {
-                    functions.iter().map(|&function| format!("(^ {})", Name(function))).collect()
+                    let text = |&function: &Sym| {
+                        Path::of_function(function).map_or("NULL ".to_owned(), |path| path.to_string())
+                    };
+                    functions.iter().map(text).collect::<String>().trim_end().to_owned()
                 };
                 write!(f, "'{}", Name(name))?;
                 if frame != crate::fs::Frame::NONE {
@@ -178,6 +192,9 @@ impl Display for Schema {
             }
             Self::Exists(term) => term.fmt(f),
             Self::Mark(mark) => write!(f, "{mark} $ o::*"),
+            Self::Category(node, categories) if categories.is_empty() && node.relatives().is_some() => {
+                node.fmt(f)
+            }
             Self::Category(term, categories) => {
                 write!(
                     f,

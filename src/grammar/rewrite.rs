@@ -4,7 +4,7 @@
 //! its entry. Those of one disjunct apply at once, so they can swap two functions.
 
 use super::expand::alternatives;
-use super::{Base, Path, Schema, Step, Term};
+use super::{Path, Schema, Term};
 use crate::fs::{Frame, Sym};
 
 /// Expanded schemata with their lexical rules applied. Unless `last`, rules that have no frame to work on wait.
@@ -35,13 +35,14 @@ fn disjunct(mut schemata: Vec<Schema>) -> Vec<Schema> {
         Some(Path { base: to.base, steps: [&to.steps[..], &path.steps[from.steps.len()..]].concat() })
     };
     let functions = |functions: &[Sym]| -> Vec<Sym> {
-        let own = |&function: &Sym| {
-            path(&Path { base: Base::Up, steps: vec![Step::Attribute(function)] })?.plain()?.first().copied()
+        let rewritten = |&function: &Sym| match Path::of_function(function) {
+            Some(argument) => path(&argument)?.as_function(),
+            None => Some(function),
         };
-        functions.iter().filter_map(own).collect()
+        functions.iter().filter_map(rewritten).collect()
     };
     let term = |term: &Term| match *term {
-        Term::Path(ref own) => path(own).map(Term::Path),
+        Term::Path(ref written) => path(written).map(Term::Path),
         Term::Form(name, frame) if frame != Frame::NONE => {
             Some(Term::Form(name, Frame::new(&functions(frame.thematic()), &functions(frame.athematic()))))
         }

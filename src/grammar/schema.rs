@@ -22,7 +22,7 @@ pub enum Step {
     Choice(Vec<Vec<Step>>),
     /// `XCOMP+`.
     Repeat(Box<Step>),
-    /// `COMP: (-> TENSE);`, an attribute with off-path tests on its value `->` and its holder `<-`.
+    /// `COMP: (-> TENSE);`, an attribute with off-path schemata on its value `->` and its holder `<-`.
     Guarded(Sym, Vec<Schema>),
     /// `(COMP* OBJ ^)`: out to the structures from which these steps lead here.
     Outward(Vec<Step>),
@@ -64,7 +64,8 @@ pub enum Schema {
     Call(Sym, Vec<Argument>),
     /// `mark $ o::*`
     Mark(Term),
-    /// `@(CAT ^ {NP DP})`: a node of one of these categories has the structure.
+    /// `@(CAT ^ {NP DP})`: a node of one of these categories has the structure. If the term is itself a
+    /// node, as in `(* MOTHER LEFT_SISTER)`, it must be there, and have one of the categories if any are listed.
     Category(Term, Vec<Sym>),
     /// `(^ OBJ)-->(^ SUBJ)`, or `(^ SUBJ)-->NULL`
     Rewrite(Path, Option<Path>),
@@ -197,9 +198,9 @@ impl Schema {
                 Self::Not(inner) => inner.contains(wanted),
                 Self::All(parts) => parts.iter().any(|part| part.contains(wanted)),
                 Self::Any(options) => options.iter().flatten().any(|part| part.contains(wanted)),
-                Self::Call(_, arguments) => {
-                    arguments.iter().any(|own| matches!(own, Argument::Schema(part) if part.contains(wanted)))
-                }
+                Self::Call(_, arguments) => arguments
+                    .iter()
+                    .any(|argument| matches!(argument, Argument::Schema(part) if part.contains(wanted))),
                 _ => false,
             }
     }

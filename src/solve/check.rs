@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::paths::guarded_ends;
+use super::relatives::Bearer;
 use crate::fs::{Frame, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Compiled, Path, Schema, Step, Term};
 
@@ -34,6 +35,8 @@ pub struct ConstraintChecker<'a> {
     /// For a whole sentence's f-structure, the grammar, which says what distributes over sets.
     grammar: Option<&'a Compiled>,
     nodes: Option<Nodes<'a>>,
+    /// Where in the tree the tests stand.
+    bearer: Option<Bearer<'a>>,
     /// Under a negation, a test that distributes must fail for each member rather than hold for each.
     negated: bool,
 }
@@ -67,12 +70,16 @@ pub enum Standing {
 
 impl<'a> ConstraintChecker<'a> {
     pub fn new(space: &'a Workspace, outlook: Option<Outlook<'a>>) -> Self {
-        Self { space, outlook, grammar: None, nodes: None, negated: false }
+        Self { space, outlook, grammar: None, nodes: None, bearer: None, negated: false }
     }
 
     /// For a whole sentence's f-structure, with its tree if that is known.
     pub fn of_whole(space: &'a Workspace, grammar: &'a Compiled, nodes: Option<Nodes<'a>>) -> Self {
         Self { grammar: Some(grammar), nodes, ..Self::new(space, None) }
+    }
+
+    pub(super) fn at(self, bearer: Bearer<'a>) -> Self {
+        Self { bearer: Some(bearer), ..self }
     }
 
     fn may_gain(&self, node: NodeId, attribute: Sym) -> bool {
@@ -114,11 +121,20 @@ impl<'a> ConstraintChecker<'a> {
                 None if self.outlook.is_some() => UNKNOWN,
                 // Without the tree, the test is given the benefit of the doubt.
                 None => truth(!self.negated),
-                Some(nodes) => self.some(term, bases, &|found| {
-                    truth(nodes.iter().any(|&(node, category)| {
-                        categories.contains(&category) && found == Found::Structure(self.space.find(node))
-                    }))
-                }),
+                Some(nodes) => match term.relatives() {
+                    Some(steps) => {
+                        let category = self.bearer.and_then(|bearer| bearer.category(&steps));
+                        truth(
+                            category
+                                .is_some_and(|found| categories.is_empty() || categories.contains(&found)),
+                        )
+                    }
+                    None => self.some(term, bases, &|found| {
+                        truth(nodes.iter().any(|&(node, category)| {
+                            categories.contains(&category) && found == Found::Structure(self.space.find(node))
+                        }))
+                    }),
+                },
             },
             Schema::Not(inner) => match (Self { negated: !self.negated, ..*self }).test(inner, bases) {
                 FALSE => TRUE,

@@ -12,6 +12,7 @@ use super::check::ConstraintChecker;
 use super::derivation::{Derivation, blame, violation};
 use super::distribute::distribute;
 use super::paths::{Site, sites};
+use super::relatives::Bearer;
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Compiled, Description, Path, Schema, SlotId, define};
 use crate::treebank::Tree;
@@ -65,6 +66,7 @@ struct Instance<'a> {
     root: NodeId,
     node: usize,
     slot: Option<SlotId>,
+    bearer: Bearer<'a>,
 }
 
 /// An equation on uncertain paths, and the choices of sites that have been tried for it.
@@ -164,7 +166,12 @@ impl<'a> Solver<'a> {
                     result = space.resume();
                 }
             }
-            instances.push(Instance { description, root, node, slot });
+            let before =
+                instances.last().map(|last: &Instance| last.bearer).filter(|last| last.mother == node);
+            let position = tree[node].daughters.iter().position(|&sister| Some(sister) == daughter);
+            let position = position.or(before.map(|last| last.position + usize::from(last.node.is_some())));
+            let bearer = Bearer { tree, mother: node, node: daughter, position: position.unwrap_or(0) };
+            instances.push(Instance { description, root, node, slot, bearer });
         }
         let uncertainties = instances.iter().enumerate().flat_map(|(instance, found)| {
             found.description.uncertainties.iter().map(move |schema| Uncertainty {
@@ -276,7 +283,7 @@ impl Run<'_, '_> {
         for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
             let bases = |base| instance.root + instance.description.node(base);
             for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {
-                match checker.test(test, &bases).least {
+                match checker.at(instance.bearer).test(test, &bases).least {
                     0 => violations.push(violation(
                         grammar,
                         instance.slot,

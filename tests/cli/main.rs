@@ -35,3 +35,4 @@ mod tug;
 mod typed_text;
 mod validate;
 mod xle;
+mod xle_notation;

@@ -42,18 +42,22 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
     let productions = productions(grammar, losses);
     let checks = !grammar.far_reaching
         || !grammar.distributes
-            && grammar.descriptions().all(|own| {
-                own.uncertainties
+            && grammar.descriptions().all(|description| {
+                description
+                    .uncertainties
                     .iter()
-                    .all(|search| Clause::new(grammar, true).schema(search, own, 0).is_some())
+                    .all(|search| Clause::new(grammar, true).schema(search, description, 0).is_some())
             });
     if !checks {
         losses.insert(
             "all tests, completeness and coherence, since the grammar distributes or writes inside out",
         );
     }
-    let backbone = productions.iter().map(|own| {
-        (category(own.mother), own.daughters.iter().map(|daughter| category(daughter.0)).collect::<Vec<_>>())
+    let backbone = productions.iter().map(|production| {
+        (
+            category(production.mother),
+            production.daughters.iter().map(|daughter| category(daughter.0)).collect::<Vec<_>>(),
+        )
     });
     let backbone: BTreeSet<_> = backbone.collect();
     let mut lines: Vec<_> = backbone
@@ -83,7 +87,7 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
     for Production { mother, daughters, .. } in &productions {
         let mut clause = Clause::new(grammar, checks);
         let down = |(n, daughter): (usize, &Daughter)| {
-            daughter.1.map_or("Up".to_owned(), |own| clause.describe(&own.1.description, n))
+            daughter.1.map_or("Up".to_owned(), |numbered| clause.describe(&numbered.1.description, n))
         };
         let structures = list(daughters.iter().enumerate().map(down));
         lines.push(finish(
@@ -130,18 +134,18 @@ fn variable(node: NodeId, n: usize) -> String {
     if node == Fs::ROOT { "Up".to_owned() } else { format!("F{}_{node}", n + 1) }
 }
 
-fn steps(own: &[Step]) -> Option<String> {
+fn steps(path: &[Step]) -> Option<String> {
     let step = |step: &Step| match step {
         Step::Attribute(Sym::MEMBER) => Some("member(set)".to_owned()),
         Step::Attribute(name) => Some(atom(name.as_str())),
         Step::Choice(options) => Some(format!(
             "choice({})",
-            list(options.iter().map(|own| steps(own)).collect::<Option<Vec<_>>>()?)
+            list(options.iter().map(|option| steps(option)).collect::<Option<Vec<_>>>()?)
         )),
         Step::Repeat(step) => Some(format!("repeat({})", steps(std::slice::from_ref(step))?)),
         Step::Guarded(..) | Step::Outward(_) => None,
     };
-    Some(list(own.iter().map(step).collect::<Option<Vec<_>>>()?))
+    Some(list(path.iter().map(step).collect::<Option<Vec<_>>>()?))
 }
 
 impl<'g> Clause<'g> {
@@ -152,12 +156,12 @@ impl<'g> Clause<'g> {
     /// Adds the description of daughter `n`, and returns the variable for its `!`.
     fn describe(&mut self, description: &Description, n: usize) -> String {
         let fs = &description.fs;
-        let value = |node| fs.atom(node).map_or_else(|| variable(node, n), |own| atom(own.as_str()));
+        let value = |node| fs.atom(node).map_or_else(|| variable(node, n), |name| atom(name.as_str()));
         for node in fs.nodes() {
-            let own = variable(node, n);
+            let holder = variable(node, n);
             match (fs.form(node), fs.value(node)) {
                 (Some(form), _) => self.goals.push(format!(
-                    "form({own}, {}, {}, {})",
+                    "form({holder}, {}, {}, {})",
                     atom(form.name.as_str()),
                     atoms(form.frame.thematic()),
                     atoms(form.frame.athematic())
@@ -165,11 +169,11 @@ impl<'g> Clause<'g> {
                 (_, Value::Atom(_))
                     if node == description.down || description.names.iter().any(|name| name.1 == node) =>
                 {
-                    self.goals.push(format!("{own} = {}", value(node)))
+                    self.goals.push(format!("{holder} = {}", value(node)))
                 }
                 _ => self.goals.extend(fs.arcs(node).iter().map(|&(attribute, to)| match attribute {
-                    Sym::MEMBER => format!("in({}, {own})", value(to)),
-                    _ => format!("arc({own}, {}, {})", atom(attribute.as_str()), value(to)),
+                    Sym::MEMBER => format!("in({}, {holder})", value(to)),
+                    _ => format!("arc({holder}, {}, {})", atom(attribute.as_str()), value(to)),
                 })),
             }
         }

@@ -64,18 +64,20 @@ impl Writer<'_> {
         // The constraints come last, so that NLTK tries them only where all the daughters are there.
         let (mut daughters, mut parts, mut thread) = (Vec::new(), Vec::new(), 0);
         for (n, &(category, annotation)) in production.daughters.iter().enumerate() {
-            let is_head = annotation.is_none_or(|own| own.1.description.down == Fs::ROOT);
+            let is_head = annotation.is_none_or(|numbered| numbered.1.description.down == Fs::ROOT);
             let down = if is_head { "?u".to_owned() } else { format!("?d{n}") };
             if category != Sym::EMPTY {
-                let own = if is_head {
+                let flags = if is_head {
                     format!("_I=?t{thread}, _O=?t{}", thread + 1)
                 } else {
                     format!("_I=?i{n}, _O=?o{n}")
                 };
-                daughters.push(format!("{}[_U={down}, {own}]", self.names.symbol(category)));
+                daughters.push(format!("{}[_U={down}, {flags}]", self.names.symbol(category)));
                 thread += usize::from(is_head);
             }
-            if let Some((number, annotation)) = annotation.filter(|own| !own.1.description.is_empty()) {
+            if let Some((number, annotation)) =
+                annotation.filter(|numbered| !numbered.1.description.is_empty())
+            {
                 let names = if annotation.description.names.is_empty() { "" } else { ", _N=?n" };
                 let name = self.annotation(number, annotation, category);
                 parts.push(format!(
@@ -117,16 +119,20 @@ impl Writer<'_> {
         let (mut groups, mut known) = (BTreeMap::<String, Vec<&'static str>>::new(), AHashMap::new());
         for (word, lexemes) in self.grammar.lexicon.words() {
             for lexeme in lexemes {
-                let own = &lexeme.description;
-                let name = own.fs.get(Fs::ROOT, Sym::PRED).and_then(|form| own.fs.get(form, Sym::FN));
+                let description = &lexeme.description;
+                let name = description
+                    .fs
+                    .get(Fs::ROOT, Sym::PRED)
+                    .and_then(|form| description.fs.get(form, Sym::FN));
                 let ranges: Vec<_> = name
-                    .and_then(|node| own.fs.atom(node))
+                    .and_then(|node| description.fs.atom(node))
                     .into_iter()
                     .flat_map(|atom| self.scheme.outside(Sym::PRED, atom))
                     .collect();
                 let shape = lexeme.map(|node, value| if Some(node) == name { Value::Any } else { value });
-                let mothers =
-                    known.entry((shape, ranges)).or_insert_with(|| self.entry(lexeme.category, own, losses));
+                let mothers = known
+                    .entry((shape, ranges))
+                    .or_insert_with(|| self.entry(lexeme.category, description, losses));
                 mothers.iter().for_each(|mother| groups.entry(mother.clone()).or_default().push(word));
             }
         }
@@ -161,8 +167,9 @@ impl Writer<'_> {
         marks: &mut (Vec<bool>, Vec<bool>),
         out: &mut String,
     ) -> std::fmt::Result {
-        let name =
-            |name: Sym| rest_number(name).map_or_else(|| self.names.symbol(name), |own| format!("_{own}"));
+        let name = |name: Sym| {
+            rest_number(name).map_or_else(|| self.names.symbol(name), |number| format!("_{number}"))
+        };
         // NLTK loses track of a tagged structure that it unifies with a variable's value. So `!` is a
         // variable wherever it stands, and `_C` has its content.
         let down = fs.get(Fs::ROOT, flag("D"));

@@ -56,7 +56,7 @@ impl<'g> Scheme<'g> {
         if !checks {
             losses.insert("all tests, completeness and coherence, since the grammar distributes or has far-reaching paths");
         }
-        if grammar.descriptions().any(|own| !own.uncertainties.is_empty()) {
+        if grammar.descriptions().any(|description| !description.uncertainties.is_empty()) {
             losses
                 .insert("where an uncertain path leads, so a function that one could fill counts as filled");
         }
@@ -128,7 +128,7 @@ impl<'g> Scheme<'g> {
             graph.define(description)?;
             graph.thread(description, false, fills)?;
             let tests = description.tests.iter().map(|&test| &self.tests[test as usize]);
-            tests.filter(|own| own.len() == 1).try_for_each(|own| graph.assert(&own[0]))?;
+            tests.filter(|options| options.len() == 1).try_for_each(|options| graph.assert(&options[0]))?;
             if description.down == Fs::ROOT { Ok(()) } else { graph.close(Some(annotation)) }
         })
     }
@@ -159,20 +159,21 @@ impl<'g> Scheme<'g> {
     /// The ranges that a predicate's name is outside of, which is all that matters of it.
     pub fn outside(&self, attribute: Sym, atom: Sym) -> impl Iterator<Item = usize> + '_ {
         let start = self.ranges.partition_point(|range| range.attribute < attribute);
-        let own = self.ranges[start..].iter().take_while(move |range| range.attribute == attribute);
+        let ranges = self.ranges[start..].iter().take_while(move |range| range.attribute == attribute);
         (start..)
-            .zip(own)
+            .zip(ranges)
             .filter(move |(_, range)| range.atoms.contains(&atom) != range.inside)
             .map(|found| found.0)
     }
 }
 
 fn filled_within(grammar: &Compiled, productions: &[Production]) -> AHashSet<(Sym, Sym)> {
-    let given = |own: &Description| {
-        own.fs
+    let given = |description: &Description| {
+        description
+            .fs
             .arcs(Fs::ROOT)
             .iter()
-            .filter(|&&arc| gives(grammar, own, arc) && grammar.is_governable(arc.0))
+            .filter(|&&arc| gives(grammar, description, arc) && grammar.is_governable(arc.0))
             .map(|arc| arc.0)
             .collect::<Vec<_>>()
     };
@@ -181,19 +182,23 @@ fn filled_within(grammar: &Compiled, productions: &[Production]) -> AHashSet<(Sy
         fills.entry(lexeme.category).or_default().extend(given(&lexeme.description));
     }
     let daughters = || {
-        productions.iter().flat_map(|own| {
-            own.daughters.iter().map(|daughter| (own.mother, daughter.0, daughter.1.map(|found| found.1)))
+        productions.iter().flat_map(|production| {
+            production
+                .daughters
+                .iter()
+                .map(|daughter| (production.mother, daughter.0, daughter.1.map(|found| found.1)))
         })
     };
-    let size = |fills: &AHashMap<Sym, AHashSet<Sym>>| fills.values().map(|own| own.len()).sum::<usize>();
+    let size =
+        |fills: &AHashMap<Sym, AHashSet<Sym>>| fills.values().map(|functions| functions.len()).sum::<usize>();
     loop {
         let before = size(&fills);
         for (mother, category, annotation) in daughters() {
-            let mut own = annotation.map_or(Vec::new(), |annotation| given(&annotation.description));
+            let mut functions = annotation.map_or(Vec::new(), |annotation| given(&annotation.description));
             if annotation.is_none_or(|annotation| annotation.description.down == Fs::ROOT) {
-                own.extend(fills.get(&category).into_iter().flatten());
+                functions.extend(fills.get(&category).into_iter().flatten());
             }
-            fills.entry(mother).or_default().extend(own);
+            fills.entry(mother).or_default().extend(functions);
         }
         if size(&fills) == before {
             break;
@@ -202,5 +207,7 @@ fn filled_within(grammar: &Compiled, productions: &[Production]) -> AHashSet<(Sy
     let values = daughters().filter_map(|(_, category, annotation)| {
         Some((*annotation?.link.as_ref()?.last()?, fills.get(&category)?))
     });
-    values.flat_map(|(attribute, own)| own.iter().map(move |&function| (attribute, function))).collect()
+    values
+        .flat_map(|(attribute, functions)| functions.iter().map(move |&function| (attribute, function)))
+        .collect()
 }

@@ -38,7 +38,7 @@ pub fn json(grammar: &Grammar) -> String {
         .governable
         .iter()
         .flatten()
-        .map(|own| format!("{}{}", own.stem, if own.extended { "?+" } else { "" }));
+        .map(|pattern| format!("{}{}", pattern.stem, if pattern.extended { "?+" } else { "" }));
     let templates = grammar.templates.iter().map(|template| {
         let parameters: Json = template.parameters.iter().map(|name| name.as_str()).collect();
         json!({"name": template.name.as_str(), "parameters": parameters, "schemata": texts(&template.schemata)})
@@ -74,17 +74,18 @@ pub fn json(grammar: &Grammar) -> String {
 pub fn csv(grammar: &Grammar) -> String {
     // A template that a rule calls may only test, as agreement does.
     let tests = |schema: &Schema| match schema {
-        Schema::Call(name, _) => {
-            grammar.templates.iter().any(|own| own.name == *name && own.schemata.iter().all(Schema::is_test))
-        }
+        Schema::Call(name, _) => grammar
+            .templates
+            .iter()
+            .any(|template| template.name == *name && template.schemata.iter().all(Schema::is_test)),
         other => other.is_test(),
     };
     let row = |rule: &Rule| {
         let daughters = rule.body.daughters();
         let schemata = |wanted: bool| {
             let of = |(category, all): &(Sym, &[Schema])| {
-                let own: Vec<_> = all.iter().filter(|schema| tests(schema) == wanted).collect();
-                (!own.is_empty()).then(|| format!("{category}: {}", Joined(&own, " ")))
+                let chosen: Vec<_> = all.iter().filter(|schema| tests(schema) == wanted).collect();
+                (!chosen.is_empty()).then(|| format!("{category}: {}", Joined(&chosen, " ")))
             };
             Cell::Text(daughters.iter().filter_map(of).collect::<Vec<_>>().join("; "))
         };

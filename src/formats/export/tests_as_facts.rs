@@ -104,7 +104,7 @@ pub fn facts(test: &Schema, truth: bool, losses: &mut Losses) -> Alternatives {
 fn if_present(options: &[Vec<Schema>]) -> Option<Fact> {
     let [first, second] = options else { return None };
     let ([test], [Schema::Not(absent)]) = (&first[..], &second[..]) else { return None };
-    let (own, range) = within(test, true)?;
-    matches!(&**absent, Schema::Exists(term) if site(term).as_ref() == Some(&own))
-        .then(|| Fact::Within(own, range))
+    let (tested, range) = within(test, true)?;
+    matches!(&**absent, Schema::Exists(term) if site(term).as_ref() == Some(&tested))
+        .then(|| Fact::Within(tested, range))
 }

@@ -46,7 +46,10 @@ struct Phrase {
 pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
     let productions = productions(grammar, losses);
     let scheme = Scheme::new(grammar, &productions, true, losses);
-    if grammar.descriptions().any(|own| own.fs.nodes().any(|node| own.fs.value(node) == Value::Set)) {
+    if grammar
+        .descriptions()
+        .any(|description| description.fs.nodes().any(|node| description.fs.value(node) == Value::Set))
+    {
         losses.insert("sets, so a member's f-structure is found only at its own node of c_str");
     }
     let mut builder = Builder {
@@ -77,7 +80,7 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
 /// The name of a flag or of the rest of a rule starts with an underscore, and any other that does gets one more.
 fn plain(name: Sym) -> Sym {
     match rest_number(name) {
-        Some(own) => Sym::new(&format!("_{own}")),
+        Some(number) => Sym::new(&format!("_{number}")),
         None if name.as_str().starts_with('_') => Sym::new(&format!("_{name}")),
         None => name,
     }
@@ -118,7 +121,7 @@ impl Builder<'_> {
     fn apply(&mut self, graph: &Fs, ties: &[(&str, NodeId)]) -> Option<()> {
         let nodes: Vec<_> = graph
             .nodes()
-            .map(|node| self.space.add(graph.atom(node).map_or(Value::Any, |own| Value::Type(plain(own)))))
+            .map(|node| self.space.add(graph.atom(node).map_or(Value::Any, |name| Value::Type(plain(name)))))
             .collect();
         for node in graph.nodes() {
             graph.arcs(node).iter().for_each(|&(name, to)| {
@@ -128,7 +131,7 @@ impl Builder<'_> {
         let tied = ties
             .iter()
             .filter_map(|&(name, node)| Some((nodes[graph.get(Fs::ROOT, flag(name))? as usize], node)));
-        tied.into_iter().try_for_each(|(own, node)| self.space.unify(own, node).ok())
+        tied.into_iter().try_for_each(|(inner, node)| self.space.unify(inner, node).ok())
     }
 
     fn clause(&mut self, objects: &[NodeId]) -> Built {
@@ -155,7 +158,7 @@ impl Builder<'_> {
             (mother.thread[0], vec![mother.goal], Vec::new(), Vec::new());
         for &(category, annotation) in &production.daughters {
             let daughter = self.phrase(category);
-            if annotation.is_none_or(|own| own.1.description.down == Fs::ROOT) {
+            if annotation.is_none_or(|numbered| numbered.1.description.down == Fs::ROOT) {
                 self.space.unify(mother.fs, daughter.fs).ok()?;
                 if category != Sym::EMPTY {
                     self.space.unify(thread, daughter.thread[0]).ok()?;
@@ -167,7 +170,8 @@ impl Builder<'_> {
                 self.space.put(mother.node, Sym::new(&format!("d{}", strings.len())), daughter.node);
                 goals.push(daughter.goal);
             }
-            let Some((_, annotation)) = annotation.filter(|own| !own.1.description.is_empty()) else {
+            let Some((_, annotation)) = annotation.filter(|numbered| !numbered.1.description.is_empty())
+            else {
                 continue;
             };
             let (before, after) = (thread, self.open());

@@ -181,11 +181,13 @@ impl<'t> Line<'t> {
 
     fn expected(&self, wanted: &str) -> Error {
         let found: String = self.rest.chars().take(20).collect();
-        self.place.error(if found.is_empty() {
-            format!("expected {wanted}, but the line ends")
-        } else {
-            format!("expected {wanted}, but found `{found}`")
-        })
+        self.place
+            .error(if found.is_empty() {
+                format!("expected {wanted}, but the line ends")
+            } else {
+                format!("expected {wanted}, but found `{found}`")
+            })
+            .before(self.rest)
     }
 
     /// The longest run of letters that `fits` accepts, short of an arrow. Blanks after it are left.

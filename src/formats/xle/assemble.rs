@@ -1,65 +1,88 @@
 //! From the sections of a grammar's files to one grammar.
 //!
 //! 1. Take the sections that the configuration lists. A later one replaces what an earlier one defines.
-//! 2. Leave out what rests on something that is not supported.
-//! 3. Unfold the macros, and make each complex category that is used from its rule.
+//! 2. Make the rules from their definitions.
+//! 3. Leave out what is faulty or not supported, unless a sentence needs a faulty rule.
 
-use ahash::{AHashMap, AHashSet};
+use std::collections::BTreeSet;
 
+use ahash::AHashSet;
+
+use super::faults::{Lost, drop_entries, reachable};
+use super::instantiate::instantiate;
 use super::reader::{Reader, Section};
-use crate::error::{Place, Result};
+use super::unfold::{Scope, split};
+use crate::error::{Error, Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Argument, Body, Expander, Grammar, Rule, Schema, Term};
-
-/// XLE's own templates, other than CAT.
-const BUILT_IN: [&str; 3] = ["CONCAT", "COMPLETE", "RIGHT_SISTER"];
-/// The most complex categories that a grammar may use, and the most macro calls in one rule.
-const MAX_INSTANCES: usize = 10_000;
-const MAX_DEPTH: usize = 100;
-
-type Macros = AHashMap<Sym, (Vec<Sym>, Rule)>;
+use crate::grammar::{Body, Expander, Grammar};
 
 pub fn assemble(mut reader: Reader) -> Result<Grammar> {
-    let (mut grammar, mut macros) = (std::mem::take(&mut reader.config.grammar), Macros::new());
-    let mut patterns = AHashSet::new();
-    for mut section in chosen(&mut reader) {
-        patterns.extend(section.patterns.drain());
-        macros.extend(section.macros.drain(..).map(|own| (own.1.mother, own)));
-        merge(&mut grammar, section);
+    let mut whole = Section::default();
+    for section in chosen(&mut reader) {
+        merge(&mut whole, section);
     }
-    grammar.warnings = reader.warnings;
+    let mut grammar = std::mem::take(&mut reader.config.grammar);
+    (grammar.templates, grammar.entries) = (whole.templates, whole.entries);
+    grammar.warnings.append(&mut reader.warnings);
+    if reader.is_configured && grammar.root.is_none() && !whole.rules.is_empty() {
+        // A grammar that has no S keeps its first mother, since it could parse nothing otherwise.
+        let sentence = Sym::new("S");
+        let mut mothers =
+            whole.rules.iter().chain(&whole.metacategories).map(|definition| definition.rule.mother);
+        let is_unread = reader.unread_rules.iter().any(|(mother, _)| *mother == sentence);
+        grammar.root = (is_unread || mothers.any(|mother| mother == sentence)).then_some(sentence);
+    }
+    let mothers = whole.rules.iter().filter(|rule| !rule.is_pattern).map(|definition| definition.rule.mother);
+    let categories: AHashSet<_> = mothers.chain(grammar.entries.iter().map(|entry| entry.category)).collect();
     if let Some(place) = reader.analyzer {
-        grammar.warnings.push(format!(
-            "{place}: morphology transducers are not supported, so only full forms are looked up"
-        ));
-        let stems: AHashSet<_> = reader.stems.into_iter().collect();
-        for entry in grammar.entries.extract_if(.., |entry| stems.contains(&entry.place)) {
-            grammar
-                .warnings
-                .push(format!("{}: the entry needs a morphology transducer, so it is left out", entry.place));
-        }
+        drop_stems(&mut grammar, place, reader.stems);
     }
-    let undefined = BUILT_IN.map(Sym::new).into_iter().chain(reader.dropped);
-    let undefined =
-        undefined.filter(|&name| !grammar.templates.iter().any(|template| template.name == name)).collect();
-    drop_callers(&mut grammar, &mut macros, undefined);
-    instantiate(&mut grammar, &macros, &patterns)?;
+    let mut unread = reader.unread_templates;
+    unread.extend(reader.unread_rules.iter().cloned());
+    let lost = Lost::new(unread, &mut grammar.templates);
+    let scope = Scope {
+        expander: Expander::new(&grammar),
+        macros: whole.macros.iter().map(|definition| (definition.rule.mother, definition)).collect(),
+        metacategories: &whole.metacategories,
+        categories: &Vec::from_iter(BTreeSet::from_iter(categories.iter().copied())),
+        lost: &lost,
+        left_out: reader.is_lenient.then(Default::default),
+    };
+    let made = instantiate(&scope, &whole.rules, grammar.root)?;
+    let (left_out, mut told) = (scope.left_out.unwrap_or_default().into_inner(), AHashSet::new());
+    let warnings = left_out.iter().map(|error| format!("{}, so a daughter is left out", error.brief()));
+    grammar.warnings.extend(warnings.filter(|warning| told.insert(warning.clone())));
+    (grammar.rules, grammar.metacategories) = (made.rules, made.metacategories);
+    grammar.path_names = path_names(&grammar, &categories);
+    for (place, name) in reader.path_calls.into_iter().filter(|(_, name)| !grammar.path_names.contains(name))
+    {
+        grammar
+            .warnings
+            .push(format!("{place}: no path is defined as {name}, so it is read as an attribute"));
+    }
+    warn_of_slashes(&mut grammar, &categories);
+    judge_rules(&mut grammar, &reader.unread_rules, made.faults, reader.is_lenient)?;
+    drop_entries(&mut grammar, &lost, reader.is_lenient);
+    grammar.omissions =
+        grammar.warnings.iter().filter_map(|text| text.lines().next()).map(str::to_owned).collect();
+    grammar.omissions.append(&mut reader.rewordings);
     Ok(grammar)
 }
 
 /// The sections that count, from the lowest priority up.
 fn chosen(reader: &mut Reader) -> Vec<Section> {
-    let (listed, mut ranked) = (&reader.config.sections, Vec::new());
+    let (listed, mut ranked, mut found) = (&reader.config.sections, Vec::new(), AHashSet::new());
     for section in reader.sections.drain(..) {
         let Some((name, place)) = &section.header else {
             ranked.push((usize::MAX, section));
             continue;
         };
         let matches = |wanted: &[String; 3]| {
-            wanted.iter().zip(name).all(|(wanted, own)| wanted == own || wanted == "all")
+            wanted.iter().zip(name).all(|(wanted, given)| wanted == given || wanted == "all")
         };
-        match listed.iter().rposition(matches) {
-            None if listed.iter().any(|wanted| wanted[0] == name[0]) => {
+        found.extend(listed.iter().map(|(wanted, _)| wanted).filter(|wanted| matches(wanted)));
+        match listed.iter().rposition(|(wanted, _)| matches(wanted)) {
+            None if listed.iter().any(|(wanted, _)| wanted[0] == name[0]) => {
                 reader.warnings.push(format!(
                     "{place}: the configuration does not list this section, so it is left out"
                 ));
@@ -67,184 +90,108 @@ fn chosen(reader: &mut Reader) -> Vec<Section> {
             rank => ranked.push((rank.unwrap_or(0), section)),
         }
     }
-    ranked.sort_by_key(|section| section.0);
-    ranked.into_iter().map(|section| section.1).collect()
+    for ([kind, version, language], place) in listed.iter().filter(|(wanted, _)| !found.contains(wanted)) {
+        reader.warnings.push(format!("{place}: no file has the section {version} {language} {kind}"));
+    }
+    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.into_iter().map(|(_, section)| section).collect()
 }
 
 /// Statements under no header add to the grammar, and replace nothing.
-fn merge(grammar: &mut Grammar, mut section: Section) {
+fn merge(whole: &mut Section, mut section: Section) {
     if section.header.is_some() {
-        let mothers: AHashSet<_> =
-            section.rules.iter().chain(&section.metacategories).map(|rule| rule.mother).collect();
-        grammar.rules.retain(|rule| !mothers.contains(&rule.mother));
-        grammar.metacategories.retain(|rule| !mothers.contains(&rule.mother));
+        let defined = section.rules.iter().chain(&section.metacategories);
+        let mothers: AHashSet<_> = defined.map(|definition| definition.rule.mother).collect();
+        whole.rules.retain(|definition| !mothers.contains(&definition.rule.mother));
+        whole.metacategories.retain(|definition| !mothers.contains(&definition.rule.mother));
     }
-    if section.header.is_some() && !grammar.entries.is_empty() {
+    if section.header.is_some() && !whole.entries.is_empty() {
         let words: AHashSet<_> = section.entries.iter().map(|entry| entry.word).collect();
-        grammar.entries.retain(|entry| match section.edits.get(&entry.word) {
-            Some(edit) => edit
-                .named
-                .iter()
-                .find(|named| named.0 == entry.category)
-                .map_or(edit.keeps_others, |named| named.1),
+        whole.entries.retain(|entry| match section.edits.get(&entry.word) {
+            Some(edit) => edit.keeps(entry.category),
             None => !words.contains(&entry.word),
         });
     }
-    grammar.rules.append(&mut section.rules);
-    grammar.metacategories.append(&mut section.metacategories);
-    grammar.templates.append(&mut section.templates);
-    grammar.entries.append(&mut section.entries);
+    whole.rules.append(&mut section.rules);
+    whole.metacategories.append(&mut section.metacategories);
+    whole.macros.append(&mut section.macros);
+    whole.templates.append(&mut section.templates);
+    whole.entries.append(&mut section.entries);
 }
 
-fn drop_callers(grammar: &mut Grammar, macros: &mut Macros, mut lost: Vec<Sym>) {
-    let mut found: Vec<(Place, Sym)> = Vec::new();
-    while let Some(name) = lost.pop() {
-        let calls = |schemata: &[Schema]| {
-            schemata
-                .iter()
-                .any(|own| own.contains(&|part| matches!(*part, Schema::Call(called, _) if called == name)))
+/// Leaves out the entries that only a morphological analyzer would reach.
+fn drop_stems(grammar: &mut Grammar, analyzer: Place, stems: Vec<(Place, Sym)>) {
+    grammar.warnings.push(format!(
+        "{analyzer}: morphology transducers are not supported, so only full forms are looked up"
+    ));
+    let stems: AHashSet<_> = stems.into_iter().collect();
+    let dropped: Vec<_> =
+        grammar.entries.extract_if(.., |entry| stems.contains(&(entry.place, entry.category))).collect();
+    for entries in dropped.chunk_by(|a, b| a.place.file == b.place.file) {
+        let more = match entries.len() - 1 {
+            0 => String::new(),
+            others => format!(", with {others} more in this file"),
         };
-        let uses = |rule: &Rule| rule.body.daughters().iter().any(|daughter| calls(daughter.1));
-        lost.extend(
-            grammar
-                .templates
-                .extract_if(.., |template| calls(&template.schemata))
-                .map(|template| template.name),
-        );
-        lost.extend(
-            macros
-                .extract_if(|_, own| uses(&own.1))
-                .map(|own| own.0)
-                .collect::<std::collections::BTreeSet<_>>(),
-        );
-        for rules in [&mut grammar.rules, &mut grammar.metacategories] {
-            found.extend(rules.extract_if(.., |rule| uses(rule)).map(|rule| (rule.place, name)));
-        }
-        found.extend(
-            grammar.entries.extract_if(.., |entry| calls(&entry.schemata)).map(|entry| (entry.place, name)),
-        );
+        grammar.warnings.push(format!(
+            "{}: the entry needs a morphology transducer, so it is left out{more}",
+            entries[0].place
+        ));
     }
-    found.sort_by_key(|(place, _)| (place.file, place.line));
-    grammar.warnings.extend(
-        found.iter().map(|(place, name)| {
-            format!("{place}: it calls {name}, which is not supported, so it is left out")
-        }),
-    );
 }
 
-/// The name and the arguments of `NP[nom,sg]`.
-fn split(category: Sym) -> Option<(&'static str, Vec<&'static str>)> {
-    let (name, arguments) = category.as_str().strip_suffix(']')?.split_once('[')?;
-    Some((name, arguments.split(',').collect()))
+/// The metacategories that stand for no category of the grammar, and so for attributes: `GF = { SUBJ | OBJ }`.
+fn path_names(grammar: &Grammar, categories: &AHashSet<Sym>) -> Vec<Sym> {
+    let expander = Expander::new(grammar);
+    let is_attribute = |name: Sym| name != Sym::EMPTY && !categories.contains(&name) && split(name).is_none();
+    let is_path = |&name: &Sym| {
+        let Ok(body) = expander.body(&Body::Daughter(name, Vec::new())) else { return false };
+        !body.daughters().is_empty()
+            && body.daughters().into_iter().all(|(category, _)| is_attribute(category))
+    };
+    grammar.metacategories.iter().map(|meta| meta.mother).filter(is_path).collect()
 }
 
-type Bindings = Vec<(Sym, Argument)>;
-
-/// The values of the parameters with which `pattern` is `category`.
-fn bind(pattern: Sym, category: Sym) -> Option<Bindings> {
-    let ((name, parameters), (other, values)) = (split(pattern)?, split(category)?);
-    let pairs = || parameters.iter().zip(&values);
-    let fits = name == other
-        && parameters.len() == values.len()
-        && pairs().all(|(own, value)| own == value || own.starts_with('_'));
-    let binding = |(own, value): (&&str, &&str)| (Sym::new(own), Argument::Term(Term::Atom(Sym::new(value))));
-    fits.then(|| pairs().filter(|pair| pair.0.starts_with('_')).map(binding).collect())
+/// `S/NP` is a category, so the operator `/` needs a blank before it.
+fn warn_of_slashes(grammar: &mut Grammar, categories: &AHashSet<Sym>) {
+    for rule in grammar.rules.iter().filter(|rule| rule.count.is_none()) {
+        let is_unknown = |name: &Sym| {
+            name.as_str().contains('/')
+                && !categories.contains(name)
+                && grammar.metacategories.iter().all(|meta| meta.mother != *name)
+        };
+        if let Some(name) = rule.body.daughters().into_iter().map(|(category, _)| category).find(is_unknown) {
+            let advice = "if its `/` is the operator, put a blank before it";
+            grammar.warnings.push(format!("{}: there is no category {name}; {advice}", rule.place));
+        }
+    }
 }
 
-fn instantiate(grammar: &mut Grammar, macros: &Macros, patterns: &AHashSet<Sym>) -> Result<()> {
-    let is_pattern = |rule: &Rule| patterns.contains(&rule.mother);
-    if macros.is_empty() && !grammar.rules.iter().chain(&grammar.metacategories).any(is_pattern) {
+/// A faulty rule stops the load if a sentence can need it. The reader has warned of those in `unread`.
+fn judge_rules(
+    grammar: &mut Grammar,
+    unread: &[(Sym, Error)],
+    unmade: Vec<(Sym, Error)>,
+    is_lenient: bool,
+) -> Result<()> {
+    if unread.is_empty() && unmade.is_empty() {
         return Ok(());
     }
-    // The rules and the metacategories: those with parameters, and those without.
-    let [mut lists, mut patterns] = [[Vec::new(), Vec::new()], [Vec::new(), Vec::new()]];
-    for (kind, rules) in [&mut grammar.rules, &mut grammar.metacategories].into_iter().enumerate() {
-        (patterns[kind], lists[kind]) = rules.drain(..).partition(is_pattern);
-    }
-    let unfolder = Unfolder { expander: Expander::new(grammar), macros };
-    let mut wanted = Vec::from_iter(grammar.root);
-    let make = |rule: &Rule, mother, bindings: &Bindings, wanted: &mut Vec<Sym>| -> Result<Rule> {
-        let body = unfolder.body(&rule.body, bindings, 0, &mut 0).map_err(|cause| rule.place.error(cause))?;
-        wanted.extend(body.daughters().iter().map(|daughter| daughter.0));
-        Ok(Rule { mother, body, ..rule.clone() })
+    let (reached, metarule) = (reachable(grammar), Sym::new("METARULEMACRO"));
+    let base = |category: Sym| split(category).map(|(name, _)| name);
+    let is_needed = |mother: Sym| {
+        let is_instance = |&category: &Sym| base(category).is_some() && base(category) == base(mother);
+        !is_lenient
+            || grammar.root.is_none()
+            || mother == metarule
+            || reached.contains(&mother)
+            || reached.iter().any(is_instance)
     };
-    for rule in lists.iter_mut().flatten() {
-        *rule = make(rule, rule.mother, &Vec::new(), &mut wanted)?;
+    let mut faults = unread.iter().chain(&unmade);
+    if let Some((_, error)) = faults.find(|(mother, error)| !error.is_unsupported() && is_needed(*mother)) {
+        return Err(error.clone());
     }
-    let mut done: AHashSet<_> = lists.iter().flatten().map(|rule| rule.mother).collect();
-    while let Some(category) = wanted.pop() {
-        for kind in (0..2).filter({
-            let new = done.insert(category);
-            move |_| new
-        }) {
-            for (rule, bindings) in
-                patterns[kind].iter().filter_map(|rule| Some((rule, bind(rule.mother, category)?)))
-            {
-                if done.len() > MAX_INSTANCES {
-                    return Err(rule
-                        .place
-                        .error(format!("the grammar has more than {MAX_INSTANCES} complex categories")));
-                }
-                lists[kind].push(make(rule, category, &bindings, &mut wanted)?);
-            }
-        }
-    }
-    [grammar.rules, grammar.metacategories] = lists;
+    let mut told = AHashSet::new();
+    let warnings = unmade.iter().map(|(_, error)| format!("{}, so it is left out", error.brief()));
+    grammar.warnings.extend(warnings.filter(|warning| told.insert(warning.clone())));
     Ok(())
-}
-
-struct Unfolder<'a> {
-    expander: Expander<'a>,
-    macros: &'a Macros,
-}
-
-impl Unfolder<'_> {
-    fn body(
-        &self,
-        body: &Body,
-        bindings: &Bindings,
-        depth: usize,
-        calls: &mut usize,
-    ) -> std::result::Result<Body, String> {
-        let value = |name: &str| match bindings.iter().find(|binding| binding.0.as_str() == name) {
-            Some((_, Argument::Term(Term::Atom(value)))) => value.to_string(),
-            _ => name.to_owned(),
-        };
-        body.try_map(&mut |category, schemata| match (self.macros.get(&category), schemata) {
-            (Some((parameters, rule)), [Schema::Call(name, arguments), rest @ ..]) if *name == category => {
-                *calls += 1;
-                if depth == MAX_DEPTH || *calls > MAX_INSTANCES || parameters.len() != arguments.len() {
-                    return Err(format!(
-                        "the macro {name} calls itself, or is not given its {} argument(s)",
-                        parameters.len()
-                    ));
-                }
-                let arguments = arguments.iter().map(|argument| self.expander.argument(argument, bindings));
-                let inner = parameters
-                    .iter()
-                    .copied()
-                    .zip(arguments)
-                    .map(|(name, own)| Ok((name, own?)))
-                    .collect::<std::result::Result<_, String>>()?;
-                let rest = self.expander.bound(rest, bindings)?;
-                self.body(&rule.body, &inner, depth + 1, calls)?
-                    .try_map(&mut |own, schemata| Ok(Body::Daughter(own, [schemata, &rest].concat())))
-            }
-            _ if bindings.is_empty() => Ok(Body::Daughter(category, schemata.to_vec())),
-            _ => {
-                let name = split(category).map_or_else(
-                    || value(category.as_str()),
-                    |(name, arguments)| {
-                        format!(
-                            "{}[{}]",
-                            value(name),
-                            arguments.into_iter().map(value).collect::<Vec<_>>().join(",")
-                        )
-                    },
-                );
-                let category = if category == Sym::EMPTY { category } else { Sym::new(&name) };
-                Ok(Body::Daughter(category, self.expander.bound(schemata, bindings)?))
-            }
-        })
-    }
 }

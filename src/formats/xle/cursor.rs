@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::expression::Domain;
 use crate::error::{Error, Place, Result};
 use crate::fs::Sym;
 
@@ -11,13 +12,22 @@ const MAX_NESTING: usize = 100;
 
 #[derive(Clone)]
 pub struct Cursor<'t> {
+    text: &'t str,
     rest: &'t str,
     place: Place,
     depth: usize,
-    /// The line of a comment that runs to the end of the text.
-    pub open_comment: Option<Place>,
+    /// The line and the start of a comment that runs to the end of the text.
+    open_comment: Option<(Place, &'t str)>,
     /// The comment just before the next token. A learned grammar has its counts there.
     pub comment: &'t str,
+    /// The name of the empty daughter.
+    pub empty: Sym,
+    /// What the statement so far has: parameters of complex categories, and each `@NAME` in a path.
+    pub domains: Vec<Domain>,
+    pub path_calls: Vec<(Place, Sym)>,
+    /// Its constructs that have no effect here, and those that are kept as others with the same effect.
+    pub passed_over: Vec<(Place, &'static str)>,
+    pub reworded: Vec<(Place, &'static str)>,
 }
 
 /// A name, and whether any of it was backquoted, which strips it of any special meaning.
@@ -28,7 +38,19 @@ pub struct Word {
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str, file: Place) -> Self {
-        let mut cursor = Self { rest: text, place: file.at(1), depth: 0, open_comment: None, comment: "" };
+        let mut cursor = Self {
+            text,
+            rest: text,
+            place: file.at(1),
+            depth: 0,
+            open_comment: None,
+            comment: "",
+            empty: Sym::new("e"),
+            domains: Vec::new(),
+            path_calls: Vec::new(),
+            passed_over: Vec::new(),
+            reworded: Vec::new(),
+        };
         cursor.skip_blanks();
         cursor
     }
@@ -41,6 +63,39 @@ impl<'t> Cursor<'t> {
     /// The text from the next token on.
     pub fn rest(&self) -> &'t str {
         self.rest
+    }
+
+    pub fn text(&self) -> &'t str {
+        self.text
+    }
+
+    /// The byte at which the next token starts.
+    pub fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    pub fn follows_blank(&self) -> bool {
+        self.text[..self.offset()].ends_with(char::is_whitespace)
+    }
+
+    pub fn starts_line(&self) -> bool {
+        self.text[..self.offset()].trim_end_matches([' ', '\t']).ends_with('\n')
+    }
+
+    pub fn open_comment(&self) -> Option<Error> {
+        self.open_comment.map(|(place, rest)| place.error("this comment is never closed").before(rest))
+    }
+
+    /// Notes a construct that has no effect, once for the statement.
+    pub fn pass_over(&mut self, construct: &'static str) {
+        if self.passed_over.iter().all(|&(_, known)| known != construct) {
+            self.passed_over.push((self.place, construct));
+        }
+    }
+
+    /// An error at the next token.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        self.place.error(cause).before(self.rest)
     }
 
     pub fn peek(&self) -> Option<char> {
@@ -62,7 +117,7 @@ impl<'t> Cursor<'t> {
             let Some(comment) = self.rest.strip_prefix('"') else { return };
             let end = comment.find('"');
             if end.is_none() {
-                self.open_comment = Some(self.place);
+                self.open_comment = Some((self.place, self.rest));
             }
             self.advance(end.map_or(self.rest.len(), |end| end + 2));
             self.comment = &comment[..end.unwrap_or(0)];
@@ -90,7 +145,11 @@ impl<'t> Cursor<'t> {
         match self.rest.split_whitespace().next() {
             Some(token) => {
                 let found: String = token.chars().take(20).collect();
-                self.place.error(format!("expected {wanted}, but found `{found}`"))
+                let error = self.error(format!("expected {wanted}, but found `{found}`"));
+                match found.starts_with(['‘', '’', '“', '”']) {
+                    true => error.help("use straight quotation marks"),
+                    false => error,
+                }
             }
             None => self.place.error(format!("expected {wanted}, but the file ends")),
         }
@@ -136,15 +195,20 @@ impl<'t> Cursor<'t> {
         self.word(delimiters).map(|word| word.name).ok_or_else(|| self.expected(wanted))
     }
 
-    /// Moves past the period that ends a statement, without reading it.
+    /// Moves past the period that ends a statement, or up to the end of its section, without reading it.
     pub fn skip_statement(&mut self) {
-        while self.raw_word(|letter| letter == '.').is_some() || !self.rest.is_empty() {
-            let ends = self.sees(".")
-                && !self.rest[1..].starts_with(|next: char| next.is_alphanumeric() || next == '\'');
-            let _ = self.eat(".") || self.eat("-->");
-            self.skip_blanks();
-            if ends {
-                return;
+        while !self.rest.is_empty() && !self.sees("----") {
+            if self.word(".").is_none() {
+                let ends = self.sees(".")
+                    && !self.rest[1..]
+                        .starts_with(|next: char| next.is_alphanumeric() || "'<".contains(next));
+                if !self.eat("-->") {
+                    self.advance(self.peek().map_or(0, char::len_utf8));
+                    self.skip_blanks();
+                }
+                if ends {
+                    return;
+                }
             }
         }
     }
@@ -152,7 +216,7 @@ impl<'t> Cursor<'t> {
     /// Runs `read` one level of brackets deeper.
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {
-            return Err(self.place.error(format!("brackets nest more than {MAX_NESTING} deep")));
+            return Err(self.error(format!("brackets nest more than {MAX_NESTING} deep")));
         }
         self.depth += 1;
         let result = read(self);

@@ -1,13 +1,20 @@
 //! Reading a grammar file: its sections and their statements.
 
+use std::ops::Range;
+
 use ahash::{AHashMap, AHashSet};
 
-use super::config::Config;
+use super::config::{self, Config};
 use super::cursor::Cursor;
+use super::entries::Edit;
+use super::expression::{Definition, Expression};
 use super::schemata::ENDS_ATOM;
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Body, Entry, Rule, Schema, Template, is_unknown_class, unknown_word};
+use crate::grammar::{Body, Entry, Rule, Schema, Template, Term};
+
+/// The most warnings that show their line.
+const MAX_QUOTED: usize = 20;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -22,25 +29,14 @@ enum Kind {
     Bare,
 }
 
-/// What an entry does to its word's entries in the sections before it. By default they all go.
-#[derive(Default)]
-pub struct Edit {
-    /// With `ETC`, the categories that it does not name stay.
-    pub keeps_others: bool,
-    /// The categories that it names, each with whether the earlier entry stays.
-    pub named: Vec<(Sym, bool)>,
-}
-
 #[derive(Default)]
 pub struct Section {
     /// Its kind, version and language, and the line of that header.
     pub header: Option<([String; 3], Place)>,
-    pub rules: Vec<Rule>,
-    pub metacategories: Vec<Rule>,
+    pub rules: Vec<Definition>,
+    pub metacategories: Vec<Definition>,
     /// Metacategories that have parameters.
-    pub macros: Vec<(Vec<Sym>, Rule)>,
-    /// The mothers that have parameters, as `NP[_case]` has.
-    pub patterns: AHashSet<Sym>,
+    pub macros: Vec<Definition>,
     pub templates: Vec<Template>,
     pub entries: Vec<Entry>,
     pub edits: AHashMap<Sym, Edit>,
@@ -50,41 +46,60 @@ pub struct Section {
 #[derive(Default)]
 pub struct Reader {
     pub config: Config,
-    configured: bool,
+    pub is_configured: bool,
+    /// Whether a header has been seen. Such a grammar is XLE's, which loads in spite of a faulty entry.
+    pub is_lenient: bool,
+    /// Whether a statement stands under no header, which XLE would not read.
+    pub has_bare: bool,
     pub sections: Vec<Section>,
-    /// The templates and metacategories that were left out.
-    pub dropped: Vec<Sym>,
+    /// The rules, metacategories and macros that could not be read, and the templates.
+    pub unread_rules: Vec<(Sym, Error)>,
+    pub unread_templates: Vec<(Sym, Error)>,
     /// The entries whose morphology is XLE's, and the place of a transducer that would give it.
-    pub stems: Vec<Place>,
+    pub stems: Vec<(Place, Sym)>,
     pub analyzer: Option<Place>,
+    /// Each `@NAME` in a path.
+    pub path_calls: Vec<(Place, Sym)>,
+    /// The bytes of each word's statement in the last file.
+    pub headwords: Vec<(Sym, Range<usize>)>,
     pub warnings: Vec<String>,
+    /// What has the same effect here as another notation, but not in XLE.
+    pub rewordings: Vec<String>,
+    told: AHashSet<&'static str>,
 }
 
 impl Reader {
     pub fn file(&mut self, text: &str, file: Place) -> Result<()> {
         let mut cursor = Cursor::new(text, file);
+        self.headwords.clear();
         let outcome = self.read_sections(&mut cursor);
-        if let Some(place) = cursor.open_comment {
-            let help = "end it with \", or write `\" for a quotation mark in a word";
-            return Err(place.error("this comment is never closed").help(help));
+        if let Some(error) = cursor.open_comment() {
+            return Err(error
+                .help("end it with \", or write `\" for a quotation mark in a word")
+                .quoting(text));
         }
-        outcome
+        outcome.map_err(|error| error.quoting(text))
     }
 
     fn read_sections(&mut self, cursor: &mut Cursor) -> Result<()> {
         while !cursor.rest().is_empty() {
             let mut section = Section { header: header(cursor), ..Section::default() };
-            let kind = match section.header.as_ref().map(|header| header.0[0].as_str()) {
-                None => Kind::Bare,
-                // Only the first configuration counts.
-                Some("CONFIG") if !std::mem::replace(&mut self.configured, true) => Kind::Config,
-                Some("RULES") => Kind::Rules,
-                Some("TEMPLATES") => Kind::Templates,
-                Some("LEXICON") => Kind::Lexicon,
-                Some(_) => Kind::Other,
-            };
-            while !cursor.rest().is_empty() && !cursor.eat("----") {
+            let kind =
+                section.header.as_ref().map_or(Kind::Bare, |([kind, ..], place)| self.kind(kind, *place));
+            self.is_lenient |= kind != Kind::Bare;
+            let mut defined = AHashSet::new();
+            while !cursor.rest().is_empty() && !cursor.eat("----") && !sees_header(cursor) {
+                self.has_bare |= kind == Kind::Bare;
+                let (place, before) = (cursor.place(), (section.rules.len(), section.entries.len()));
                 self.statement(if kind == Kind::Bare { shape(cursor) } else { kind }, cursor, &mut section)?;
+                let rule = section.rules.get(before.0).map(|definition| definition.rule.mother);
+                let name = rule.or(section.entries.get(before.1).map(|entry| entry.word));
+                if let Some(name) =
+                    name.filter(|&name| kind != Kind::Bare && !defined.insert(name) && !section.is_learned())
+                {
+                    let name = name.as_str().trim_start_matches('\0');
+                    self.warnings.push(format!("{place}: this section defines {name} twice, and both count"));
+                }
             }
             while cursor.eat("-") {}
             self.sections.extend((!matches!(kind, Kind::Config | Kind::Other)).then_some(section));
@@ -92,13 +107,35 @@ impl Reader {
         Ok(())
     }
 
+    fn kind(&mut self, name: &str, place: Place) -> Kind {
+        match name {
+            "CONFIG" if !std::mem::replace(&mut self.is_configured, true) => Kind::Config,
+            "RULES" => Kind::Rules,
+            "TEMPLATES" => Kind::Templates,
+            "LEXICON" => Kind::Lexicon,
+            // The setting that names such a section has the warning.
+            "MORPHOLOGY" | "FEATURES" if self.config.passed_over.contains(&Sym::new(name)) => Kind::Other,
+            _ => {
+                let which = if name == "CONFIG" { "a further" } else { "the" };
+                self.warnings.push(format!("{place}: {which} {name} section is passed over"));
+                Kind::Other
+            }
+        }
+    }
+
     fn statement(&mut self, kind: Kind, cursor: &mut Cursor, section: &mut Section) -> Result<()> {
-        let mut start = cursor.clone();
-        let (what, outcome) = match kind {
+        cursor.empty = self.config.empty.unwrap_or(cursor.empty);
+        let start = cursor.clone();
+        let outcome = match kind {
             Kind::Config => return self.config.setting(cursor),
-            Kind::Rules => ("rule", section.rule(cursor, self.config.empty.unwrap_or(Sym::new("e")))),
-            Kind::Templates => ("template", section.template(cursor)),
-            Kind::Lexicon | Kind::Bare => ("entry", section.entry(cursor, &mut self.stems)),
+            Kind::Rules => section.rule(cursor),
+            Kind::Templates => section.template(cursor),
+            Kind::Lexicon | Kind::Bare => cursor.headword().map(|mut headword| {
+                self.headwords.push((headword.word, start.offset()..cursor.offset()));
+                self.stems.append(&mut headword.stems);
+                section.entries.append(&mut headword.entries);
+                section.edits.extend(headword.edit.map(|edit| (headword.word, edit)));
+            }),
             Kind::Other => {
                 let text = cursor.rest().split("----").next().unwrap_or_default();
                 let analyzer = text.lines().position(|line| line.trim_start().starts_with("ANALYZE"));
@@ -108,15 +145,49 @@ impl Reader {
                 return Ok(());
             }
         };
-        let error = match outcome {
-            Err(error) if error.is_unsupported() => error,
-            other => return other,
+        if let Err(error) = outcome {
+            *cursor = start;
+            return self.leave_out(kind, cursor, error);
+        }
+        for (place, construct) in
+            cursor.passed_over.drain(..).filter(|(_, construct)| self.told.insert(construct))
+        {
+            self.warnings.push(format!("{place}: {construct} is passed over"));
+        }
+        for (place, change) in cursor.reworded.drain(..).filter(|(_, change)| self.told.insert(change)) {
+            self.rewordings.push(format!("{place}: {change}"));
+        }
+        self.path_calls.append(&mut cursor.path_calls);
+        cursor.domains.clear();
+        Ok(())
+    }
+
+    /// Moves past a statement that cannot be read, if the grammar may do without it.
+    fn leave_out(&mut self, kind: Kind, cursor: &mut Cursor, error: Error) -> Result<()> {
+        let (what, name) = match kind {
+            Kind::Rules => ("rule", cursor.clone().category().ok()),
+            Kind::Templates => {
+                ("template", cursor.clone().word(ENDS_ATOM).or_else(|| cursor.clone().word("")))
+            }
+            _ => ("entry", cursor.word("")),
         };
-        let name = start.name(if what == "entry" { "" } else { "(=" }, "a name")?;
-        self.warnings.push(format!("{}, so the {what} for {name} is left out", error.brief()));
-        self.dropped.extend((what == "template" || what == "rule" && start.sees("(")).then_some(name));
-        start.skip_statement();
-        *cursor = start;
+        let Some(name) = name.map(|word| word.name).filter(|_| self.is_lenient || error.is_unsupported())
+        else {
+            return Err(error);
+        };
+        let shows_line = !error.is_unsupported() && self.warnings.len() < MAX_QUOTED;
+        let error = if shows_line { error.quoting(cursor.text()) } else { error };
+        self.warnings.push(format!(
+            "{}, so the {what} for {name} is left out{}",
+            error.brief(),
+            error.excerpt()
+        ));
+        match kind {
+            Kind::Rules => self.unread_rules.push((name, error)),
+            Kind::Templates => self.unread_templates.push((name, error)),
+            _ => {}
+        }
+        cursor.skip_statement();
         Ok(())
     }
 }
@@ -133,11 +204,19 @@ fn header(cursor: &mut Cursor) -> Option<([String; 3], Place)> {
     })
 }
 
+/// Whether a section starts here, though no dashes have ended the one before it.
+fn sees_header(cursor: &Cursor) -> bool {
+    let line = cursor.rest().bytes().take(100).take_while(|&byte| byte != b'\n').count();
+    cursor.rest().as_bytes()[..line].trim_ascii_end().ends_with(b"(1.0)")
+        && header(&mut cursor.clone()).is_some()
+}
+
 fn shape(cursor: &Cursor) -> Kind {
     let mut ahead = cursor.clone();
     match ahead.category().map(|word| word.name.as_str()) {
-        Ok("ROOTCAT" | "GOVERNABLERELATIONS" | "NONDISTRIBUTIVES" | "OPTIMALITYORDER") => Kind::Config,
+        Ok(key) if config::BARE_KEYS.contains(&key) => Kind::Config,
         Ok(_) if ahead.sees("-->") => Kind::Rules,
+        Ok("METARULEMACRO") => Kind::Rules,
         Ok(_) if ahead.sees("=") || ahead.sees("(") => Kind::Templates,
         _ => Kind::Lexicon,
     }
@@ -148,6 +227,7 @@ fn parameters(cursor: &mut Cursor) -> Result<Vec<Sym>> {
     if cursor.eat("(") {
         while !cursor.eat(")") {
             parameters.push(cursor.name(ENDS_ATOM, "a parameter or `)`")?);
+            cursor.eat(",");
         }
     }
     Ok(parameters)
@@ -160,58 +240,47 @@ fn counts(comment: &str) -> Option<(u64, Vec<u64>)> {
     Some((numbers.next()?, numbers.collect()))
 }
 
-/// The schemata of a word in one category. Disjuncts that have counts are entries of their own.
-fn readings(cursor: &mut Cursor) -> Result<Vec<(Vec<Schema>, Option<u64>)>> {
-    let counted = |cursor: &mut Cursor| Ok((cursor.schemata()?, cursor.comment.parse().ok()));
-    let mut ahead = cursor.clone();
-    if ahead.eat("{") {
-        let options = ahead.alternatives(counted)?;
-        if options.iter().any(|(_, count)| count.is_some()) && (ahead.sees(".") || ahead.sees(";")) {
-            *cursor = ahead;
-            return Ok(options);
-        }
-    }
-    Ok(vec![counted(cursor)?])
-}
-
-/// Alternatives that may spell the same daughters stay one rule, so that those are one analysis. A learned
-/// rule keeps its count, and so stays apart.
-fn join_overlapping(mut options: Vec<Rule>) -> Vec<Rule> {
-    let mut index = 0;
-    while let Some(Rule { body, count, .. }) = options.get(index) {
-        let overlaps = |&other: &usize| {
-            let Rule { body: second, count, .. } = &options[other];
-            other != index && count.is_none() && body.fits_within(second) && second.fits_within(body)
-        };
-        match (0..if count.is_some() || body.is_plain() { 0 } else { options.len() }).find(overlaps) {
-            Some(other) => {
-                let later = options.remove(index.max(other)).body;
-                index = index.min(other);
-                let earlier = std::mem::replace(&mut options[index].body, Body::Choice(Vec::new()));
-                options[index].body = Body::Choice(vec![earlier, later]);
-            }
-            None => index += 1,
-        }
-    }
-    options
+/// Whether the schemata are only bare names, which makes them no schemata but a path.
+fn are_names(schemata: &[Schema]) -> bool {
+    let is_name = |schema: &Schema| match schema {
+        Schema::Exists(Term::Atom(_)) => schema.truth().is_none(),
+        Schema::Any(options) => options.iter().any(|parts| are_names(parts)),
+        _ => false,
+    };
+    !schemata.is_empty() && schemata.iter().all(is_name)
 }
 
 impl Section {
-    fn rule(&mut self, cursor: &mut Cursor, empty: Sym) -> Result<()> {
+    fn is_learned(&self) -> bool {
+        let first_rule = self.rules.first().and_then(|definition| definition.rule.count);
+        first_rule.or(self.entries.first().and_then(|entry| entry.count)).is_some()
+    }
+
+    fn rule(&mut self, cursor: &mut Cursor) -> Result<()> {
         let (place, note) = (cursor.place(), cursor.comment);
-        let (mother, has_parameters) =
-            cursor.complex_category().map_err(|_| cursor.expected("the mother of a rule"))?;
-        let mother = mother.name;
-        self.patterns.extend(has_parameters.then_some(mother));
-        let (parameters, rule) = (parameters(cursor)?, |body, place| Rule::new(mother, body, place));
+        let mother = cursor.category().map_err(|_| cursor.expected("the mother of a rule"))?.name;
+        let declared = std::mem::take(&mut cursor.domains);
+        let define = |cursor: &mut Cursor, place| -> Result<Definition> {
+            let expression = cursor.expression()?;
+            let domains = declared.iter().cloned().chain(cursor.domains.drain(..)).collect();
+            let rule = Rule::new(mother, Body::Choice(Vec::new()), place);
+            Ok(Definition {
+                rule,
+                expression,
+                parameters: Vec::new(),
+                is_pattern: !declared.is_empty(),
+                domains,
+            })
+        };
+        let parameters = parameters(cursor)?;
         if cursor.eat("=") {
-            let rule = Rule { note: note.to_owned(), ..rule(cursor.body(empty)?, place) };
-            if parameters.is_empty() {
-                self.metacategories.push(rule)
-            } else {
-                self.macros.push((parameters, rule))
-            }
-            return cursor.expect(".", "to end the metacategory");
+            let mut definition = Definition { parameters, ..define(cursor, place)? };
+            cursor.expect(".", "to end the metacategory")?;
+            definition.rule.note = note.to_owned();
+            let list =
+                if definition.parameters.is_empty() { &mut self.metacategories } else { &mut self.macros };
+            list.push(definition);
+            return Ok(());
         }
         cursor.expect("-->", "after the mother of a rule")?;
         // Alternatives under one mother are rules of their own, each with its line.
@@ -219,70 +288,40 @@ impl Section {
         if ahead.eat("{") {
             let options = ahead.alternatives(|cursor| {
                 let (place, note) = (cursor.place(), cursor.comment);
-                let (count, daughter_counts) = counts(note).unzip();
-                Ok(Rule {
-                    count,
-                    daughter_counts: daughter_counts.unwrap_or_default(),
-                    note: if count.is_some() { note.to_owned() } else { String::new() },
-                    ..rule(cursor.body(empty)?, place)
-                })
+                let mut option = define(cursor, place)?;
+                if let Some((count, daughter_counts)) = counts(note) {
+                    option.rule =
+                        Rule { count: Some(count), daughter_counts, note: note.to_owned(), ..option.rule };
+                }
+                Ok(option)
             })?;
             if ahead.eat(".") {
-                let options = options.into_iter().filter(|option| option.body != Body::Sequence(Vec::new()));
-                self.rules.extend(join_overlapping(options.collect()));
+                self.rules.extend(options.into_iter().filter(|option| !option.expression.is_blank()));
                 *cursor = ahead;
                 return Ok(());
             }
         }
-        self.rules.push(rule(cursor.body(empty)?, place));
-        cursor.expect(".", "to end the rule")
+        let definition = define(cursor, place)?;
+        cursor.expect(".", "to end the rule").map(|()| self.rules.push(definition))
     }
 
     fn template(&mut self, cursor: &mut Cursor) -> Result<()> {
-        let note = cursor.comment.to_owned();
+        let (mut start, note) = (cursor.clone(), cursor.comment.to_owned());
         let (name, parameters) = (cursor.name(ENDS_ATOM, "a template's name")?, parameters(cursor)?);
         cursor.expect("=", "after a template's name")?;
-        self.templates.push(Template { name, parameters, schemata: cursor.schemata()?, note });
-        cursor.expect(".", "to end the template")
-    }
-
-    fn entry(&mut self, cursor: &mut Cursor, stems: &mut Vec<Place>) -> Result<()> {
-        let is_bare = cursor.sees("-");
-        let written = cursor.word("").ok_or_else(|| cursor.expected("a word"))?;
-        let word = match written.name.as_str() {
-            "-unknown" if !written.quoted => unknown_word(),
-            name if is_unknown_class(name) && is_bare => Sym::new(&format!("\0{name}")),
-            _ => written.name,
-        };
-        let (before, mut edit) = (self.entries.len(), Edit::default());
-        loop {
-            let place = cursor.place();
-            let sign = ["+", "-", "=", "!"].into_iter().find(|sign| cursor.eat(sign));
-            let category = cursor
-                .category()
-                .map_err(|_| cursor.expected(&format!("the category of the word `{}`", written.name)))?
-                .name;
-            let closes = matches!(category.as_str(), "ETC" | "ONLY") && cursor.sees(".");
-            edit.keeps_others = closes && category.as_str() == "ETC";
-            edit.named.push((category, matches!(sign, Some("+" | "="))));
-            if !closes && !matches!(sign, Some("-" | "=")) {
-                if cursor.eat("XLE") {
-                    stems.push(place)
-                } else {
-                    cursor.expect("*", "after the category of a word")?
-                }
-                let readings = readings(cursor).inspect_err(|_| self.entries.truncate(before))?;
-                self.entries.extend(
-                    readings.into_iter().map(|(schemata, count)| Entry {
-                        count,
-                        ..Entry::new(word, category, schemata, place)
-                    }),
-                );
-            }
-            if !cursor.eat(";") || cursor.sees(".") {
-                self.edits.extend((closes || edit.named.iter().any(|named| named.1)).then_some((word, edit)));
-                return cursor.expect(".", "to end the entry");
+        let schemata =
+            cursor.schemata().and_then(|all| cursor.expect(".", "to end the template").map(|()| all));
+        // `GF = { SUBJ | OBJ }.` abbreviates a path.
+        if parameters.is_empty() && schemata.as_ref().map_or(true, |schemata| are_names(schemata)) {
+            let mut path = Self::default();
+            let is_single = |meta: &Definition| matches!(meta.expression, Expression::Call(..));
+            if path.rule(&mut start).is_ok() && !path.metacategories.iter().any(is_single) {
+                self.metacategories.append(&mut path.metacategories);
+                *cursor = start;
+                return Ok(());
             }
         }
+        self.templates.push(Template { name, parameters, schemata: schemata?, note });
+        Ok(())
     }
 }

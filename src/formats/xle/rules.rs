@@ -1,128 +1,214 @@
-//! Reading right-hand sides.
+//! Reading right-hand sides. From the loosest to the tightest, the operators are `&` and `-`, the comma,
+//! sequence, `<` and `>`, `/`, and those of one operand.
 
 use super::cursor::{Cursor, Word};
-use super::shuffle::{MAX_ORDERS, shuffle};
+use super::expression::{Expression, Operand};
+use super::schemata::ENDS_ATOM;
 use crate::error::Result;
 use crate::fs::Sym;
-use crate::grammar::{Body, Schema};
 
 /// What ends a category.
-const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~";
+const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~#&\\";
+/// The most that a count after `#` may be, and the most categories in a chain of `<`.
+const MAX_COUNT: usize = 100;
 
 impl Cursor<'_> {
+    /// A category, which may be complex. `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`, and
+    /// its parameter is added to the cursor's domains.
     pub fn category(&mut self) -> Result<Word> {
-        self.complex_category().map(|(word, _)| word)
-    }
-
-    /// A category, and whether it has parameters. `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`.
-    pub fn complex_category(&mut self) -> Result<(Word, bool)> {
         let ends = |letter: char| {
             !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || ENDS_CATEGORY.contains(letter))
         };
         let mut word = self.raw_word(ends).ok_or_else(|| self.expected("a category"))?;
-        let mut has_parameters = false;
         if self.eat("[") {
-            let mut name = format!("{}[", word.name);
-            loop {
-                has_parameters |= self.sees("_");
-                name.push_str(self.word(",]$").map_or("", |value| value.name.as_str()));
-                if self.eat("$") {
-                    self.expect("{", "before the values of a parameter")?;
-                    while self.word("}]").is_some() {}
-                    self.expect("}", "after the values of a parameter")?;
-                }
-                if !self.eat(",") {
-                    break;
-                }
-                name.push(',');
+            let mut values = vec![self.category_value()?];
+            while self.eat(",") {
+                values.push(self.category_value()?);
             }
             self.expect("]", "to close the complex category")?;
-            word.name = Sym::new(&(name + "]"));
+            word.name = Sym::new(&format!("{}[{}]", word.name, values.join(",")));
         }
         self.skip_blanks();
-        Ok((word, has_parameters))
+        Ok(word)
     }
 
-    /// Sequences of daughters with commas between them, up to whatever closes them. `empty` is the name
-    /// of the empty daughter.
-    pub fn body(&mut self, empty: Sym) -> Result<Body> {
-        let (place, mut operands) = (self.place(), vec![self.sequence(empty)?]);
+    fn category_value(&mut self) -> Result<&'static str> {
+        let is_parameter = self.sees("_");
+        let Some(Word { name, .. }) = self.word(",]$") else { return Ok("") };
+        let mut values = Vec::new();
+        if self.eat("$") {
+            self.expect("{", "before the values of a parameter")?;
+            while !self.eat("}") {
+                values.push(self.name("}],", "a value or `}`")?);
+                self.eat(",");
+            }
+        }
+        self.domains.extend(is_parameter.then_some((name, values)));
+        Ok(name.as_str())
+    }
+
+    /// Everything up to whatever closes it.
+    pub fn expression(&mut self) -> Result<Expression> {
+        let mut operands = vec![self.shuffle()?];
+        loop {
+            if self.eat("&") {
+                operands.push(self.shuffle()?);
+            } else if self.sees_minus() && self.eat("-") {
+                operands.push(self.shuffle()?.complement());
+            } else {
+                return Ok(Expression::joined(operands, Expression::Intersection));
+            }
+        }
+    }
+
+    fn sees_minus(&self) -> bool {
+        self.sees("-") && !self.sees("--")
+    }
+
+    fn shuffle(&mut self) -> Result<Expression> {
+        let mut operands = vec![self.sequence()?];
         while self.eat(",") {
-            operands.push(self.sequence(empty)?);
+            operands.push(self.sequence()?);
         }
-        if operands.len() == 1 {
-            return Ok(operands.remove(0));
-        }
-        shuffle(&operands).ok_or_else(|| {
-            place.unsupported(&format!(
-                "a shuffle of a repeated sequence, or in more than {MAX_ORDERS} orders,"
-            ))
-        })
+        Ok(Expression::joined(operands, Expression::Shuffle))
     }
 
-    fn sequence(&mut self, empty: Sym) -> Result<Body> {
+    fn sequence(&mut self) -> Result<Expression> {
         let mut parts = Vec::new();
-        while self.peek().is_some_and(|next| !".)]}|,".contains(next)) && !self.sees("----") {
-            parts.push(self.part(empty)?);
-            self.eat(";");
+        while self.peek().is_some_and(|next| !".)]}|,&".contains(next))
+            && !self.sees("----")
+            && !self.sees_minus()
+        {
+            parts.push(self.precedence()?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Body::Sequence(parts) })
+        Ok(Expression::joined(parts, Expression::Sequence))
     }
 
-    fn daughter(&mut self, empty: Sym) -> Result<Body> {
+    fn precedence(&mut self) -> Result<Expression> {
+        let mut chain = vec![self.ignoring()?];
+        let Some(sign) = ["<", ">"].into_iter().find(|sign| self.sees(sign)) else {
+            return Ok(chain.remove(0));
+        };
+        while chain.len() < MAX_COUNT && self.eat(sign) {
+            chain.push(self.ignoring()?);
+        }
+        if sign == ">" {
+            chain.reverse();
+        }
+        let orders =
+            (1..chain.len()).map(|at| Expression::Choice(chain[..at].to_vec()).precedes(chain[at].clone()));
+        Ok(Expression::joined(orders.collect(), Expression::Intersection))
+    }
+
+    fn ignoring(&mut self) -> Result<Expression> {
+        let mut operands = vec![self.part()?];
+        while self.eat("/") {
+            operands.push(self.part()?);
+        }
+        Ok(Expression::joined(operands, Expression::Ignore))
+    }
+
+    /// A daughter or a group, with its repetition and its schemata.
+    fn part(&mut self) -> Result<Expression> {
+        let mut part = self.operand()?;
+        if let Some((least, most)) = self.repetition()? {
+            part = Expression::Repeated(Box::new(part), least, most);
+        }
+        if self.eat(":") {
+            part = Expression::Annotated(Box::new(part), self.schemata()?);
+        }
+        if self.eat(";")
+            && let Some((least, most)) = self.repetition()?
+        {
+            part = Expression::Repeated(Box::new(part), least, most);
+        }
+        Ok(part)
+    }
+
+    fn operand(&mut self) -> Result<Expression> {
         if self.sees("-->") {
             return Err(self.expected("a category").help("end the rule before this one with a period"));
         }
-        if let Some(sign) = self.peek().filter(|sign| "?\\~&<>/#-".contains(*sign)) {
-            return Err(self.place().unsupported(&format!("the operator `{sign}` in a rule")));
-        }
-        if self.eat("@") && self.sees("(") {
-            return Ok(match self.call()? {
-                Schema::Call(name, arguments) if !arguments.is_empty() => {
-                    Body::Daughter(name, vec![Schema::Call(name, arguments)])
-                }
-                Schema::Call(name, _) => Body::Daughter(name, Vec::new()),
-                _ => return Err(self.place().error("CAT is a schema, and cannot stand for a daughter")),
-            });
-        }
-        let word = self.category()?;
-        if !word.quoted && word.name.as_str().contains('#') {
-            return Err(self.place().unsupported("counted repetition"));
-        }
-        Ok(Body::Daughter(
-            if word.name == empty && !word.quoted { Sym::EMPTY } else { word.name },
-            Vec::new(),
-        ))
-    }
-
-    fn part(&mut self, empty: Sym) -> Result<Body> {
-        let mut part = if self.eat("{") {
-            let mut options = self.alternatives(|cursor| cursor.body(empty))?;
+        Ok(if self.eat("{") {
+            let mut options = self.alternatives(Self::expression)?;
             // Deleting a rule's line can leave a bar with nothing before it.
-            options.retain(|option| *option != Body::Sequence(Vec::new()));
-            Body::Choice(options)
+            options.retain(|option| !option.is_blank());
+            Expression::Choice(options)
         } else if self.eat("(") {
-            Body::Optional(Box::new(self.group(empty, ")")?))
+            Expression::Repeated(Box::new(self.group(")")?), 0, Some(1))
         } else if self.eat("[") {
-            self.group(empty, "]")?
+            match self.group("]")? {
+                nothing if nothing.is_blank() => Expression::Sequence(vec![nothing]),
+                group => group,
+            }
+        } else if self.eat("~") {
+            self.nested(Self::part)?.complement()
+        } else if self.eat("\\") {
+            Expression::Intersection(vec![Expression::Any, self.nested(Self::operand)?.complement()])
+        } else if self.eat("?") {
+            Expression::Any
+        } else if self.eat("@") {
+            self.macro_call()?
         } else {
-            self.daughter(empty)?
-        };
-        if self.eat("+") {
-            part = Body::Repeat(Box::new(part));
-        } else if self.eat("*") {
-            part = Body::Optional(Box::new(Body::Repeat(Box::new(part))));
-        }
-        if !self.eat(":") {
-            return Ok(part);
-        }
-        let schemata = self.schemata()?;
-        part.try_map(&mut |category, inner| Ok(Body::Daughter(category, [inner, &schemata].concat())))
+            let word = self.category()?;
+            Expression::Category(if word.name == self.empty && !word.quoted { Sym::EMPTY } else { word.name })
+        })
     }
 
-    fn group(&mut self, empty: Sym, close: &str) -> Result<Body> {
-        let body = self.nested(|cursor| cursor.body(empty))?;
+    fn repetition(&mut self) -> Result<Option<(usize, Option<usize>)>> {
+        Ok(if self.eat("+") {
+            Some((1, None))
+        } else if self.eat("*") {
+            Some((0, None))
+        } else if self.eat("#") {
+            let least = self.count(0)?;
+            match self.eat("#") {
+                false => Some((least, Some(least))),
+                true if self.eat("*") => Some((least, None)),
+                true => Some((least, Some(self.count(least)?))),
+            }
+        } else {
+            None
+        })
+    }
+
+    fn count(&mut self, least: usize) -> Result<usize> {
+        let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_digit).count()];
+        let count = digits.parse().ok().filter(|count| (least..=MAX_COUNT).contains(count));
+        let count = count.ok_or_else(|| self.expected(&format!("a number from {least} to {MAX_COUNT}")))?;
+        self.eat(digits);
+        Ok(count)
+    }
+
+    fn group(&mut self, close: &str) -> Result<Expression> {
+        let group = self.nested(Self::expression)?;
         self.expect(close, "to close the group of daughters")?;
-        Ok(body)
+        Ok(group)
+    }
+
+    fn macro_call(&mut self) -> Result<Expression> {
+        if !self.eat("(") {
+            return Ok(Expression::Call(self.category()?.name, Vec::new()));
+        }
+        let (name, mut operands) = (self.name(&ENDS_ATOM.replace('\'', ""), "a macro's name")?, Vec::new());
+        while !self.eat(")") {
+            operands.push(self.nested(Self::macro_operand)?);
+        }
+        Ok(Expression::Call(name, operands))
+    }
+
+    /// Of the two readings of an argument, one that stops short of the other is wrong.
+    fn macro_operand(&mut self) -> Result<Operand> {
+        let (mut in_rule, mut in_schema) = (self.clone(), self.clone());
+        let daughters = in_rule.part();
+        let Ok(argument) = in_schema.argument() else {
+            *self = in_rule;
+            return Ok(Operand { daughters: Some(daughters?), argument: None });
+        };
+        let (rule_left, schema_left) = (in_rule.rest().len(), in_schema.rest().len());
+        let daughters = daughters.ok().filter(|_| rule_left <= schema_left);
+        let argument = (daughters.is_none() || rule_left == schema_left).then_some(argument);
+        *self = if daughters.is_some() { in_rule } else { in_schema };
+        Ok(Operand { daughters, argument })
     }
 }

@@ -18,7 +18,10 @@ pub fn read(text: &str) -> Vec<Case> {
         let result = result.and_then(|(words, result)| Some((words.trim_end(), recorded(result)?)));
         let (words, recorded) = result.map_or((line, None), |(words, recorded)| (words, Some(recorded)));
         match cases.last_mut().filter(|_| open) {
-            Some(case) => (case.text, case.recorded) = (format!("{} {words}", case.text), recorded),
+            Some(case) => {
+                case.text.extend([" ", words]);
+                case.recorded = recorded;
+            }
             None => cases.push(Case { line: number, text: words.to_owned(), recorded }),
         }
         open = recorded.is_none();
@@ -42,6 +45,7 @@ fn recorded(text: &str) -> Option<Recorded> {
 
 /// A test file with these sentences.
 pub fn write<'a>(sentences: impl Iterator<Item = &'a str>) -> String {
-    let lines = sentences.filter(|sentence| !sentence.starts_with('#')).flat_map(|own| ["\n", own, "\n"]);
+    let lines =
+        sentences.filter(|sentence| !sentence.starts_with('#')).flat_map(|sentence| ["\n", sentence, "\n"]);
     std::iter::once("# The example sentences of the grammar's rules.\n").chain(lines).collect()
 }

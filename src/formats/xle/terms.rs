@@ -1,15 +1,22 @@
 //! Reading paths, values and semantic forms.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Word};
 use super::schemata::ENDS_ATOM;
 use crate::error::Result;
 use crate::fs::{Frame, Sym};
-use crate::grammar::{Base, Path, Schema, Step, Term, stem};
+use crate::grammar::{Base, Path, Relative, Step, Term, null_function, stem};
 
 /// What ends an attribute, which may be repeated.
 const ENDS_ATTRIBUTE: &str = "()[]{}|:;.,=~$'<>@^!&*+";
 /// What a path can start at.
 const STARTS: [&str; 7] = ["^", "!", "↑", "↓", "%", "->", "<-"];
+
+/// Whether steps stand before the start of their path, or after it.
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    InsideOut,
+    OutsideIn,
+}
 
 impl Cursor<'_> {
     pub fn term(&mut self) -> Result<Term> {
@@ -28,11 +35,19 @@ impl Cursor<'_> {
         if let Some(sign) = Base::OFF_PATH.into_iter().find(|sign| self.eat(sign)) {
             return Ok(Term::path(Base::Name(Sym::new(sign)), &[]));
         }
+        for (sign, base) in [("f::M*", Base::Up), ("f::*", Base::Down)] {
+            if self.eat(sign) {
+                return Ok(Term::path(base, &[]));
+            }
+        }
+        if self.sees("‘") || self.sees("’") {
+            return Err(self.expected("a path, a value or a semantic form"));
+        }
         let (local, place) = (self.sees("%"), self.place());
-        let word = self.word(ENDS_ATOM).ok_or_else(|| self.expected("a path, a value or a semantic form"))?;
+        let word = self.atom().ok_or_else(|| self.expected("a path, a value or a semantic form"))?;
         Ok(match word.name.as_str() {
             _ if word.quoted => Term::Atom(word.name),
-            "*" | "M*" | "LS*" | "RS*" => return Err(place.unsupported("a reference to a node of the tree")),
+            "*" | "M*" | "LS*" | "RS*" => return Err(place.unsupported("a node of the tree as a value")),
             "%stem" => Term::Atom(stem()),
             _ if local => Term::path(Base::Name(word.name), &[]),
             // Another projection is kept as an attribute.
@@ -42,11 +57,69 @@ impl Cursor<'_> {
                 Term::Path(path)
             }
             // An instantiated symbol, like a semantic form, unifies with no other.
-            name => name
-                .strip_suffix('_')
-                .filter(|bare| !bare.is_empty())
-                .map_or(Term::Atom(word.name), |bare| Term::Form(Sym::new(bare), Frame::NONE)),
+            name => match name.strip_suffix('_').filter(|bare| !bare.is_empty()) {
+                Some(bare) => {
+                    self.reworded.clear();
+                    self.reworded.push((place, "an instantiated symbol becomes a semantic form"));
+                    Term::Form(Sym::new(bare), Frame::NONE)
+                }
+                None => Term::Atom(word.name),
+            },
         })
+    }
+
+    /// A symbol. A category can be one, as in `_CAT = N'`.
+    pub fn atom(&mut self) -> Option<Word> {
+        let ends = |letter: char| letter.is_whitespace() || ENDS_ATOM.contains(letter) || letter == '"';
+        let after = || self.rest().trim_start_matches(|letter| !ends(letter) && letter != '`');
+        if self.peek().is_some_and(char::is_uppercase) && after().starts_with(['\'', '[']) {
+            let mut ahead = self.clone();
+            if let Ok(category) = ahead.category() {
+                *self = ahead;
+                return Some(category);
+            }
+        }
+        self.word(ENDS_ATOM)
+    }
+
+    /// A node of the tree: `*`, `M*`, `LS*`, `RS*`, or one of them with relatives, as in `(* MOTHER LEFT_SISTER)`.
+    pub fn node(&mut self) -> Option<Term> {
+        let mut ahead = self.clone();
+        let relatives = ahead.relatives()?;
+        *self = ahead;
+        Some(Term::node(&relatives))
+    }
+
+    fn relatives(&mut self) -> Option<Vec<Relative>> {
+        if !self.eat("(") {
+            let starts = [
+                ("M*", Some(Relative::Mother)),
+                ("LS*", Some(Relative::LeftSister)),
+                ("RS*", Some(Relative::RightSister)),
+                ("*", None),
+            ];
+            return starts
+                .into_iter()
+                .find(|(sign, _)| self.eat(sign))
+                .map(|(_, first)| Vec::from_iter(first));
+        }
+        let mut relatives = self.nested(|cursor| Ok(cursor.relatives())).ok()??;
+        while !self.eat(")") {
+            relatives.push(Relative::ALL.into_iter().find(|relative| self.eat(relative.name()))?);
+        }
+        Some(relatives)
+    }
+
+    /// A node that stands alone, as a test that it is there.
+    pub fn lone_node(&mut self) -> Option<Term> {
+        let start = self.rest().trim_start_matches(['(', ' ']);
+        if self.sees("*") || !["*", "M*", "LS*", "RS*"].iter().any(|sign| start.starts_with(sign)) {
+            return None;
+        }
+        let mut ahead = self.clone();
+        let node = ahead.node().filter(|_| !["=", "~=", "$"].iter().any(|sign| ahead.sees(sign)))?;
+        *self = ahead;
+        Some(node)
     }
 
     fn sees_start(&self) -> bool {
@@ -65,7 +138,7 @@ impl Cursor<'_> {
         match self.term()? {
             Term::Path(path) => Ok(path),
             Term::Atom(name) => Ok(Path { base: Base::Name(name), steps: Vec::new() }),
-            Term::Form(..) => Err(self.place().error("a path cannot start with a semantic form")),
+            Term::Form(..) => Err(self.error("a path cannot start with a semantic form")),
         }
     }
 
@@ -73,7 +146,7 @@ impl Cursor<'_> {
     fn path(&mut self) -> Result<Path> {
         if !self.sees_start() && !self.sees("(") {
             let mut ahead = self.clone();
-            match ahead.steps() {
+            match ahead.steps(Direction::InsideOut) {
                 Ok(steps) if ahead.sees_start() || ahead.sees("(") => {
                     *self = ahead;
                     let mut path = self.start()?;
@@ -85,47 +158,76 @@ impl Cursor<'_> {
             }
         }
         let mut path = self.start()?;
-        path.steps.extend(self.steps()?);
+        path.steps.extend(self.steps(Direction::OutsideIn)?);
+        if let [.., Step::Attribute(Sym::PRED), Step::Attribute(part)] = path.steps[..]
+            && part.as_str().trim_start_matches("NOT").starts_with("ARG")
+        {
+            return Err(self.place().unsupported("a path to an argument of a semantic form"));
+        }
         Ok(path)
     }
 
-    fn attribute(&mut self) -> Result<Step> {
-        let (place, name) = (self.place(), self.name(ENDS_ATTRIBUTE, "an attribute or `)`")?);
-        if self.sees("::") || !self.eat(":") {
-            return Ok(Step::Attribute(name));
-        }
-        let tests = self.nested(Self::schemata)?;
-        self.eat(";");
-        if tests.iter().all(Schema::is_test) {
-            Ok(Step::Guarded(name, tests))
-        } else {
-            Err(place.unsupported("a defining equation or a template off the path"))
-        }
-    }
-
-    fn steps(&mut self) -> Result<Vec<Step>> {
+    fn steps(&mut self, direction: Direction) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
-        while self.peek().is_some_and(|next| !")}|".contains(next)) && !self.sees_start() && !self.sees_path()
-        {
-            let mut step = if self.eat("{") {
-                Step::Choice(self.alternatives(Self::steps)?)
-            } else if self.eat("(") {
-                let optional = self.nested(Self::steps)?;
-                self.expect(")", "to close the optional attributes")?;
-                Step::Choice(vec![optional, Vec::new()])
-            } else if self.eat("$") {
-                Step::Attribute(Sym::MEMBER)
-            } else {
-                self.attribute()?
-            };
-            if self.eat("+") {
-                step = Step::Repeat(Box::new(step));
-            } else if self.eat("*") {
-                step = Step::Choice(vec![vec![Step::Repeat(Box::new(step))], Vec::new()]);
+        while self.peek().is_some_and(|next| !")}]|".contains(next)) {
+            if self.sees_start() || self.sees_path() {
+                if direction == Direction::InsideOut || !self.sees("%") && !self.sees("(") {
+                    break;
+                }
+                // The attribute is the value of a path or a local name: `(^ (! PCASE))`.
+                steps.push(Step::named_by(self.start()?));
+                continue;
+            }
+            let mut step = self.step(direction)?;
+            // Off-path schemata may stand before the sign of repetition or after it.
+            for _ in 0..2 {
+                if !self.sees("::") && self.eat(":") {
+                    let schemata = self.nested(Self::schemata)?;
+                    self.eat(";");
+                    step = step.guarded(&schemata);
+                }
+                if self.eat("+") {
+                    step = Step::Repeat(Box::new(step));
+                } else if self.eat("*") {
+                    step = Step::Choice(vec![vec![Step::Repeat(Box::new(step))], Vec::new()]);
+                }
+            }
+            if step.defines_in_a_loop() {
+                self.pass_over(
+                    "each way with over four repetitions of a step that has an equation off the path",
+                );
             }
             steps.push(step);
         }
         Ok(steps)
+    }
+
+    fn step(&mut self, direction: Direction) -> Result<Step> {
+        if let Some(sign) = self.peek().filter(|sign| "?\\~".contains(*sign)) {
+            return Err(self.place().unsupported(&format!("the operator `{sign}` in a path")));
+        }
+        Ok(if self.eat("{") {
+            Step::Choice(self.alternatives(|cursor| cursor.steps(direction))?)
+        } else if let Some((_, close)) = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.eat(open))
+        {
+            let group = self.nested(|cursor| cursor.steps(direction))?;
+            self.expect(close, "to close the group of attributes")?;
+            Step::Choice(if close == ")" { vec![group, Vec::new()] } else { vec![group] })
+        } else if self.eat("$") {
+            Step::Attribute(Sym::MEMBER)
+        } else if self.eat("@") {
+            let (place, bracketed) = (self.place(), self.eat("("));
+            let name = self.name(ENDS_ATTRIBUTE, "the name of a path")?;
+            if bracketed && !self.eat(")") {
+                return Err(place.unsupported("a macro with arguments in a path"));
+            }
+            self.path_calls.push((place, name));
+            Step::Attribute(name)
+        } else if self.sees("- ") {
+            return Err(self.place().unsupported("the operator `-` in a path"));
+        } else {
+            Step::Attribute(self.name(ENDS_ATTRIBUTE, "an attribute or `)`")?)
+        })
     }
 
     fn semantic_form(&mut self) -> Result<Term> {
@@ -147,21 +249,20 @@ impl Cursor<'_> {
         Ok(Term::Form(name, frame))
     }
 
-    /// The functions of a frame, as `(^ SUBJ)` or `SUBJ`, and `close`.
+    /// The functions of a frame, as `(^ SUBJ)`, `(^ OBL OBJ)`, `SUBJ` or `NULL`, and `close`.
     fn functions(&mut self, close: &str) -> Result<Vec<Sym>> {
         let mut functions = Vec::new();
         while !self.eat(close) {
-            let bracketed = self.eat("(");
-            if bracketed && !self.eat("↑") {
-                self.expect("^", "before a governed function")?;
-            }
-            let function = self.name(ENDS_ATOM, &format!("a governed function or `{close}`"))?;
-            if bracketed {
-                // Of `(^ OBL OBJ)`, the function that is governed here is OBL.
-                while self.word(ENDS_ATOM).is_some() {}
-                self.expect(")", "after a governed function")?;
-            }
-            functions.extend((bracketed || function.as_str() != "NULL").then_some(function));
+            functions.push(if self.sees("(") || self.sees("%") || self.sees("!") {
+                let place = self.place();
+                self.start()?
+                    .as_function()
+                    .ok_or_else(|| place.unsupported("an uncertain path in a semantic form"))?
+            } else {
+                let wanted = || format!("a governed function or `{close}`");
+                let word = self.word(ENDS_ATOM).ok_or_else(|| self.expected(&wanted()))?;
+                if word.name.as_str() == "NULL" { null_function() } else { word.name }
+            });
             self.eat(",");
         }
         Ok(functions)

@@ -35,6 +35,7 @@ fn sections(grammar: &Grammar, out: &mut String) -> fmt::Result {
     }
     for (key, patterns) in [
         ("GOVERNABLERELATIONS", grammar.governable.as_ref()),
+        ("SEMANTICFUNCTIONS", Some(&grammar.semantic).filter(|patterns| !patterns.is_empty())),
         ("NONDISTRIBUTIVES", Some(&grammar.nondistributive)),
     ] {
         let Some(patterns) = patterns else { continue };

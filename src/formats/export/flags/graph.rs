@@ -82,9 +82,9 @@ impl<'s> Graph<'s> {
             fs.nodes().map(|node| self.space.add(atom(node).map_or(Value::Any, Value::Atom))).collect();
         for node in fs.nodes().filter(|&node| fs.is_complex(node)) {
             for &(attribute, to) in fs.arcs(node).iter().filter(|arc| arc.0 != Sym::MEMBER) {
-                let (own, class) = (nodes[node as usize], grammar.visibility.class(attribute));
+                let (holder, class) = (nodes[node as usize], grammar.visibility.class(attribute));
                 if scheme.watched.contains(&attribute) && gives(grammar, description, (attribute, to)) {
-                    self.set(own, &[flag("has"), attribute], true)?;
+                    self.set(holder, &[flag("has"), attribute], true)?;
                 }
                 for number in fs
                     .atom(to)
@@ -92,7 +92,7 @@ impl<'s> Graph<'s> {
                     .into_iter()
                     .flat_map(|atom| scheme.outside(attribute, atom))
                 {
-                    self.set(own, &[flag("ok"), flag(&format!("r{number}"))], false)?;
+                    self.set(holder, &[flag("ok"), flag(&format!("r{number}"))], false)?;
                 }
                 if let Some(form) = fs.form(to).filter(|_| attribute == Sym::PRED) {
                     for &function in
@@ -101,7 +101,7 @@ impl<'s> Graph<'s> {
                         // An athematic function may be there without a filler.
                         if !form.frame.athematic().contains(&function) {
                             self.set(
-                                own,
+                                holder,
                                 &[flag("has"), function],
                                 form.frame.thematic().contains(&function),
                             )?;
@@ -117,15 +117,15 @@ impl<'s> Graph<'s> {
                     && fs.value(to) != Value::Set
                     && (scheme.whole || !needless)
                 {
-                    self.tie((own, &[attribute]), (nodes[to as usize], &[]))?;
+                    self.tie((holder, &[attribute]), (nodes[to as usize], &[]))?;
                 }
             }
         }
         let names = description.names.iter().map(|name| (Base::Name(name.0), name.1));
         [(Base::Up, Fs::ROOT), (Base::Down, description.down)].into_iter().chain(names).try_for_each(
             |(base, node)| {
-                let own = self.base(base)?;
-                self.space.unify(own, nodes[node as usize])
+                let start = self.base(base)?;
+                self.space.unify(start, nodes[node as usize])
             },
         )
     }
@@ -184,15 +184,15 @@ impl<'s> Graph<'s> {
     /// Reads the thread of a dependent, or without an annotation that of the sentence.
     pub fn close(&mut self, annotation: Option<&Annotation>) -> Done {
         let (visibility, down) = (&self.scheme.grammar.visibility, self.base(Base::Down)?);
-        let link = annotation.and_then(|own| own.link.as_ref());
+        let link = annotation.and_then(|annotation| annotation.link.as_ref());
         let class = link
             .and_then(|link| link.iter().rfind(|&&step| step != Sym::MEMBER))
             .map(|&step| visibility.class(step));
-        let astray = annotation.is_some_and(|own| own.distant || own.link.is_none());
+        let astray = annotation.is_some_and(|annotation| annotation.distant || annotation.link.is_none());
         for &attribute in &self.scheme.threaded {
-            let given = annotation
-                .is_some_and(|own| own.description.fs.get(own.description.down, attribute).is_some())
-                || class.is_some_and(|class| class.wide || class.written.contains(&attribute))
+            let given = annotation.is_some_and(|annotation| {
+                annotation.description.fs.get(annotation.description.down, attribute).is_some()
+            }) || class.is_some_and(|class| class.wide || class.written.contains(&attribute))
                 || visibility.is_uncertain(class, attribute)
                 || astray && visibility.is_uncertain_somewhere(attribute);
             if !given {
