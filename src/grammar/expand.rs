@@ -204,9 +204,7 @@ impl<'g> Expander<'g> {
                     _ => Argument::Schema(self.schema(schema, bindings, trail)?),
                 },
             };
-            if let Argument::Schema(schema) = &value {
-                trail.count += schema.paths().len();
-            }
+            trail.count += value.size();
             inner.0.push((parameter, value));
         }
         let schemata = trail.within("template", name, |trail| self.all(&template.schemata, &inner, trail))?;
@@ -356,7 +354,6 @@ impl Expander<'_> {
     /// An attribute, or what the parameter or the abbreviation of that name stands for.
     fn attribute(&self, name: Sym, bindings: &Bindings, trail: &mut Trail) -> Outcome<Step> {
         if let Some(Argument::Term(Term::Path(path))) = bindings.get(name) {
-            trail.count += path.steps.len();
             return Ok(Step::named_by(path.clone()));
         }
         if let Some(options) = bindings.names(&Term::Atom(name)) {

@@ -77,6 +77,30 @@ pub enum Argument {
     Schema(Schema),
 }
 
+impl Argument {
+    /// How many paths it has inside it, also off the path. Nested calls can double that number each time.
+    pub fn size(&self) -> usize {
+        fn of_schema(schema: &Schema) -> usize {
+            schema.paths().iter().map(|path| 1 + of_steps(&path.steps)).sum()
+        }
+        fn of_steps(steps: &[Step]) -> usize {
+            let of_step = |step: &Step| match step {
+                Step::Attribute(_) => 0,
+                Step::Guarded(_, schemata) => schemata.iter().map(of_schema).sum(),
+                Step::Choice(options) => options.iter().map(|steps| of_steps(steps)).sum(),
+                Step::Repeat(step) => of_steps(std::slice::from_ref(step)),
+                Step::Outward(steps) => of_steps(steps),
+            };
+            steps.iter().map(of_step).sum()
+        }
+        match self {
+            Self::Schema(schema) => of_schema(schema),
+            Self::Term(Term::Path(path)) => of_steps(&path.steps),
+            Self::Term(_) => 0,
+        }
+    }
+}
+
 impl Base {
     /// Off the path, `->` is the value of an attribute and `<-` its holder.
     pub const OFF_PATH: [&str; 2] = ["->", "<-"];

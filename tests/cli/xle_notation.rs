@@ -235,6 +235,22 @@ fn a_faulty_rule_stops_the_load_only_if_a_sentence_can_need_it() {
 }
 
 #[test]
+fn stray_text_and_a_missing_period_get_warnings() {
+    let text = format!("My first grammar\n{}", grammar("", CLAUSE, "", "ducks N * (^ A)=b\nhens N * ."));
+    let warnings = check(&text, &[("geese honk", 1)]);
+    assert_has(&warnings, "so the entry for My is left out");
+    assert_has(&warnings, "g.lfg:15: an entry starts here, but no period ends the one before it");
+}
+
+#[test]
+fn paths_that_double_are_refused() {
+    let refusal = |text: String| Desk::new().write("g.lfg", text).refusal("parse g.lfg");
+    assert_has(&refusal(format!("S --> V: {}.", "(^ A: ".repeat(40))), "nest more than 4 deep");
+    let templates: String = (0..60).map(|n| format!("T{n}(P) = @(T{} (P A: P P;)).\n", n + 1)).collect();
+    assert_has(&refusal(format!("S --> V: @(T0 ^).\n{templates}T60(P) = P.")), "unfolds more than");
+}
+
+#[test]
 fn an_error_in_any_notation_shows_its_line() {
     let desk = Desk::new();
     assert_has(

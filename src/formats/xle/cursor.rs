@@ -9,6 +9,8 @@ use crate::fs::Sym;
 
 /// The deepest that brackets may nest.
 const MAX_NESTING: usize = 100;
+/// The deepest that off-path schemata may nest. A path may be read twice, so each level doubles the work.
+const MAX_OFF_PATH: usize = 4;
 
 #[derive(Clone)]
 pub struct Cursor<'t> {
@@ -16,6 +18,7 @@ pub struct Cursor<'t> {
     rest: &'t str,
     place: Place,
     depth: usize,
+    off_path_depth: usize,
     /// The line and the start of a comment that runs to the end of the text.
     open_comment: Option<(Place, &'t str)>,
     /// The comment just before the next token. A learned grammar has its counts there.
@@ -43,6 +46,7 @@ impl<'t> Cursor<'t> {
             rest: text,
             place: file.at(1),
             depth: 0,
+            off_path_depth: 0,
             open_comment: None,
             comment: "",
             empty: Sym::new("e"),
@@ -195,9 +199,28 @@ impl<'t> Cursor<'t> {
         self.word(delimiters).map(|word| word.name).ok_or_else(|| self.expected(wanted))
     }
 
+    /// Reads a line such as `DEMO ENGLISH RULES (1.0)`, if one comes next: its kind, version and language.
+    pub fn header(&mut self) -> Option<([String; 3], Place)> {
+        let (mut ahead, place) = (self.clone(), self.place);
+        let [version, language, kind] =
+            [ahead.word("(")?, ahead.word("(")?, ahead.word("(")?].map(|word| word.name.to_string());
+        let versioned =
+            ahead.eat("(") && ahead.word(")")?.name.as_str().parse::<f32>().is_ok() && ahead.eat(")");
+        versioned.then(|| {
+            *self = ahead;
+            ([kind, version, language], place)
+        })
+    }
+
+    /// Whether a section starts here, though no dashes have ended the one before it.
+    pub fn sees_header(&self) -> bool {
+        let line = self.rest.bytes().take(100).take_while(|&byte| byte != b'\n').count();
+        self.rest.as_bytes()[..line].trim_ascii_end().ends_with(b"(1.0)") && self.clone().header().is_some()
+    }
+
     /// Moves past the period that ends a statement, or up to the end of its section, without reading it.
     pub fn skip_statement(&mut self) {
-        while !self.rest.is_empty() && !self.sees("----") {
+        while !self.rest.is_empty() && !self.sees("----") && !self.sees_header() {
             if self.word(".").is_none() {
                 let ends = self.sees(".")
                     && !self.rest[1..]
@@ -221,6 +244,17 @@ impl<'t> Cursor<'t> {
         self.depth += 1;
         let result = read(self);
         self.depth -= 1;
+        result
+    }
+
+    /// Runs `read` one level further off the path.
+    pub fn off_path<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.off_path_depth == MAX_OFF_PATH {
+            return Err(self.error(format!("off-path schemata nest more than {MAX_OFF_PATH} deep")));
+        }
+        self.off_path_depth += 1;
+        let result = self.nested(read);
+        self.off_path_depth -= 1;
         result
     }
 

@@ -47,7 +47,7 @@ pub struct Section {
 pub struct Reader {
     pub config: Config,
     pub is_configured: bool,
-    /// Whether a header has been seen. Such a grammar is XLE's, which loads in spite of a faulty entry.
+    /// Whether there is a header. Such a grammar is XLE's, which loads in spite of a faulty entry.
     pub is_lenient: bool,
     /// Whether a statement stands under no header, which XLE would not read.
     pub has_bare: bool,
@@ -72,6 +72,7 @@ impl Reader {
     pub fn file(&mut self, text: &str, file: Place) -> Result<()> {
         let mut cursor = Cursor::new(text, file);
         self.headwords.clear();
+        self.is_lenient |= text.lines().any(|line| line.trim_end().ends_with("(1.0)"));
         let outcome = self.read_sections(&mut cursor);
         if let Some(error) = cursor.open_comment() {
             return Err(error
@@ -83,12 +84,12 @@ impl Reader {
 
     fn read_sections(&mut self, cursor: &mut Cursor) -> Result<()> {
         while !cursor.rest().is_empty() {
-            let mut section = Section { header: header(cursor), ..Section::default() };
+            let mut section = Section { header: cursor.header(), ..Section::default() };
             let kind =
                 section.header.as_ref().map_or(Kind::Bare, |([kind, ..], place)| self.kind(kind, *place));
             self.is_lenient |= kind != Kind::Bare;
             let mut defined = AHashSet::new();
-            while !cursor.rest().is_empty() && !cursor.eat("----") && !sees_header(cursor) {
+            while !cursor.rest().is_empty() && !cursor.eat("----") && !cursor.sees_header() {
                 self.has_bare |= kind == Kind::Bare;
                 let (place, before) = (cursor.place(), (section.rules.len(), section.entries.len()));
                 self.statement(if kind == Kind::Bare { shape(cursor) } else { kind }, cursor, &mut section)?;
@@ -190,25 +191,6 @@ impl Reader {
         cursor.skip_statement();
         Ok(())
     }
-}
-
-/// Reads a line such as `DEMO ENGLISH RULES (1.0)`, if one comes next.
-fn header(cursor: &mut Cursor) -> Option<([String; 3], Place)> {
-    let (mut ahead, place) = (cursor.clone(), cursor.place());
-    let [version, language, kind] =
-        [ahead.word("(")?, ahead.word("(")?, ahead.word("(")?].map(|word| word.name.to_string());
-    let versioned = ahead.eat("(") && ahead.word(")")?.name.as_str().parse::<f32>().is_ok() && ahead.eat(")");
-    versioned.then(|| {
-        *cursor = ahead;
-        ([kind, version, language], place)
-    })
-}
-
-/// Whether a section starts here, though no dashes have ended the one before it.
-fn sees_header(cursor: &Cursor) -> bool {
-    let line = cursor.rest().bytes().take(100).take_while(|&byte| byte != b'\n').count();
-    cursor.rest().as_bytes()[..line].trim_ascii_end().ends_with(b"(1.0)")
-        && header(&mut cursor.clone()).is_some()
 }
 
 fn shape(cursor: &Cursor) -> Kind {

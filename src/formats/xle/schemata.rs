@@ -25,6 +25,9 @@ impl Cursor<'_> {
     pub fn schemata(&mut self) -> Result<Vec<Schema>> {
         let mut schemata = Vec::new();
         while self.peek().is_some_and(|next| !";.)]}|,".contains(next)) && !self.sees("----") {
+            if self.sees("*") && matches!(schemata.last(), Some(Schema::Exists(Term::Atom(_)))) {
+                return Err(self.error("an entry starts here, but no period ends the one before it"));
+            }
             schemata.push(match self.argument()? {
                 Argument::Schema(schema) => schema,
                 Argument::Term(term) => Schema::Exists(term),

@@ -182,7 +182,7 @@ impl Cursor<'_> {
             // Off-path schemata may stand before the sign of repetition or after it.
             for _ in 0..2 {
                 if !self.sees("::") && self.eat(":") {
-                    let schemata = self.nested(Self::schemata)?;
+                    let schemata = self.off_path(Self::schemata)?;
                     self.eat(";");
                     step = step.guarded(&schemata);
                 }

@@ -283,9 +283,7 @@ impl Unfolding<'_> {
             (Err(error), Err(_) | Ok(None)) | (Ok(None), Err(error)) => return Err(error),
             (daughters, argument) => (daughters.ok().flatten(), argument.ok().flatten()),
         };
-        if let Some(Argument::Schema(schema)) = &argument {
-            self.spend(schema.paths().len())?;
-        }
+        self.spend(argument.as_ref().map_or(0, Argument::size))?;
         Ok(Binding { parameter, daughters, argument })
     }
 }
