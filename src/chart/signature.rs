@@ -181,7 +181,7 @@ impl<'g> Signatures<'g> {
         outcome
     }
 
-    /// Judges a signature as the whole sentence's, to which nothing more will come.
+    /// Checks a signature as the whole sentence's, to which nothing more will come.
     pub fn finish(&mut self, signature: SignatureId) -> Option<Outcome> {
         self.start();
         let (root, start) = (self.enter(0, signature), self.store.add(&self.grammar.start.fs)[0]);

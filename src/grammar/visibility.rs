@@ -1,6 +1,6 @@
 //! What the rest of a sentence can still see of, and add to, a constituent's f-structure.
 //!
-//! The chart packs edges that agree on the visible part, and judges the rest at once. Two structures
+//! The chart packs edges that agree on the visible part, and checks the rest at once. Two structures
 //! with a PRED never unify, so one that has a PRED can only gain what some schema writes along a
 //! path, or what a constituent without a PRED brings.
 

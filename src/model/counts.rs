@@ -18,7 +18,7 @@ impl Counts {
     }
 
     /// The logarithm of how much likelier the commonest outcome is. The widest context comes first.
-    pub fn regret<const N: usize>(&self, contexts: [u64; N], outcome: u64) -> f32 {
+    pub fn cost<const N: usize>(&self, contexts: [u64; N], outcome: u64) -> f32 {
         let tables = contexts.map(|context| self.0.get(&context));
         let probability = |outcome: u64| {
             tables.iter().flatten().fold(1e-3, |wider, table| {

@@ -187,11 +187,11 @@ impl Structure {
 
     /// How much less likely a finished phrase's frame is than its word's likeliest.
     pub fn frame(&self, words: &[Word], phrase: Phrase) -> f32 {
-        self.frames.regret(phrase.frame_contexts(words), phrase.valence.into())
+        self.frames.cost(phrase.frame_contexts(words), phrase.valence.into())
     }
 
     /// The same for the rule that gives `head` a dependent with `label`, among all the rules that do.
     pub fn variant(&self, words: &[Word], head: Phrase, label: u16, variant: u64) -> f32 {
-        self.variants.regret(head.variant_contexts(words, label), variant)
+        self.variants.cost(head.variant_contexts(words, label), variant)
     }
 }

@@ -141,25 +141,25 @@ impl<'a> Search<'a> {
         chart.budget -= kept;
         let mut found = Vec::new();
         if self.options.best == 1 && chart.finds_best_first() && chart.run(true) == Stop::Parse {
-            found = self.list(chart, rigor, FIRST_TRIES);
+            found = self.list(chart, rigor, 0..FIRST_TRIES);
         }
         self.is_cut_short |= found.is_empty() && chart.run(false) == Stop::Limit;
         chart.budget = chart.budget.max(0) + kept;
         if found.is_empty() {
-            found = self.list(chart, rigor, u32::MAX);
+            found = self.list(chart, rigor, 0..);
         }
 
         found
     }
 
-    /// The parses among the first `tries` derivations in the chart.
-    fn list(&self, chart: &mut Chart, rigor: Rigor, tries: u32) -> Vec<Parse> {
+    /// The parses among the chart's derivations with these ranks.
+    fn list(&self, chart: &mut Chart, rigor: Rigor, ranks: impl Iterator<Item = u32>) -> Vec<Parse> {
         let (input, wanted) = (self.input, self.options.best);
         let (mut parses, mut ranking) = (Vec::new(), Ranking::new(&chart.contents.forest));
         let (mut trees, mut results) = (ahash::AHashSet::new(), ahash::AHashSet::new());
         // Learned rules may overlap, and a list of the best should not repeat itself.
         let distinct = input.arc_costs.is_some() && wanted > 1 && !self.options.wants_all();
-        for unpacked in (0..tries).map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
+        for unpacked in ranks.map_while(|rank| input.derivation(&mut ranking, Chart::GOAL, rank)) {
             let mut work = 0;
             if input.grammar.source.formalism == Formalism::Lfg || trees.insert(unpacked.edges.clone()) {
                 input.solve(&unpacked, rigor, &mut |solution| {

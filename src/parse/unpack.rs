@@ -214,8 +214,8 @@ impl<'a> Unpacker<'a> {
     pub fn connect(&self, mut dependencies: Vec<Dependency>) -> Vec<Dependency> {
         let length = dependencies.len();
         let roots: Vec<_> = (0..length).filter(|&word| dependencies[word].head.is_none()).collect();
-        let regret = |word: &usize| self.arc_costs.map_or(0.0, |arc_costs| arc_costs.arc(length, *word));
-        let Some(top) = roots.iter().copied().min_by(|a, b| regret(a).total_cmp(&regret(b))) else {
+        let cost = |word: &usize| self.arc_costs.map_or(0.0, |arc_costs| arc_costs.arc(length, *word));
+        let Some(top) = roots.iter().copied().min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
             return dependencies;
         };
         for word in roots.into_iter().filter(|&word| word != top) {

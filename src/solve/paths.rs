@@ -6,7 +6,7 @@ use crate::grammar::{Schema, Step};
 /// A node, and the attribute under it that an equation defines.
 pub type Site = (NodeId, Option<Sym>);
 
-/// Judges off-path tests on an attribute's holder and its value.
+/// Checks off-path tests on an attribute's holder and its value.
 type Guard<'a> = &'a dyn Fn(&[Schema], NodeId, NodeId) -> bool;
 
 /// The nodes that `steps` lead to from `starts`, whatever their off-path tests say.

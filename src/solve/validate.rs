@@ -134,7 +134,7 @@ impl<'a> Check<'a> {
         let (grammar, tree) = (self.validator.grammar, &self.pair.tree);
         let (form, category) = (&tree.words()[word], tree[node].category);
         let first =
-            given.is_none() && !tree.words()[..word].iter().any(|own| own.contains(char::is_alphanumeric));
+            given.is_none() && !tree.words()[..word].iter().any(|form| form.contains(char::is_alphanumeric));
         let forms = if given.is_none() { grammar.forms_for(form, first) } else { Vec::new() };
         let listed = grammar.entries_of(&forms).into_iter().filter(|lexeme| lexeme.category == category);
         let entries: Vec<_> =

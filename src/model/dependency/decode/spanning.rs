@@ -1,7 +1,7 @@
 //! The Chu-Liu-Edmonds algorithm.
 //!
 //! 1. Follow each word's cheapest head until the path reaches the root or closes a cycle.
-//! 2. Contract a cycle to one node, and price each arc into it by what it would replace.
+//! 2. Contract a cycle to one node, and take from the cost of each arc into it that of the arc it would replace.
 //! 3. Expand the cycles again, outermost first.
 
 use super::{Heads, Penalties};
@@ -43,12 +43,12 @@ pub fn mst(penalties: &Penalties) -> Heads {
             let Some(start) = path.iter().position(|&earlier| earlier == node) else { continue };
             let cycle = path.split_off(start);
             node = incoming.len();
-            let repriced = |member: usize, head: usize| {
+            let reduced = |member: usize, head: usize| {
                 let (cost, head, word) = incoming[member][head];
                 (cost - chosen[member].map_or(0.0, |arc| arc.0), head, word)
             };
             let best =
-                |head| cycle.iter().map(|&member| repriced(member, head)).min_by(|a, b| a.0.total_cmp(&b.0));
+                |head| cycle.iter().map(|&member| reduced(member, head)).min_by(|a, b| a.0.total_cmp(&b.0));
             incoming.push((0..=root).filter_map(best).collect());
             chosen.push(None);
             parents.push(None);
