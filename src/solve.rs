@@ -12,7 +12,7 @@ mod validate;
 
 pub use check::{ConstraintChecker, Standing, Ways};
 pub use derivation::Derivation;
-pub use given::{Arc, Given};
+pub use given::{Arc, Given, demoted};
 pub use matching::{Leeway, Matcher, Position};
 pub use solver::{Rigor, Solution, Solver};
 pub use validate::Validator;

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace, mix};
 use crate::grammar::{Base, Compiled, Description, Term};
-use crate::solve::{Arc, ConstraintChecker, Given, Matcher, Position};
+use crate::solve::{Arc, ConstraintChecker, Given, Matcher, Position, demoted};
 
 /// How far below a set's members their order is settled from.
 const SORTING_DEPTH: usize = 12;
@@ -30,22 +30,6 @@ pub struct Input {
     pub facts: Facts,
     /// The names of semantic forms. Only one word or rule can give each.
     pub forms: Facts,
-}
-
-/// `fs` with atoms for its semantic forms, as in JSON, anywhere but under PRED.
-pub fn demoted(fs: &Fs) -> Fs {
-    let mut space = Workspace::default();
-    space.load(fs);
-    for node in fs.nodes() {
-        for &(attribute, to) in fs.arcs(node).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER].contains(&arc.0))
-        {
-            if let Some(atom) = fs.form_as_atom(to) {
-                space.remove(node, attribute);
-                space.put_atom(node, attribute, atom);
-            }
-        }
-    }
-    space.extract(Fs::ROOT)
 }
 
 /// `fs` without anchors, and with each set's members in an order that depends on their content alone.

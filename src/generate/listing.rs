@@ -5,13 +5,12 @@ use std::ops::ControlFlow;
 use ahash::AHashSet;
 
 use super::chart::Chart;
-use super::input::demoted;
 use super::specialize::Specialized;
 use super::words::Candidate;
 use crate::chart::{Forest, Ranking, Unpacked};
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, stable_hash};
 use crate::model::Spelled;
-use crate::solve::{Rigor, Solver};
+use crate::solve::{Rigor, Solver, demoted};
 
 /// How many of the chart's best sentences are put in a new order by their fluency, and its weight.
 const POOL: u32 = 100;

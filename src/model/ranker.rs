@@ -4,7 +4,7 @@ use ahash::{AHashMap, AHashSet};
 
 use super::settings::{RuleFrequency, SearchSettings};
 use crate::fs::Sym;
-use crate::grammar::{Annotation, Compiled, Outward};
+use crate::grammar::{Annotation, Compiled, Outward, SlotId};
 use crate::model::Weights;
 use crate::treebank::Role;
 
@@ -25,8 +25,10 @@ pub struct Ranker {
     pub settings: SearchSettings,
     /// The negative logarithm of each rule's frequency among its mother's.
     pub rule_costs: Vec<f32>,
-    /// For each annotation.
-    pub places: Vec<Place>,
+    /// One for each annotation.
+    places: Vec<Place>,
+    /// The annotation of each slot. The search reads it so often that it is kept apart from the slots.
+    annotations: Vec<u32>,
     pub outward: Outward,
     /// The categories that the models cannot tell from some other, each with a name for all of its kind.
     pub families: AHashMap<Sym, Sym>,
@@ -46,9 +48,14 @@ impl Ranker {
             families: families(grammar, &counts),
             lifts: places.iter().any(|place| place.distant),
             places,
+            annotations: grammar.automaton.slots.iter().map(|slot| slot.annotation).collect(),
             settings,
             weights,
         }
+    }
+
+    pub fn place(&self, slot: SlotId) -> &Place {
+        &self.places[self.annotations[slot as usize] as usize]
     }
 }
 

@@ -118,7 +118,7 @@ impl<'a> Costs<'a> {
     }
 
     fn place(&self, slot: SlotId) -> &'a Place {
-        &self.ranker.places[self.grammar.automaton[slot].annotation as usize]
+        self.ranker.place(slot)
     }
 
     pub fn claim(&self, (slot, head): Daughter) -> Claim {
@@ -171,14 +171,21 @@ impl<'a> Costs<'a> {
     }
 
     /// Both daughters of a binary rule, unless that is pruned.
+    #[inline]
     pub fn pair(&mut self, [left, right]: [Daughter; 2]) -> Option<Step> {
-        let is_head_final = self.claim(left) != Claim::Head && self.claim(right) == Claim::Head;
-        let (anchor, other) = if is_head_final { (right, left) } else { (left, right) };
-        let (head, _) = self.start(anchor)?;
-        self.add(head, other)
+        if !self.tries_rule(left.0) {
+            None
+        } else if self.claim(left) == Claim::Head {
+            self.add(left.1, right)
+        } else if self.claim(right) == Claim::Head {
+            self.add(right.1, left)
+        } else {
+            self.add(self.alone(left), right)
+        }
     }
 
     /// One more daughter for a rule whose head is `so_far`, unless that is pruned.
+    #[inline]
     pub fn add(&mut self, so_far: Option<Head>, daughter: Daughter) -> Option<Step> {
         match (so_far, daughter) {
             (_, (_, None)) => Some((so_far, 0.0)),
@@ -207,13 +214,16 @@ impl<'a> Costs<'a> {
     /// The cheapest label for a daughter of `head` and its cost, unless that is pruned.
     fn label(&self, head: usize, place: &Place, dependent: Head) -> Option<(Option<u16>, f32)> {
         let (arc_costs, word) = (self.arc_costs, dependent.word());
+        let slack = self.threshold() - arc_costs.max_marginals.arc(head, word);
+        if slack < 0.0 {
+            return None;
+        }
         let (governor, lift) = match place.distant.then(|| arc_costs.lift(head, word)) {
             None => (head, 0.0),
             Some(Some(governor)) => (governor, LIFT),
             Some(None) => (head, UNLIKELY_LIFT),
         };
-        let slack = self.threshold() - arc_costs.max_marginals.arc(head, word);
-        if slack < 0.0 || lift > slack + LIFT {
+        if lift > slack + LIFT {
             return None;
         }
         let labels = match &dependent.kind {

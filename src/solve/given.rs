@@ -23,6 +23,22 @@ pub struct Given {
     incoming: Vec<Arc>,
 }
 
+/// `fs` with atoms for its semantic forms, as in JSON, anywhere but under PRED.
+pub fn demoted(fs: &Fs) -> Fs {
+    let mut space = Workspace::default();
+    space.load(fs);
+    for node in fs.nodes() {
+        for &(attribute, to) in fs.arcs(node).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER].contains(&arc.0))
+        {
+            if let Some(atom) = fs.form_as_atom(to) {
+                space.remove(node, attribute);
+                space.put_atom(node, attribute, atom);
+            }
+        }
+    }
+    space.extract(Fs::ROOT)
+}
+
 impl Given {
     pub fn new(fs: Fs) -> Self {
         let (mut space, mut firsts) = (Workspace::default(), vec![0]);

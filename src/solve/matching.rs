@@ -222,11 +222,15 @@ impl<'a> Matches<'a> {
     fn node(&self, branch: &mut Branch, node: NodeId, image: NodeId) -> bool {
         let (fs, given) = (&self.description.fs, self.matcher.given);
         let (there, known) = (given.space.value(image), branch.found.images[node as usize]);
+        if let (Value::Form { .. }, Value::Atom(written)) = (fs.value(node), there) {
+            // This is only a mention of the form, whose own place is under some PRED.
+            return fs.form_as_atom(node) == Some(written);
+        }
         branch.found.images[node as usize] = known.or(Some(image));
         let fits = match (fs.value(node), there, known) {
             (Value::Atom(_), ..) if given.is_blank(image) => return self.add(branch),
             (atom @ Value::Atom(_), ..) => return atom == there,
-            (Value::Form { .. }, Value::Atom(written), _) => return fs.form_as_atom(node) == Some(written),
+
             (.., Some(known)) => {
                 let is_unsaid = || given.is_blank(known) || given.is_blank(image);
                 return given.is_same(known, image) || is_unsaid() && self.add(branch);

@@ -13,11 +13,11 @@ use fixedbitset::FixedBitSet;
 
 use super::check::ConstraintChecker;
 use super::derivation::{Derivation, violation};
-use super::given::{Arc, Given};
+use super::given::{Arc, Given, demoted};
 use super::matching::{Leeway, Matcher, Position};
 use super::solver::{Rigor, Solver};
 use crate::fs::{Fs, NodeId, Sym};
-use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Term};
+use crate::grammar::{Base, Compiled, Description, Schema, Slot, SlotId, Step, Term};
 use crate::treebank::{Pair, Role};
 
 /// The most ways kept in which one node can stand for one structure.
@@ -235,7 +235,12 @@ impl<'a> Check<'a> {
         let annotation = self.validator.grammar.annotation(slot);
         let Some(link) = annotation.link.as_ref() else { return self.candidates(node).collect() };
         let above = link.iter().rev().fold(vec![down], |values, &step| self.holders(&values, step));
-        if annotation.distant && !above.is_empty() {
+        // The link has only one of the attributes that an uncertain path may end in.
+        let ends_in_choice = || {
+            let mut paths = annotation.description.uncertainties.iter().flat_map(Schema::paths);
+            paths.any(|path| path.steps.last().is_some_and(|last| !matches!(last, Step::Attribute(_))))
+        };
+        if annotation.distant && (!above.is_empty() || ends_in_choice()) {
             return self.candidates(node).collect();
         }
         above.into_iter().filter(|&up| up == Fs::ROOT || node != self.pair.tree.root()).collect()
@@ -389,7 +394,7 @@ impl<'a> Check<'a> {
             }
             let (mut exact, mut solved) = (false, false);
             let failure = solver.solve(&derivation, &mut |solution| {
-                (exact, solved) = (solution.fs.equivalent(fs), true);
+                (exact, solved) = (solution.fs.equivalent(fs) || demoted(&solution.fs).equivalent(fs), true);
                 if exact { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
             if exact {

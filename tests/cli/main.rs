@@ -5,7 +5,6 @@ mod convert;
 mod corpora;
 mod damage;
 mod dialects;
-mod distribution;
 #[cfg(unix)]
 mod docs;
 mod drawings;
@@ -22,6 +21,7 @@ mod invented;
 mod keeping;
 mod learn;
 mod limits;
+mod matching;
 mod nltk_values;
 mod parse;
 mod report;

@@ -9,6 +9,9 @@ use crate::fs::Sym;
 use crate::grammar::{Formalism, SlotId};
 use crate::parse::costs::Step;
 
+/// A step of a search without costs.
+const FREE: Step = (None, 0.0);
+
 impl Chart<'_> {
     pub(super) fn spread(&mut self, id: EdgeId, edge: Edge) {
         let (grammar, in_pairs) = (self.grammar, self.grammar.source.formalism == Formalism::Lfg);
@@ -42,8 +45,12 @@ impl Chart<'_> {
         }
         self.offer_outward(id, edge, category);
         for slot in grammar.automaton.first((category, self.lemma(id))) {
-            if !self.is_read_outward(slot) && self.admits(slot, id) {
-                self.advance(Build::Unary(slot, id), !in_pairs);
+            if !self.is_read_outward(slot)
+                && self.admits(slot, id)
+                && let Some(step) =
+                    self.costs.as_ref().map_or(Some(FREE), |costs| costs.start((slot, edge.head)))
+            {
+                self.advance(Build::Unary(slot, id), step, !in_pairs);
             }
         }
         if usize::from(edge.end - edge.start) == self.length && grammar.roots.contains(&category) {
@@ -107,7 +114,7 @@ impl Chart<'_> {
                 && self.names_predicate(slot, passive)
                 && self.admits(slot, passive)
             {
-                self.advance(Build::Extend(slot, [active, passive]), true);
+                self.advance(Build::Extend(slot, [active, passive]), FREE, true);
             }
         }
     }
@@ -124,9 +131,15 @@ impl Chart<'_> {
             return;
         }
         for slots in self.grammar.automaton.binary((one, self.lemma(left)), (other, self.lemma(right))) {
-            if !self.is_read_outward(slots[0]) && self.admits(slots[0], left) && self.admits(slots[1], right)
+            if self.is_read_outward(slots[0]) {
+                continue;
+            }
+            let daughters = [(slots[0], heads[0]), (slots[1], heads[1])];
+            if let Some(step) = self.costs.as_mut().map_or(Some(FREE), |costs| costs.pair(daughters))
+                && self.admits(slots[0], left)
+                && self.admits(slots[1], right)
             {
-                self.advance(Build::Binary(slots, [left, right]), true);
+                self.advance(Build::Binary(slots, [left, right]), step, true);
             }
         }
     }
@@ -137,16 +150,8 @@ impl Chart<'_> {
     }
 
     /// Schedules the passive edge that a move from left to right can make, and the active one if it `may_wait`.
-    fn advance(&mut self, build: Build, may_wait: bool) {
-        let (head, parts) = (|id| self.contents.edge(id).head, build.parts());
-        let step = match (&mut self.costs, build) {
-            (Some(costs), Build::Unary(slot, only)) => costs.start((slot, head(only))),
-            (Some(costs), Build::Binary(slots, edges)) => {
-                costs.pair([0, 1].map(|n| (slots[n], head(edges[n]))))
-            }
-            _ => Some((None, 0.0)),
-        };
-        let (Some(step), Some(id)) = (step, build.slot()) else { return };
+    fn advance(&mut self, build: Build, step: Step, may_wait: bool) {
+        let (Some(id), parts) = (build.slot(), build.parts()) else { return };
         let (slot, start, end) = (
             &self.grammar.automaton[id],
             self.contents.edge(parts[0]).start,

@@ -1,4 +1,4 @@
-//! What is said of a set holds of its members, for `validate` as for `parse`.
+//! Schemata against a given f-structure: what `parse` builds, `validate` licenses and `generate` gives back.
 
 use serde_json::{Value, json};
 
@@ -54,4 +54,24 @@ fn a_constraint_must_hold_of_every_conjunct() {
         result["unlicensed"][0]["reason"].as_str().unwrap(),
         "needs (^ TENSE) =c pres on N, but (^ TENSE) is pres in one member and past in another",
     );
+}
+
+#[test]
+fn an_uncertain_path_may_end_in_any_of_its_attributes() {
+    let grammar = GRAMMAR
+        .replace("XCOMP* OBJ", "{OBJ|OBJ2|XCOMP}")
+        .replace("(^ SUBJ)(^ OBJ)>' (^ TENSE)=pres.\n-", "(^ SUBJ)(^ OBJ2)>' (^ TENSE)=pres.\n-");
+    let pairs = pairs(&grammar, "Bo Ann sees\nBo Ann likes");
+    assert!(pairs[0]["fs"]["OBJ"].is_object() && pairs[1]["fs"]["OBJ2"].is_object());
+    assert_eq!(validate(&grammar, &pairs)["licensed"], 2);
+}
+
+#[test]
+fn a_semantic_form_may_be_mentioned_outside_its_pred() {
+    let grammar = GRAMMAR.replace("'Bo'", "'Bo' (^ LABEL)=(^ PRED) (^ SENSE)=(^ PRED)");
+    let pairs = pairs(&grammar, "Bo naps");
+    assert_eq!(pairs[0]["fs"]["SUBJ"]["LABEL"], "Bo");
+    assert_eq!(validate(&grammar, &pairs)["licensed"], 1);
+    let generated = Desk::new().write("g.lfg", grammar).pipe("generate g.lfg", &pairs[0]["fs"].to_string());
+    assert_eq!(json_lines(&generated), [json!({"sentences": ["Bo naps"]})]);
 }
