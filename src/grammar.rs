@@ -3,6 +3,7 @@
 mod annotation;
 mod automaton;
 mod compile;
+mod concat;
 mod description;
 mod determinize;
 mod expand;
@@ -23,6 +24,7 @@ mod visibility;
 pub use annotation::Annotation;
 pub use automaton::{Automaton, Slot, SlotId};
 pub use compile::Compiled;
+pub use concat::CONCAT;
 pub use description::{Description, TestId, define};
 pub use expand::Expander;
 pub use filters::Filters;

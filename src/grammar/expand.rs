@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use ahash::{AHashMap, AHashSet};
 
 use super::{
-    Argument, Base, Body, Grammar, Path, Rule, Schema, Step, Template, Term, null_function, rewrite,
+    Argument, Base, Body, CONCAT, Grammar, Path, Rule, Schema, Step, Template, Term, null_function, rewrite,
 };
 use crate::fs::{Frame, Sym};
 
@@ -78,7 +78,7 @@ impl<'g> Expander<'g> {
         })
     }
 
-    /// `schemata` without template calls.
+    /// `schemata` without template calls, other than those of CONCAT.
     pub fn schemata(&self, schemata: &[Schema]) -> Outcome<Vec<Schema>> {
         self.bound(schemata, &[])
     }
@@ -186,6 +186,18 @@ impl<'g> Expander<'g> {
         // XLE's own COMPLETE only tells it when to check.
         if name.as_str() == "COMPLETE" && !self.templates.contains_key(&name) {
             return Ok(Schema::All(Vec::new()));
+        }
+        if name.as_str() == CONCAT && !self.templates.contains_key(&name) {
+            let term = |argument: &Argument| match argument {
+                Argument::Term(term) if arguments.len() > 1 => {
+                    self.term(term, bindings, trail).map(Argument::Term)
+                }
+                _ => Err(format!("{CONCAT} takes symbols or paths, and then the name for the result")),
+            };
+            let terms: Vec<_> = arguments.iter().map(term).collect::<Outcome<_>>()?;
+            if !terms.is_empty() {
+                return Ok(Schema::Call(name, terms));
+            }
         }
         let template =
             self.templates.get(&name).ok_or_else(|| format!("the template {name} is not defined"))?;

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use ahash::AHashMap;
 
 use super::expand::{Expander, MAX_ALTERNATIVES, Outcome, alternatives};
-use super::{Base, Path, Schema, Step, Term, is_plain_function, stem};
+use super::{Base, Path, Schema, Step, Term, concat, is_plain_function, stem};
 use crate::fs::{Frame, Sym};
 
 /// How often a step that has an equation off the path may repeat.
@@ -22,7 +22,8 @@ const MAX_REPETITIONS: usize = 4;
 /// The alternatives of expanded schemata.
 pub fn reduce(expander: &Expander, schemata: Vec<Schema>) -> Outcome<Vec<Vec<Schema>>> {
     let mut reduced = Vec::new();
-    for option in alternatives(schemata)? {
+    let options = alternatives(schemata)?.into_iter().map(|option| concat::resolve(expander, option));
+    for option in options.collect::<Outcome<Vec<_>>>()?.into_iter().flatten() {
         if option.iter().any(|schema| schema.contains(&is_special)) {
             let reducer = Reducer { expander, context: &option };
             reduced.extend(alternatives(reducer.all(&option, true)?)?);
@@ -168,20 +169,20 @@ impl Reducer<'_> {
             Some(Term::Path(path)) => source = path,
             _ => {}
         }
-        let values = key(source).and_then(|key| self.expander.values().get(&key));
+        let values = self.expander.values_of(source);
         let count = schema
             .paths()
             .iter()
             .flat_map(|path| &path.steps)
             .filter(|step| step.designator().is_some())
             .count();
-        if values.is_some_and(|values| values.len().saturating_pow(count as u32) > MAX_ALTERNATIVES) {
+        if values.len().saturating_pow(count as u32) > MAX_ALTERNATIVES {
             return Err(too_many());
         }
         let option = |&value: &Sym| {
             Ok(vec![Schema::Constrain(Term::Path(source.clone()), Term::Atom(value)), with(value)?])
         };
-        values.into_iter().flatten().map(option).collect::<Outcome<_>>().map(Schema::Any)
+        values.iter().map(option).collect::<Outcome<_>>().map(Schema::Any)
     }
 
     /// A disjunct for each way along `path`, with what stands off the path said of the structures on it.
@@ -327,6 +328,11 @@ fn key(path: &Path) -> Option<Sym> {
 }
 
 impl Expander<'_> {
+    /// The atoms that some equation of the grammar puts where `path` ends.
+    pub(super) fn values_of(&self, path: &Path) -> Vec<Sym> {
+        key(path).and_then(|key| self.values().get(&key)).into_iter().flatten().copied().collect()
+    }
+
     fn values(&self) -> &AHashMap<Sym, BTreeSet<Sym>> {
         fn collect(schema: &Schema, word: Sym, values: &mut AHashMap<Sym, BTreeSet<Sym>>) {
             match schema {

@@ -94,7 +94,7 @@ fn a_later_section_replaces_an_earlier_one_in_any_file() {
 
 #[test]
 fn what_is_not_supported_is_left_out_with_a_warning() {
-    let grammar = "S --> N V.\nVP --> V: ^\\SUBJ=!\\SUBJ.\nJOIN(A) = @(CONCAT A b %c).\nit N * .\nthey N * @(JOIN a).\nran V * .";
+    let grammar = "S --> N V.\nVP --> V: ^\\SUBJ=!\\SUBJ.\nJOIN(A) = A\\SUBJ=!.\nit N * .\nthey N * @(JOIN a).\nran V * .";
     let output = Desk::new().write("g.lfg", grammar).call("parse g.lfg --strict --count", "it ran\nthey ran");
     assert_eq!(String::from_utf8_lossy(&output.stdout), "1\n0\n");
     let warnings = String::from_utf8_lossy(&output.stderr);

@@ -148,6 +148,19 @@ fn an_attribute_can_be_a_value_or_an_abbreviation() {
 }
 
 #[test]
+fn concat_joins_symbols_and_values() {
+    check_verb("@(CONCAT %a c %b) @(CONCAT a b %a) (^ ID)=%b (^ ID) =c abc", 1);
+    let verb = "PHRASAL(P) = (^ PRED)='%name<(^ SUBJ)>' @(CONCAT P `# (^ PRT) %name).";
+    let words = "take V * @(PHRASAL %stem). off PRT * (^ PRT)=off. over PRT * (^ PRT)=over.";
+    let text = grammar("", "S --> N: (^ SUBJ)=!; V (PRT).", verb, words);
+    check(&text, &[("geese take off", 1), ("geese take", 0)]);
+    assert_has(
+        &Desk::new().write("g.lfg", text).pipe("parse g.lfg --to json", "geese take over"),
+        "take#over<SUBJ>",
+    );
+}
+
+#[test]
 fn a_frame_can_name_any_path() {
     let rules = "S --> N: (^ SUBJ)=!; V (PP: (^ OBL)=!). PP --> P (N: (^ OBJ)=!).";
     let words = "on P * (^ FORM)=on. near P * (^ PRED)='near<(^ OBJ)>'. rely V * (^ PRED)='rely<(^ SUBJ)(^ OBL OBJ)>'.

@@ -14,7 +14,7 @@ use super::reader::{Reader, Section};
 use super::unfold::{Scope, split};
 use crate::error::{Error, Place, Result};
 use crate::fs::Sym;
-use crate::grammar::{Body, Expander, Grammar};
+use crate::grammar::{Argument, Body, CONCAT, Expander, Grammar, Schema, Term, stem};
 
 pub fn assemble(mut reader: Reader) -> Result<Grammar> {
     let mut whole = Section::default();
@@ -63,6 +63,7 @@ pub fn assemble(mut reader: Reader) -> Result<Grammar> {
     warn_of_slashes(&mut grammar, &categories);
     judge_rules(&mut grammar, &reader.unread_rules, made.faults, reader.is_lenient)?;
     drop_entries(&mut grammar, &lost, reader.is_lenient);
+    spell_stems(&mut grammar);
     grammar.omissions =
         grammar.warnings.iter().filter_map(|text| text.lines().next()).map(str::to_owned).collect();
     grammar.omissions.append(&mut reader.rewordings);
@@ -137,6 +138,31 @@ fn drop_stems(grammar: &mut Grammar, analyzer: Place, stems: Vec<(Place, Sym)>) 
             entries[0].place
         ));
     }
+}
+
+/// CONCAT needs the word that `%stem` stands for, so the entries that use it are expanded here.
+fn spell_stems(grammar: &mut Grammar) {
+    let concat = Sym::new(CONCAT);
+    let joins = |schemata: &[Schema]| {
+        schemata
+            .iter()
+            .any(|schema| schema.contains(&|part| matches!(*part, Schema::Call(name, _) if name == concat)))
+    };
+    let in_templates = grammar.templates.iter().any(|template| joins(&template.schemata));
+    if !in_templates && !grammar.entries.iter().any(|entry| joins(&entry.schemata)) {
+        return;
+    }
+    let mut entries = std::mem::take(&mut grammar.entries);
+    let expander = Expander::new(grammar);
+    for entry in entries.iter_mut().filter(|entry| !entry.word.as_str().starts_with('\0')) {
+        let Some(expanded) = expander.schemata(&entry.schemata).ok().filter(|all| joins(all)) else {
+            continue;
+        };
+        if let Ok(spelled) = expander.bound(&expanded, &[(stem(), Argument::Term(Term::Atom(entry.word)))]) {
+            entry.schemata = vec![Schema::All(spelled)];
+        }
+    }
+    grammar.entries = entries;
 }
 
 /// The metacategories that stand for no category of the grammar, and so for attributes: `GF = { SUBJ | OBJ }`.

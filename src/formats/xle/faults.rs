@@ -7,7 +7,7 @@ use crate::fs::Sym;
 use crate::grammar::{Argument, Base, Expander, Grammar, Schema, Template, Term, is_plain_function};
 
 /// XLE's own templates that are not supported.
-const BUILT_IN: [&str; 3] = ["CONCAT", "LEFT_SISTER", "RIGHT_SISTER"];
+const BUILT_IN: [&str; 2] = ["LEFT_SISTER", "RIGHT_SISTER"];
 
 /// The templates and macros that are left out, each with the fault behind that.
 #[derive(Default)]

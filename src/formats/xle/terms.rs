@@ -48,6 +48,7 @@ impl Cursor<'_> {
         Ok(match word.name.as_str() {
             _ if word.quoted => Term::Atom(word.name),
             "*" | "M*" | "LS*" | "RS*" => return Err(place.unsupported("a node of the tree as a value")),
+            name if name.rfind('\\').is_some_and(|at| at > 0) => return Err(place.unsupported("restriction")),
             "%stem" => Term::Atom(stem()),
             _ if local => Term::path(Base::Name(word.name), &[]),
             // Another projection is kept as an attribute.
