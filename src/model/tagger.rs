@@ -13,7 +13,7 @@ use crate::model::dependency::Word;
 use crate::model::dependency::linear::{
     MAX_CLASSES, Table, Trainer, Weights, best, hashed, schedule, softmax,
 };
-use crate::treebank::spelling::{plain, visible};
+use crate::treebank::spelling::{is_apostrophe, plain, visible};
 use crate::treebank::{Pair, Reading};
 
 /// How many of the commonest tags have weights of their own, beside those of their parts.
@@ -210,13 +210,15 @@ impl Tagger {
     }
 
     /// The typographic variant of `typed` that the models know best. A mark that they know stays as it is,
-    /// since an opening one is not a closing one.
+    /// unless it is an apostrophe, since an opening one is not a closing one.
     pub fn spelling<'t>(&self, typed: &'t str) -> Cow<'t, str> {
         if typed.bytes().all(|byte| byte.is_ascii() && !b"'`".contains(&byte)) {
             return typed.into();
         }
         let tags = |form: &str| self.dictionary.get(&Word::spelled(form).form).map_or(0, Vec::len);
-        if !typed.contains(char::is_alphanumeric) && tags(typed) > 0 {
+        if !typed.contains(|letter: char| letter.is_alphanumeric() || is_apostrophe(letter))
+            && tags(typed) > 0
+        {
             return typed.into();
         }
         let plain = plain(typed);

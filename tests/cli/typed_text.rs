@@ -63,6 +63,16 @@ fn either_apostrophe_has_the_treebanks_analysis() {
 }
 
 #[test]
+fn a_treebank_with_both_apostrophes_gives_both_one_analysis() {
+    let usual = "owls owl NOUN _ 3 nmod\n' 's PART _ 1 case\nnests nest NOUN _ 0 root\n\n".repeat(3);
+    let desk = learned(&conllu(&format!("{usual}go go VERB _ 0 root\n’ ’ PUNCT _ 1 punct")));
+    for mark in ["'", "’"] {
+        let parsed = desk.pipe("parse m --to conllu", &format!("owls{mark} nests"));
+        assert_eq!(columns(&parsed, &[3, 7]), ["NOUN nmod", "PART case", "NOUN root"]);
+    }
+}
+
+#[test]
 fn a_contraction_keeps_its_capital_and_its_apostrophe() {
     let words = conllu("is be AUX _ 3 cop\nn't not PART _ 3 advmod\nso so ADV _ 0 root");
     let desk = learned(&format!("1-2\tisn't{}\n{words}", "\t_".repeat(8)));
