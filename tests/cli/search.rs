@@ -50,7 +50,7 @@ fn flat_rules_parse_as_binary_ones_do_with_about_as_many_edges() {
     assert!(edges <= 2 * binary_edges, "{edges} edges against {binary_edges}");
     for setting in ["", "--evaluation late", "--no-edge-sharing"] {
         assert_eq!(
-            desk.run(&format!("parse model dev.conllu --to conllu {setting}")),
+            uncommented(&desk.run(&format!("parse model dev.conllu --to conllu {setting}"))),
             desk.read("dev.conllu")
         );
     }
@@ -105,7 +105,7 @@ fn many_subcategories_of_one_phrase_do_not_crowd_each_other_out() {
             )
         });
         assert_eq!(effort(&desk).1, 40);
-        assert_eq!(desk.run("parse model dev.conllu --to conllu"), desk.read("dev.conllu"));
+        assert_eq!(uncommented(&desk.run("parse model dev.conllu --to conllu")), desk.read("dev.conllu"));
     }
 }
 
