@@ -51,7 +51,9 @@ def flat(rules: Rules) -> list[str]:
     """XP takes its left dependents and X' its right ones, so each pair of them becomes one rule."""
     written = binary({"ROOT": rules["ROOT"]})
     for bar in (mother for mother in rules if mother.endswith("'")):
-        (phrase,) = (mother for mother in rules if any(list(map(category, r)) == [bar] for r in rules[mother]))
+        (phrase,) = (
+            mother for mother in rules if any(list(map(category, r)) == [bar] for r in rules[mother])
+        )
         left = [rule[0] for rule in rules[phrase] if len(rule) == 2]
         right = [rule[1] for rule in rules[bar] if len(rule) == 2]
         before, after = (choice(side) + "*" if side else "" for side in [left, right])
