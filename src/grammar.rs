@@ -22,7 +22,7 @@ mod useful;
 mod visibility;
 
 pub use annotation::Annotation;
-pub use automaton::{Automaton, Slot, SlotId};
+pub use automaton::{Automaton, Openings, Slot, SlotId};
 pub use compile::Compiled;
 pub use concat::CONCAT;
 pub use description::{Description, TestId, define};

@@ -67,12 +67,16 @@ impl<T: Copy, const N: usize> Entries<T, N> {
     }
 }
 
+/// The rules for a daughter or for two. Those that name a predicate are also filed under it.
+#[derive(Default)]
+pub struct Openings {
+    first: AHashMap<Sym, Entries<SlotId, 1>>,
+    binary: AHashMap<[Sym; 2], Entries<[SlotId; 2], 2>>,
+}
+
 #[derive(Default)]
 pub struct Automaton {
     pub slots: Vec<Slot>,
-    /// The rules for a daughter or for two. Those that name a predicate are also filed under it.
-    first: AHashMap<Sym, Entries<SlotId, 1>>,
-    binary: AHashMap<[Sym; 2], Entries<[SlotId; 2], 2>>,
 }
 
 /// The slots at the two ends of a part of a right-hand side.
@@ -192,36 +196,6 @@ impl Automaton {
         }
     }
 
-    /// Builds the tables, once every rule is in and the slots have their lemmas. With `in_pairs`, a
-    /// rule of several daughters is found by its first two, and else by its first.
-    pub fn index(&mut self, in_pairs: bool) {
-        for (id, slot) in (0..).zip(&self.slots).filter(|(_, slot)| slot.first) {
-            if slot.last || !in_pairs {
-                self.first.entry(slot.category).or_default().add([slot.lemma], id);
-            }
-            for &second in slot.follow.iter().filter(|_| in_pairs) {
-                let next = &self.slots[second as usize];
-                self.binary
-                    .entry([slot.category, next.category])
-                    .or_default()
-                    .add([slot.lemma, next.lemma], [id, second]);
-            }
-        }
-    }
-
-    /// The slots that start a rule with this daughter.
-    pub fn first(&self, (category, lemma): Key) -> impl Iterator<Item = SlotId> + '_ {
-        self.first.get(&category).into_iter().flat_map(move |entries| entries.get([lemma]))
-    }
-
-    /// The pairs of slots that start a rule with these two daughters.
-    pub fn binary(&self, left: Key, right: Key) -> impl Iterator<Item = [SlotId; 2]> + '_ {
-        self.binary
-            .get(&[left.0, right.0])
-            .into_iter()
-            .flat_map(move |entries| entries.get([left.1, right.1]))
-    }
-
     /// The rules, by number, that have a way from start to end through slots that pass.
     pub fn rules_through(&self, passes: impl Fn(&Slot) -> bool) -> Vec<u32> {
         let mut reached: Vec<bool> = self.slots.iter().map(|slot| slot.first && passes(slot)).collect();
@@ -237,6 +211,40 @@ impl Automaton {
             }
         }
         rules
+    }
+}
+
+impl Openings {
+    /// The tables for the rules that are `wanted`, once the slots have their lemmas. With `in_pairs`, a
+    /// rule of several daughters is found by its first two, and else by its first.
+    pub fn new(automaton: &Automaton, in_pairs: bool, wanted: impl Fn(&Slot) -> bool) -> Self {
+        let mut this = Self::default();
+        for (id, slot) in (0..).zip(&automaton.slots).filter(|(_, slot)| slot.first && wanted(slot)) {
+            if slot.last || !in_pairs {
+                this.first.entry(slot.category).or_default().add([slot.lemma], id);
+            }
+            for &second in slot.follow.iter().filter(|_| in_pairs) {
+                let next = &automaton[second];
+                this.binary
+                    .entry([slot.category, next.category])
+                    .or_default()
+                    .add([slot.lemma, next.lemma], [id, second]);
+            }
+        }
+        this
+    }
+
+    /// The slots that start a rule with this daughter.
+    pub fn first(&self, (category, lemma): Key) -> impl Iterator<Item = SlotId> + '_ {
+        self.first.get(&category).into_iter().flat_map(move |entries| entries.get([lemma]))
+    }
+
+    /// The pairs of slots that start a rule with these two daughters.
+    pub fn binary(&self, left: Key, right: Key) -> impl Iterator<Item = [SlotId; 2]> + '_ {
+        self.binary
+            .get(&[left.0, right.0])
+            .into_iter()
+            .flat_map(move |entries| entries.get([left.1, right.1]))
     }
 }
 

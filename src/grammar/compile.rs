@@ -7,7 +7,7 @@ use ahash::{AHashMap, AHashSet};
 use super::annotation::{Tests, compile_rules, solve};
 use super::{
     Annotation, Automaton, Base, Body, Description, Expander, Filters, Formalism, Grammar, Lexeme, Lexicon,
-    Pattern, Schema, Slot, SlotId, Tables, Term, Visibility, reach,
+    Openings, Pattern, Schema, Slot, SlotId, Tables, Term, Visibility, reach,
 };
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
@@ -46,6 +46,7 @@ pub struct Compiled {
     pub lexicon: Lexicon,
     governable: Vec<Pattern>,
     calls: AHashMap<Schema, Schema>,
+    openings: OnceLock<Openings>,
     tables: OnceLock<Tables>,
     filters: OnceLock<Filters>,
 }
@@ -104,6 +105,7 @@ impl Compiled {
             weighted: source.rules.iter().any(|rule| rule.cost != 0.0) || !source.optimality.ranks.is_empty(),
             distributes: false,
             far_reaching: false,
+            openings: OnceLock::new(),
             tables: OnceLock::new(),
             filters: OnceLock::new(),
             source,
@@ -126,7 +128,6 @@ impl Compiled {
         self.automaton.scope(|annotation| {
             self.annotations[annotation as usize].description.names.iter().map(|name| name.0).collect()
         });
-        self.automaton.index(self.source.formalism == Formalism::Lfg);
         let nullable =
             self.closure([Sym::EMPTY].into_iter().collect(), |slot, known| known.contains(&slot.category));
         self.refuse_empty_loops(&nullable)?;
@@ -262,6 +263,12 @@ impl Compiled {
 
     pub fn lookup(&self, word: &str) -> &[Lexeme] {
         self.lexicon.lookup(word)
+    }
+
+    /// The tables for reading every rule from the left.
+    pub fn openings(&self) -> &Openings {
+        let in_pairs = self.source.formalism == Formalism::Lfg;
+        self.openings.get_or_init(|| Openings::new(&self.automaton, in_pairs, |_| true))
     }
 
     pub fn tables(&self) -> &Tables {

@@ -39,7 +39,6 @@ pub struct Growth {
 }
 
 /// What may come next on one side. Daughters after which the same may come share a frontier.
-#[derive(Clone, PartialEq, Eq, Hash)]
 struct Frontier {
     rule: u32,
     side: Side,
@@ -83,25 +82,26 @@ impl Outward {
         if slots.is_empty() {
             return this;
         }
-        let mut before = AHashMap::<SlotId, Vec<SlotId>>::new();
+        let mut before = vec![Vec::new(); automaton.slots.len()];
         for &(id, slot) in &slots {
-            slot.follow.iter().for_each(|&next| before.entry(next).or_default().push(id));
+            slot.follow.iter().for_each(|&next| before[next as usize].push(id));
         }
         let mut numbers = AHashMap::new();
         for &(id, slot) in &slots {
-            let mut frontier = |side, next: &[SlotId], may_end| {
-                let mut slots: Vec<_> = next.iter().map(|&next| (automaton[next].category, next)).collect();
-                slots.sort_unstable_by_key(|&(category, next)| (category.number(), next));
-                *numbers.entry(Frontier { rule: slot.rule, side, slots, may_end }).or_insert_with_key(
-                    |frontier| {
-                        this.frontiers.push(frontier.clone());
-                        this.frontiers.len() as u32 - 1
-                    },
-                )
-            };
-            let left = frontier(Side::Left, before.get(&id).map_or(&[], Vec::as_slice), slot.first);
-            let (right, closed) =
-                (frontier(Side::Right, &slot.follow, slot.last), frontier(Side::Right, &[], true));
+            let sides = [
+                (Side::Left, &before[id as usize][..], slot.first),
+                (Side::Right, &slot.follow[..], slot.last),
+                (Side::Right, &[], true),
+            ];
+            let [left, right, closed] = sides.map(|(side, next, may_end)| {
+                *numbers.entry((slot.rule, side, next, may_end)).or_insert_with(|| {
+                    let mut slots: Vec<_> =
+                        next.iter().map(|&next| (automaton[next].category, next)).collect();
+                    slots.sort_unstable_by_key(|&(category, next)| (category.number(), next));
+                    this.frontiers.push(Frontier { rule: slot.rule, side, slots, may_end });
+                    this.frontiers.len() as u32 - 1
+                })
+            });
             this.beside.insert(id, ([left, right], closed));
             this.anchors.entry(slot.category).or_default().push(id);
         }

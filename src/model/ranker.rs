@@ -4,7 +4,7 @@ use ahash::{AHashMap, AHashSet};
 
 use super::settings::{RuleFrequency, SearchSettings};
 use crate::fs::Sym;
-use crate::grammar::{Annotation, Compiled, Outward, SlotId};
+use crate::grammar::{Annotation, Compiled, Openings, Outward, SlotId};
 use crate::model::Weights;
 use crate::treebank::Role;
 
@@ -29,7 +29,9 @@ pub struct Ranker {
     places: Vec<Place>,
     /// The annotation of each slot. The search reads it so often that it is kept apart from the slots.
     annotations: Vec<u32>,
+    /// The rules of three or more daughters, and the others.
     pub outward: Outward,
+    pub openings: Openings,
     /// The categories that the models cannot tell from some other, each with a name for all of its kind.
     pub families: AHashMap<Sym, Sym>,
     /// Whether some rule attaches a word above its head.
@@ -41,10 +43,12 @@ impl Ranker {
         let settings =
             weights.search.clone().unwrap_or_else(|| SearchSettings::choose(grammar, &weights.rules));
         let (keys, places) = (grammar.rule_keys(), places(&weights.roles, grammar));
+        let outward = Outward::new(grammar);
         let counts: Vec<_> = keys.iter().map(|key| weights.rules.get(key).copied().unwrap_or(0)).collect();
         Self {
             rule_costs: rule_costs(grammar, &keys, &counts, settings.rule_frequency),
-            outward: Outward::new(grammar),
+            openings: Openings::new(&grammar.automaton, true, |slot| !outward.takes(slot)),
+            outward,
             families: families(grammar, &counts),
             lifts: places.iter().any(|place| place.distant),
             places,

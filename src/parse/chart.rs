@@ -24,7 +24,7 @@ use crate::chart::restrict::{Restrictor, Verdict};
 use crate::chart::settings::{Agenda, Settings};
 use crate::chart::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
-use crate::grammar::{Compiled, Description, Formalism, Growth, Lookaround, SlotId};
+use crate::grammar::{Compiled, Description, Formalism, Growth, Lookaround, Openings, SlotId};
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
 const VIOLATION: f32 = 3.0;
@@ -128,6 +128,8 @@ pub struct Chart<'a> {
     input: &'a Unpacker<'a>,
     plan: Plan<'a>,
     costs: Option<Costs<'a>>,
+    /// The rules that are read from the left.
+    openings: &'a Openings,
     lookaround: Option<Lookaround<'a>>,
     length: usize,
     /// Only in a pruned pass.
@@ -236,6 +238,7 @@ impl<'a> Chart<'a> {
             grammar,
             input,
             plan,
+            openings: costs.as_ref().map_or_else(|| grammar.openings(), |costs| &costs.ranker.openings),
             lookaround: filtered.then(|| {
                 grammar
                     .tables()

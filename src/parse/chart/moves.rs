@@ -44,9 +44,8 @@ impl Chart<'_> {
                 .for_each(|index| self.pair(self.contents.ending[start][index], id));
         }
         self.offer_outward(id, edge, category);
-        for slot in grammar.automaton.first((category, self.lemma(id))) {
-            if !self.is_read_outward(slot)
-                && self.admits(slot, id)
+        for slot in self.openings.first((category, self.lemma(id))) {
+            if self.admits(slot, id)
                 && let Some(step) =
                     self.costs.as_ref().map_or(Some(FREE), |costs| costs.start((slot, edge.head)))
             {
@@ -68,10 +67,6 @@ impl Chart<'_> {
     pub(super) fn names_predicate(&self, slot: SlotId, id: EdgeId) -> bool {
         let wanted = self.grammar.automaton[slot].lemma;
         wanted.is_none() || self.lemma(id).is_none_or(|lemma| lemma == wanted)
-    }
-
-    fn is_read_outward(&self, slot: SlotId) -> bool {
-        self.outward().is_some_and(|outward| outward.takes(&self.grammar.automaton[slot]))
     }
 
     /// Whether the quick check and the rule filter let an edge fill a slot.
@@ -130,10 +125,7 @@ impl Chart<'_> {
         {
             return;
         }
-        for slots in self.grammar.automaton.binary((one, self.lemma(left)), (other, self.lemma(right))) {
-            if self.is_read_outward(slots[0]) {
-                continue;
-            }
+        for slots in self.openings.binary((one, self.lemma(left)), (other, self.lemma(right))) {
             let daughters = [(slots[0], heads[0]), (slots[1], heads[1])];
             if let Some(step) = self.costs.as_mut().map_or(Some(FREE), |costs| costs.pair(daughters))
                 && self.admits(slots[0], left)
