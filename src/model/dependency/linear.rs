@@ -36,6 +36,10 @@ impl Table {
 
 impl Weights for Table {
     fn add_scores(&self, features: &[u64], scores: &mut [f32]) {
+        // The rows are seldom in the cache. Touching both ends of each first lets the misses overlap.
+        let starts = features.iter().map(|&feature| place(feature, self.0.len()));
+        let last = scores.len().saturating_sub(1);
+        std::hint::black_box(starts.fold(0, |bits, start| bits ^ self.0[start] ^ self.0[start + last]));
         for &feature in features {
             for (score, &weight) in scores.iter_mut().zip(&self.0[place(feature, self.0.len())..]) {
                 *score += f32::from(weight) * UNIT;
