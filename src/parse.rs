@@ -318,7 +318,10 @@ impl Parser {
             (BigUint::ZERO, looked_up.is_too_long())
         };
         // A search for one parse may succeed where the search for all of them was cut short.
-        let is_parsed = || self.parse(sentence, &ParseOptions { best: 1, ..*options }).status == Status::Full;
+        let is_parsed = || {
+            let outcome = self.parse(sentence, &ParseOptions { best: 1, ..*options });
+            outcome.parses.iter().any(|parse| parse.status == Status::Full)
+        };
         let analyses =
             if limited && analyses == BigUint::ZERO && is_parsed() { 1_u32.into() } else { analyses };
         Count { analyses, limited, stats: search.stats, unknown: looked_up.unknown }

@@ -28,8 +28,10 @@ pub enum Depth {
 /// The mother so far, one or two daughters with their slots, and whether that completes the rule.
 pub type Move = (Option<SignatureId>, [Option<(SlotId, SignatureId)>; 2], bool);
 
-/// The length of code up to which a signature is paid for by the step that makes it.
+/// The length of code up to which writing it is paid for by the step that does so.
 const ORDINARY_SIZE: usize = 512;
+/// How much code may be stored for one step.
+const STORED_PER_STEP: usize = 4;
 
 pub type Outcome = (SignatureId, Verdict);
 
@@ -49,8 +51,8 @@ pub struct Signatures<'g> {
     filtered: bool,
     pub restrictor: Restrictor<'g>,
     pub stats: Stats,
-    /// The size of the signatures beyond the ordinary. They share nodes, but not their codes.
-    excess: u64,
+    /// The steps spent on codes. Signatures share nodes, but not their codes.
+    encoding: u64,
     store: Store,
     list: Vec<Signature>,
     restricted: AHashMap<(Fs, Vec<Pending>), SignatureId>,
@@ -90,7 +92,7 @@ impl<'g> Signatures<'g> {
             filtered,
             restrictor,
             stats: Stats::default(),
-            excess: 0,
+            encoding: 0,
             store,
             list: vec![blank],
             restricted: AHashMap::new(),
@@ -119,7 +121,7 @@ impl<'g> Signatures<'g> {
 
     /// What has been built so far, in steps. Counting it against the limit bounds memory as well as time.
     pub fn work(&self) -> i64 {
-        (self.stats.nodes + self.excess) as i64
+        (self.stats.nodes + self.encoding) as i64
     }
 
     /// The name of the signature's PRED.
@@ -305,11 +307,12 @@ impl<'g> Signatures<'g> {
             self.store.make(Value::Set, names.iter().copied().chain([(Sym::EMPTY, root)]))
         };
         self.store.encode(all, &mut self.code);
-        self.excess += self.code.len().saturating_sub(ORDINARY_SIZE) as u64;
+        self.encoding += self.code.len().saturating_sub(ORDINARY_SIZE) as u64;
         if let Some(&known) = self.whole.get(&self.code) {
             return known;
         }
         let id = self.push(Signature { root, names, pending: Vec::new(), lemma: None, mask: 0 });
+        self.encoding += (self.code.len() / STORED_PER_STEP) as u64;
         self.whole.insert(self.code.clone(), id);
         id
     }

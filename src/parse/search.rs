@@ -13,7 +13,7 @@ use super::costs::{Costs, Pass};
 use super::unpack::Unpacker;
 use super::{Parse, ParseOptions, Status};
 use crate::chart::forest::Ranking;
-use crate::chart::settings::{Evaluation, Settings, Stats};
+use crate::chart::settings::{Agenda, Evaluation, Settings, Stats};
 use crate::chart::signature::Depth;
 use crate::grammar::Formalism;
 use crate::model::Ranker;
@@ -21,6 +21,8 @@ use crate::solve::Rigor;
 
 /// How many derivations of the first parse found are tried before the chart is finished.
 const FIRST_TRIES: u32 = 4;
+/// The limit is divided by this for a second try.
+const SECOND_TRY: u64 = 1000;
 
 pub struct Search<'a> {
     input: &'a Unpacker<'a>,
@@ -106,6 +108,9 @@ impl<'a> Search<'a> {
             }
         }
         let limited = self.is_limited() && (options.wants_all() || parses.is_empty());
+        if limited && parses.is_empty() && ranker.is_none() {
+            parses = self.breadth_first();
+        }
         if parses.is_empty() && !options.strict {
             parses.extend(match last.filter(|_| pruned && useful.is_none()) {
                 Some(chart) => input.fragments(&chart),
@@ -118,12 +123,22 @@ impl<'a> Search<'a> {
         )
     }
 
+    /// A short second try, since a search that goes depth first may have followed one endless branch.
+    fn breadth_first(&mut self) -> Vec<Parse> {
+        let settings = Settings { agenda: Some(Agenda::Queue), ..self.options.settings };
+        let budget = (self.options.limit / SECOND_TRY) as i64;
+        let mut chart = Chart::new(self.input, None, Plan { settings, budget, ..self.plan(None) });
+        let parses = self.run(&mut chart, Rigor::Strict);
+        self.stats.add(chart.signatures.stats);
+        parses
+    }
+
     /// Fragments need the edges that the filters keep out for being in no whole tree.
     fn fragments(&mut self) -> Option<Parse> {
         let settings = Settings {
             no_filters: true,
             no_edge_sharing: false,
-            agenda: Some(crate::chart::settings::Agenda::Queue),
+            agenda: Some(Agenda::Queue),
             ..self.options.settings
         };
         let left = if self.is_cut_short { 0 } else { self.budget };
