@@ -89,7 +89,7 @@ def measure(model: Path, sample: Path) -> tuple[int, float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--treebank", default="wo_wtb")
-    parser.add_argument("--model", type=Path, help="a model of that treebank, instead of learning one")
+    parser.add_argument("--model", type=Path, help="a model learned from it with --strictness 0")
     parser.add_argument("--sentences", type=int, default=100)
     arguments = parser.parse_args()
     treebank = DATA / "treebanks" / arguments.treebank
