@@ -1,6 +1,7 @@
 //! What charts are made of: the agenda, the packed forest, and the signatures that edges are packed by.
 
 mod agenda;
+pub mod backbone;
 pub mod forest;
 pub mod restrict;
 pub mod settings;

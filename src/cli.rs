@@ -10,6 +10,7 @@ mod explain;
 mod export;
 mod fs;
 mod generate;
+mod judge;
 mod learn;
 mod parse;
 mod query;
@@ -73,6 +74,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Parse text or CoNLL-U
     Parse(parse::Arguments),
+    /// Say whether sentences are grammatical, and if not, why
+    Judge(judge::Arguments),
     /// Say why a sentence has no parse, or where a rule or a schema came from
     Explain(explain::Arguments),
     /// Generate sentences from f-structures, or at random
@@ -152,6 +155,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Learn(arguments) => learn::run(arguments, reader, out),
         Command::Validate(arguments) => validate::run(arguments, reader, out),
         Command::Parse(arguments) => parse::run(arguments, reader, out),
+        Command::Judge(arguments) => judge::run(arguments, reader, out),
         Command::Explain(arguments) => explain::run(arguments, reader, out),
         Command::Completions(arguments) => completions::run(arguments, out),
         Command::Generate(arguments) => generate::run(arguments, reader, out),

@@ -3,6 +3,7 @@
 pub mod annotate;
 mod cluster;
 mod constraints;
+pub mod core;
 mod lexicon;
 pub mod paper;
 mod rule;
@@ -152,11 +153,16 @@ fn sort(rules: &mut [LearnedRule], corpus: &Corpus, root: Option<Sym>) {
     });
 }
 
+/// Their templates' names start with a category, and so are none of the rules'.
+fn words<'a>(pairs: &'a [Pair], given: Option<&Compiled>) -> lexicon::Words<'a> {
+    let taken = given.into_iter().flat_map(|given| &given.source.templates);
+    lexicon::Words::new(pairs, taken.map(|template| template.name).collect())
+}
+
 fn add_lexicon(grammar: &mut Grammar, pairs: &[Pair], given: Option<&Compiled>) {
-    let taken = grammar.templates.iter().chain(given.into_iter().flat_map(|given| &given.source.templates));
-    let (entries, templates) = lexicon::collect(pairs.iter(), taken.map(|template| template.name).collect());
-    grammar.templates.extend(templates);
-    grammar.entries = entries;
+    let words = words(pairs, given);
+    grammar.entries = words.seen.iter().map(|seen| words.entry(seen)).collect();
+    grammar.templates.extend(words.templates);
     if let Some(given) = given {
         *grammar = std::mem::take(grammar).with_lexicon(given.source.clone());
     }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Place, Result};
 use crate::formats::save::Kept;
 use crate::formats::{evidence, folder, weights, xle};
-use crate::grammar::Compiled;
-use crate::induce::{Generalize, Origin, annotate, induce, infer_words};
+use crate::grammar::{Compiled, layers};
+use crate::induce::{Generalize, Origin, annotate, core, induce, infer_words};
 use crate::model::{Training, Weights};
 use crate::parse::{ParseOptions, Parser};
 use crate::progress::Progress;
@@ -76,7 +76,10 @@ pub fn learn_grammar(
     }
     progress.stage("Generalizing");
     let induced = induce(&pairs, &corpus, lexicon, options.generalize, options.strictness);
-    let text = xle::write(&induced.grammar);
+    let is_layered = options.generalize == Generalize::Cluster && options.strictness > 0.0;
+    let layered =
+        is_layered.then(|| core::layer(&induced, &corpus, &pairs, lexicon, options.strictness, progress));
+    let text = xle::write(layered.as_ref().map_or(&induced.grammar, |layered| &layered.grammar));
     let grammar =
         Compiled::new(xle::read(&text, Place::file(Path::new(folder::GRAMMAR)), &mut Default::default())?)?;
     let validation = validate(&grammar, &pairs, progress);
@@ -94,6 +97,7 @@ pub fn learn_grammar(
         generalize: options.generalize.name(),
         strict_rules: induced.strict_rules,
         rules: grammar.source.rules.len(),
+        core_rules: grammar.written().rules.iter().filter(|rule| !layers::is_rare(rule)).count(),
         exception_rules: origins(Origin::Exception),
         analogy_rules: origins(Origin::Analogy),
         entries: induced.grammar.entries.len(),
@@ -102,7 +106,8 @@ pub fn learn_grammar(
         suspected_errors,
         dev: None,
     };
-    let findings = Findings::new(&induced, &corpus, &pairs, &grammar);
+    let outline = layered.and_then(|layered| layered.outline);
+    let findings = Findings { outline, ..Findings::new(&induced, &corpus, &pairs, &grammar) };
     let training = corpus
         .annotated
         .into_iter()

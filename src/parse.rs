@@ -14,11 +14,12 @@ mod split;
 mod unpack;
 
 use num_bigint::BigUint;
-pub use split::by_list as split;
+pub use split::{by_list as split, sentence as split_by};
 
-use self::lookup::{Choice, Lookup};
+pub use self::lookup::Choice;
+use self::lookup::Lookup;
 use self::search::Search;
-use self::unpack::Unpacker;
+pub use self::unpack::Unpacker;
 pub use crate::chart::settings::DEFAULT_LIMIT;
 use crate::chart::settings::{Settings, Stats};
 use crate::fs::{Fs, NodeId, Sym};
@@ -162,6 +163,11 @@ impl Parse {
 }
 
 impl Outcome {
+    /// The same with these full parses in place of its own.
+    pub(crate) fn with_parses(self, parses: Vec<Parse>) -> Self {
+        Self { status: Status::Full, parses, unknown: Vec::new(), ..self }
+    }
+
     pub(crate) fn new(status: Status, parses: Vec<Parse>, unknown: Vec<String>, stats: Stats) -> Self {
         Self { status, parses, unknown, stats, fallback: Default::default() }
     }
@@ -214,6 +220,18 @@ impl Parser {
     /// The grammar with every rule that its text has.
     pub(crate) fn written_grammar(&self) -> &Compiled {
         self.written.as_deref().unwrap_or(&self.grammar)
+    }
+
+    /// Whether a parse may need the core's own rules. They have a few analyses that the periphery lacks, which
+    /// a strict parse must not miss; and where no weights rank the parses, the core's comes first.
+    pub(crate) fn consults_core(&self, strict: bool) -> bool {
+        crate::grammar::layers::has_subcategories(self.written_grammar().written())
+            && (strict || self.ranker.is_none())
+    }
+
+    /// The same weights with only the core of the grammar, to generate with.
+    pub(crate) fn into_core(self) -> crate::error::Result<Self> {
+        Ok(Self::new(self.written_grammar().core()?, self.ranker.map(|ranker| ranker.weights)))
     }
 
     /// Splits a line of text at its spaces. A token that the lexicon lacks sheds punctuation at its
@@ -300,6 +318,21 @@ impl Parser {
             }
         };
         all.into_iter().zip(&words).map(parse).collect()
+    }
+
+    /// The outcome of a sentence that is known to have no parse, or to have reached the limit.
+    pub(crate) fn unparsed(&self, sentence: &Sentence, status: Status) -> Outcome {
+        let LookedUp { readings, path, .. } = self.look_up(sentence, false);
+        let arc = |word: usize| match word {
+            0 => Dependency { head: None, role: Role::Root },
+            _ => Dependency { head: Some(0), role: Role::CoHead(None) },
+        };
+        let (tree, readings) =
+            ((0..path.len()).map(arc).collect(), path.iter().map(|&token| readings[token].clone()).collect());
+        Outcome {
+            fallback: (path, readings, tree),
+            ..Outcome::new(status, Vec::new(), Vec::new(), Stats::default())
+        }
     }
 
     pub(crate) fn count(&self, sentence: &Sentence, options: &ParseOptions) -> Count {

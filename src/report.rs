@@ -9,6 +9,7 @@ mod language;
 pub mod latex;
 mod matrix;
 mod merges;
+mod outline;
 pub mod page;
 mod plot;
 mod rules;

@@ -1,6 +1,7 @@
 //! Scoring a grammar on held-out pairs.
 
 mod breakdown;
+mod judgements;
 mod matches;
 mod metrics;
 mod minimal;
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use self::breakdown::{Attachments, Breakdown};
+pub use self::judgements::{Contrast, Judgements};
 pub use self::matches::Measure;
 use self::matches::{Counts, Matches};
 pub use self::metrics::Metrics;
@@ -20,6 +22,7 @@ pub use self::minimal::{Refusals, SWAPPED_WORDS};
 pub use self::regenerate::{Regeneration, regenerate};
 pub use self::trade_off::{HeldOut, Point, trade_off};
 use crate::grammar::{Compiled, SlotId};
+use crate::judge::{Benches, Judge};
 use crate::model::dependency::Word;
 use crate::model::{Algorithm, Baseline};
 use crate::parse::{ParseOptions, Parser, Status};
@@ -74,13 +77,23 @@ impl Validation {
 }
 
 pub fn validate(grammar: &Compiled, pairs: &[Pair], progress: &dyn Progress) -> Validation {
-    progress.stage("Validating");
     let validator = Validator::new(grammar);
-    let results: Vec<_> = pairs
-        .par_iter()
-        .inspect(|_| progress.step(pairs.len()))
-        .map(|pair| validator.validate(pair))
-        .collect();
+    validate_by(pairs, progress, |pair| validator.validate(pair))
+}
+
+/// Which pairs the core licenses.
+pub fn validate_core(judge: &Judge, pairs: &[Pair], progress: &dyn Progress) -> Validation {
+    let (validators, benches) = (judge.validators(), Benches::new(judge));
+    validate_by(pairs, progress, |pair| benches.with(|bench| bench.validate(pair, &validators)))
+}
+
+fn validate_by(
+    pairs: &[Pair],
+    progress: &dyn Progress,
+    validate: impl Fn(&Pair) -> Result<Vec<FilledSlot>, String> + Sync + Send,
+) -> Validation {
+    progress.stage("Validating");
+    let results: Vec<_> = pairs.par_iter().inspect(|_| progress.step(pairs.len())).map(validate).collect();
     let failure =
         |(pair, result): (&Pair, &Result<_, String>)| Some(Unlicensed::new(pair, result.as_ref().err()?));
     let unlicensed: Vec<_> = pairs.iter().zip(&results).filter_map(failure).collect();
@@ -119,6 +132,8 @@ pub struct Evaluation {
     /// The grammar first.
     pub systems: Vec<Scores>,
     pub minimal_pairs: Refusals,
+    /// Absent if the core has a rule that does not compile.
+    pub judgements: Option<Judgements>,
 }
 
 pub fn percent(part: usize, whole: usize) -> f64 {
@@ -183,6 +198,7 @@ pub fn evaluate(
         systems: std::iter::once(Scores { grammar: Some(grammar), ..scores(0, "grammar".to_owned()) })
             .chain(baselines)
             .collect(),
+        judgements: Judge::new(parser).ok().map(|judge| Judgements::new(&judge, pairs, tagged, progress)),
         minimal_pairs: minimal_pairs(
             &parser.grammar,
             &validation.licensed_among(&anchored),

@@ -8,6 +8,7 @@ use crate::error::{Place, Result};
 use crate::formats::export::{Target, cut, export, test_file};
 use crate::formats::input::Reader;
 use crate::formats::{folder, save};
+use crate::grammar::layers;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow export model --to nltk --min-count 2 --out grammar.fcfg")]
@@ -23,6 +24,9 @@ pub struct Arguments {
     /// Leave out the learned rules that were seen fewer times than this
     #[arg(long, value_name = "N", default_value_t = 0)]
     min_count: u64,
+    /// Keep only the core: what bears no ungrammatical mark, such as Rare
+    #[arg(long)]
+    core: bool,
     /// Keep only the entries of the words in this text or list
     #[arg(long, value_name = "FILE")]
     vocabulary: Option<PathBuf>,
@@ -33,8 +37,9 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     // A whole line is a word too, since a word may hold a space.
     let words =
         text.as_ref().map(|text| text.split_whitespace().chain(text.lines().map(str::trim)).collect());
-    let grammar =
-        cut(folder::open_grammar(reader, &arguments.grammar)?.source, arguments.min_count, words.as_ref())?;
+    let whole = folder::open_grammar(reader, &arguments.grammar)?;
+    let source = if arguments.core { layers::core(whole.written()) } else { whole.written().clone() };
+    let grammar = cut(source, arguments.min_count, words.as_ref())?;
     let exported = export(&grammar, arguments.to);
     exported.losses.iter().for_each(|loss| tell(format!("warning: the export loses {loss}")));
     let Some(path) = arguments.out else { return Ok(out.write_all(exported.text.as_bytes())?) };

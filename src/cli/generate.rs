@@ -28,6 +28,9 @@ pub struct Arguments {
     /// Use only the lexicon's own entries, with their own frames
     #[arg(long)]
     strict: bool,
+    /// Use only the core: what bears no ungrammatical mark, such as Rare
+    #[arg(long)]
+    core: bool,
     /// Write text as the treebank does, with its contractions and spacing, instead of word by word
     #[arg(long)]
     surface: bool,
@@ -40,7 +43,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
-    let engine = folder::open_engine(reader, &arguments.grammar)?;
+    let engine = match folder::open_engine(reader, &arguments.grammar)? {
+        Engine::Chart(parser) if arguments.core => Engine::Chart(parser.into_core()?.into()),
+        engine => engine,
+    };
     let (best, limit) = (arguments.amount.wanted(10), arguments.amount.limit);
     let surface =
         arguments.surface.then(|| folder::open_surface(reader, &arguments.grammar, &engine)).transpose()?;

@@ -94,5 +94,8 @@ pub fn summarize(metrics: &Metrics, out: &mut impl Write) -> std::io::Result<()>
         out,
         "{pairs} pairs gave {strict_rules} strict rules, generalized to {rules} rules, and {entries} lexical entries."
     )?;
+    if metrics.core_rules != rules {
+        writeln!(out, "The core, which tells sentences from nonsense, has {} rules.", metrics.core_rules)?;
+    }
     writeln!(out, "The rules license {licensed} of the pairs ({:.1}%).", percent(licensed, pairs))
 }

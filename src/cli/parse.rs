@@ -13,6 +13,7 @@ use crate::error::Place;
 use crate::formats::folder::Engine;
 use crate::formats::input::Reader;
 use crate::formats::{conllu, folder, lattice, pairs, parses, penn};
+use crate::judge::{Benches, Judge};
 use crate::parse::{Outcome, ParseOptions, Status};
 use crate::report::svg::{self, Drawing};
 use crate::report::{latex, page, terminal};
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// Allow only full parses, and only the lexicon's own entries
     #[arg(long)]
     strict: bool,
+    /// Use only the core: what bears no ungrammatical mark, such as Rare
+    #[arg(long)]
+    core: bool,
     /// Write just the number of each sentence's analyses
     #[arg(long, conflicts_with_all = ["to", "best", "all"])]
     count: bool,
@@ -88,8 +92,15 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         Err(Place::file(&arguments.grammar).error(cause).help("leave out --input, and choose another --to"))?;
     }
     let (best, limit) = (arguments.amount.wanted(1), arguments.amount.limit);
+    let judge = match &engine {
+        Engine::Chart(parser) if arguments.core || parser.consults_core(arguments.strict) => {
+            Some(Judge::new(parser)?)
+        }
+        _ => None,
+    };
     let job = Job {
         engine: &engine,
+        core: judge.as_ref().map(|judge| (Benches::new(judge), arguments.core)),
         options: ParseOptions { strict: arguments.strict, best, limit, settings: arguments.settings },
         format: arguments.to,
         columns: super::columns(),
@@ -148,6 +159,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 
 struct Job<'a> {
     engine: &'a Engine,
+    /// The means of parsing with the core, and whether it is to be used alone.
+    core: Option<(Benches<'a>, bool)>,
     options: ParseOptions,
     format: Format,
     columns: usize,
@@ -186,6 +199,9 @@ impl Job<'_> {
     }
 
     fn parse(&self, sentences: &[&Sentence]) -> Vec<Outcome> {
+        if let Some((benches, alone)) = &self.core {
+            return benches.with(|bench| bench.parse_each(sentences, &self.options, *alone));
+        }
         match self.engine {
             Engine::Chart(parser) => parser.parse_each(sentences, &self.options),
             Engine::Resolver(program) => {
@@ -195,9 +211,10 @@ impl Job<'_> {
     }
 
     fn count(&self, sentence: &Sentence) -> Answer {
-        let count = match self.engine {
-            Engine::Chart(parser) => parser.count(sentence, &self.options),
-            Engine::Resolver(program) => program.count(sentence, &self.options),
+        let count = match (self.engine, &self.core) {
+            (_, Some((benches, alone))) => benches.with(|bench| bench.count(sentence, &self.options, *alone)),
+            (Engine::Chart(parser), _) => parser.count(sentence, &self.options),
+            (Engine::Resolver(program), _) => program.count(sentence, &self.options),
         };
         Answer {
             text: format!("{}\n", count.analyses),

@@ -9,9 +9,10 @@ use crate::formats::folder;
 use crate::formats::input::{Reader, ending, is_treebank};
 use crate::formats::xle::suite;
 use crate::grammar::Compiled;
+use crate::judge::Judge;
 use crate::parse::Parser;
 use crate::score::suite::run as run_suite;
-use crate::score::{percent, validate};
+use crate::score::{percent, validate, validate_core};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lfgrow validate model dev.conllu")]
@@ -23,6 +24,9 @@ pub struct Arguments {
     /// Write the result as JSON
     #[arg(long)]
     json: bool,
+    /// Use only the core: what bears no ungrammatical mark, such as Rare
+    #[arg(long)]
+    core: bool,
     /// More lexical entries, for pairs that have no `words`
     #[arg(long, value_name = "FILE.lfg")]
     lexicon: Option<PathBuf>,
@@ -31,15 +35,22 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let mut grammar = folder::open_grammar(reader, &arguments.grammar)?;
     if let Some(path) = &arguments.lexicon {
-        grammar = Compiled::new(grammar.source.with_lexicon(reader.grammar(path)?.source))?;
+        grammar = Compiled::new(grammar.written().clone().with_lexicon(reader.grammar(path)?.source))?;
     }
     let is_suite = suite::ENDINGS.contains(&ending(&arguments.treebank).as_str());
     let text = is_suite.then(|| reader.decoder.file(&arguments.treebank)).transpose()?;
     let (validation, verdict) = match text.filter(|text| !is_treebank(text)) {
         Some(text) => (
-            run_suite(&Parser::new(grammar, None), &suite::read(&text))?,
+            run_suite(
+                &Parser::new(if arguments.core { grammar.core()? } else { grammar }, None),
+                &suite::read(&text),
+            )?,
             "sentences have the expected result",
         ),
+        None if arguments.core => {
+            let (parser, pairs) = (Parser::new(grammar, None), reader.treebank(&[arguments.treebank])?);
+            (validate_core(&Judge::new(&parser)?, &pairs, &Bars::new()), "pairs are licensed")
+        }
         None => {
             (validate(&grammar, &reader.treebank(&[arguments.treebank])?, &Bars::new()), "pairs are licensed")
         }

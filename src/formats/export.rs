@@ -111,7 +111,7 @@ fn for_xle(compiled: &Compiled, losses: &mut Losses) -> String {
 
 /// XLE wants one rule for each mother, and one entry for each word.
 fn reworded(compiled: &Compiled, losses: &mut Losses) -> String {
-    let mut grammar = compiled.source.clone();
+    let mut grammar = compiled.written().clone();
     losses.extend(
         grammar.omissions.iter().map(|omission| Sym::new(&format!("what is at {omission}")).as_str()),
     );

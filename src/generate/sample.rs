@@ -60,10 +60,12 @@ impl<F: FnMut(&mut Rng) -> Option<String>> Iterator for Sampling<F> {
 }
 
 pub fn sample(grammar: &Compiled, ranker: Option<&Ranker>, seed: u64) -> impl Iterator<Item = String> {
-    let urns = urns(grammar);
+    let shares = grammar.has_subcategories.then(|| grammar.slot_shares());
+    let urns = urns(grammar, shares.as_deref());
     let order = ranker.and_then(|ranker| ranker.weights.order.as_ref());
     Sampling::new(seed, MAX_FAILURES, move |chance: &mut Rng| {
-        let (mut grower, length) = (Grower::new(grammar, &urns, chance.fork()), chance.usize(LENGTHS));
+        let (mut grower, length) =
+            (Grower::new(grammar, &urns, shares.as_deref(), chance.fork()), chance.usize(LENGTHS));
         let mut sentence = grower.sentence().filter(|own| is_solved(grammar, own))?;
         let mut current = cost(&sentence, length, order);
         for _ in 0..VARIANTS[usize::from(order.is_some())] {

@@ -7,7 +7,7 @@ use ahash::{AHashMap, AHashSet};
 use super::annotation::{Tests, compile_rules, solve};
 use super::{
     Annotation, Automaton, Base, Body, Description, Expander, Filters, Formalism, Grammar, Lexeme, Lexicon,
-    Openings, Pattern, Schema, Slot, SlotId, Tables, Term, Visibility, reach,
+    Openings, Pattern, Schema, Slot, SlotId, Tables, Term, Visibility, layers, reach,
 };
 use crate::error::{Error, Place, Result};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace, mix};
@@ -17,6 +17,10 @@ type PlainPath = (Base, Vec<Sym>);
 /// A grammar that is ready to parse with. It is immutable, so threads share it.
 pub struct Compiled {
     pub source: Grammar,
+    /// Whether it is a learned core, whose subcategories a parse's tree does not show.
+    pub has_subcategories: bool,
+    /// The whole text's grammar, where `source` is one of its layers.
+    layered: Option<Box<Grammar>>,
     pub roots: Vec<Sym>,
     pub automaton: Automaton,
     pub annotations: Vec<Annotation>,
@@ -52,7 +56,25 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    pub fn new(source: Grammar) -> Result<Self> {
+    /// Of a learned grammar in two layers, this compiles the outer one, which takes in the core.
+    pub fn new(written: Grammar) -> Result<Self> {
+        match layers::periphery(&written) {
+            Some(periphery) => Ok(Self { layered: Some(Box::new(written)), ..Self::as_written(periphery)? }),
+            None => Self::as_written(written),
+        }
+    }
+
+    /// The grammar as its text has it.
+    pub fn written(&self) -> &Grammar {
+        self.layered.as_deref().unwrap_or(&self.source)
+    }
+
+    /// Only what bears no ungrammatical mark.
+    pub fn core(&self) -> Result<Self> {
+        Self::as_written(layers::core(self.written()))
+    }
+
+    fn as_written(source: Grammar) -> Result<Self> {
         let expander = Expander::new(&source);
         let mut tests = Tests::default();
         let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
@@ -108,7 +130,9 @@ impl Compiled {
             openings: OnceLock::new(),
             tables: OnceLock::new(),
             filters: OnceLock::new(),
+            has_subcategories: layers::has_subcategories(&source),
             source,
+            layered: None,
             automaton,
             annotations,
             frames,

@@ -11,6 +11,9 @@ use super::{Argument, Description, Entry, Schema, Term};
 use crate::error::Result;
 use crate::fs::{Frame, Fs, Sym, Value};
 
+/// The most letters of an ending that has entries.
+const LONGEST_ENDING: usize = 4;
+
 /// One alternative of a lexical entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Lexeme {
@@ -35,22 +38,51 @@ pub fn is_unknown_class(name: &str) -> bool {
     name.starts_with("-unknown-") || name.starts_with("-Unknown-")
 }
 
+/// The names of the entries that may serve an unknown word, the most specific first. For `Skyping` those are
+/// `-Unknown-ping`, `-Unknown-ing` and so on to `-Unknown-`. Any digit is written 0.
+pub fn unknown_classes(word: &str, is_capital: bool) -> Vec<Sym> {
+    let letters = word.chars().rev().take_while(|letter| letter.is_alphanumeric()).take(LONGEST_ENDING);
+    let mut endings = vec![String::new()];
+    for letter in letters {
+        let letter = if letter.is_numeric() { "0".to_owned() } else { letter.to_lowercase().collect() };
+        endings.insert(0, letter + &endings[0]);
+    }
+    let prefix = if is_capital { "\0-Unknown-" } else { "\0-unknown-" };
+    endings.into_iter().map(|ending| Sym::new(&format!("{prefix}{ending}"))).collect()
+}
+
+/// Whether an entry's word is one of [`unknown_classes`].
+pub fn is_ending(word: Sym) -> bool {
+    word.as_str().strip_prefix('\0').is_some_and(is_unknown_class)
+}
+
 /// XLE's `%stem`, which stands for the word of its entry.
 pub fn stem() -> Sym {
     Sym::new("\0%stem")
 }
 
+/// An entry as it is stored.
+#[derive(Clone, Copy)]
+pub struct Listing {
+    pub shape: usize,
+    /// Its predicate's name.
+    pub name: Option<Sym>,
+    /// How often the treebank has it.
+    pub count: f32,
+}
+
 #[derive(Default)]
 struct Word {
-    /// Each entry's shape and its predicate's name.
-    entries: Vec<(usize, Option<Sym>)>,
+    entries: Vec<Listing>,
     decoded: OnceLock<Vec<Lexeme>>,
+    opened: OnceLock<Vec<Lexeme>>,
 }
 
 #[derive(Default)]
 pub struct Lexicon {
     /// The alternatives of each shape, and how many entries have it.
     shapes: Vec<(Vec<Lexeme>, usize)>,
+    opened_shapes: Vec<OnceLock<Vec<Lexeme>>>,
     words: AHashMap<&'static str, Word>,
     /// For each predicate, the [`function_set`] of each of its frames.
     frames: AHashMap<Sym, Vec<u64>>,
@@ -60,6 +92,19 @@ pub struct Lexicon {
 /// A hash of some functions in any order.
 pub fn function_set(functions: impl Iterator<Item = Sym>) -> u64 {
     functions.fold(0, |sum, function| sum.wrapping_add(function.stable_hash()))
+}
+
+impl Listing {
+    /// An alternative of its shape as an entry of `form`.
+    pub fn fill(&self, lexeme: &Lexeme, form: &str) -> Lexeme {
+        let (blank, stem) = (Value::Atom(blank()), Value::Atom(stem()));
+        // The entries of -unknown keep their stem open until they are given a word.
+        let is_open = form.starts_with('\0');
+        lexeme.map(|_, value| match self.name.filter(|_| value == blank).map_or(value, Value::Atom) {
+            value if value == stem && !is_open => Value::Atom(Sym::new(form)),
+            value => value,
+        })
+    }
 }
 
 impl Lexeme {
@@ -95,6 +140,13 @@ impl Lexeme {
     }
 }
 
+/// How an entry's first schema names its predicate: by an equation, or by a template.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Naming<'a> {
+    Equation(&'a Term, Frame),
+    Call(Sym),
+}
+
 impl Lexicon {
     /// `solve` gives the alternatives of an entry's schemata.
     pub fn new(
@@ -103,64 +155,99 @@ impl Lexicon {
         mut solve: impl FnMut(&Entry, &[Schema]) -> Result<Vec<Description>>,
     ) -> Result<Self> {
         let (mut this, mut numbers, blank) = (Self::default(), AHashMap::new(), blank());
+        // The predicates of each shape, with the function set of each.
+        let mut predicates: Vec<Vec<(Sym, u64)>> = Vec::new();
         for entry in entries {
-            let (name, first, rest) = match entry.schemata.split_first() {
-                Some((Schema::Define(path @ Term::Path(own), Term::Form(name, frame)), rest))
-                    if own.is_plain() =>
+            let (count, schemata) = (entry.count.unwrap_or(0) as f32, &entry.schemata[..]);
+            let (name, first, rest) = match schemata {
+                [Schema::Define(path @ Term::Path(plain), Term::Form(name, frame)), rest @ ..]
+                    if plain.is_plain() =>
                 {
-                    (Some(*name), Some(Schema::Define(path.clone(), Term::Form(blank, *frame))), rest)
+                    (Some(*name), Some(Naming::Equation(path, *frame)), rest)
                 }
-                Some((Schema::Call(template, arguments), rest)) if predicate_templates.contains(template) => {
-                    let call = Schema::Call(*template, vec![Argument::Term(Term::Atom(blank))]);
+                [Schema::Call(template, arguments), rest @ ..] if predicate_templates.contains(template) => {
                     match arguments[..] {
-                        [Argument::Term(Term::Atom(name))] => (Some(name), Some(call), rest),
-                        _ => (None, None, &entry.schemata[..]),
+                        [Argument::Term(Term::Atom(name))] => {
+                            (Some(name), Some(Naming::Call(*template)), rest)
+                        }
+                        _ => (None, None, schemata),
                     }
                 }
-                _ => (None, None, &entry.schemata[..]),
+                _ => (None, None, schemata),
             };
-            let number = *numbers
-                .entry((entry.category, entry.cost.to_bits(), first.clone(), rest))
-                .or_insert(this.shapes.len());
-            if number == this.shapes.len() {
-                let lexeme = |description| Lexeme {
-                    category: entry.category,
-                    description,
-                    cost: entry.cost.to_bits(),
-                };
-                this.shapes.push((
-                    solve(entry, &[first.as_slice(), rest].concat())?.into_iter().map(lexeme).collect(),
-                    0,
-                ));
+            let (category, cost) = (entry.category, entry.cost.to_bits());
+            let shape = *numbers.entry((category, cost, first, rest)).or_insert(this.shapes.len());
+            if shape == this.shapes.len() {
+                let first = first.map(|first| match first {
+                    Naming::Equation(path, frame) => Schema::Define(path.clone(), Term::Form(blank, frame)),
+                    Naming::Call(template) => Schema::Call(template, vec![Argument::Term(Term::Atom(blank))]),
+                });
+                let solved = solve(entry, &[first.as_slice(), rest].concat())?;
+                let preds = solved.iter().filter_map(|description| description.fs.pred(Fs::ROOT));
+                let mut preds: Vec<_> = preds
+                    .map(|pred| (pred.name, function_set(pred.frame.functions().iter().copied())))
+                    .collect();
+                preds.dedup();
+                predicates.push(preds);
+                let lexemes = solved.into_iter().map(|description| Lexeme { category, description, cost });
+                this.shapes.push((lexemes.collect(), 0));
             }
-            this.shapes[number].1 += 1;
-            this.words.entry(entry.word.as_str()).or_default().entries.push((number, name));
-            for pred in this.shapes[number].0.iter().filter_map(|lexeme| lexeme.description.fs.pred(Fs::ROOT))
-            {
-                let own = name.filter(|_| pred.name == blank).unwrap_or(pred.name);
-                this.frames
-                    .entry(own)
-                    .or_default()
-                    .push(function_set(pred.frame.functions().iter().copied()));
+            this.shapes[shape].1 += 1;
+            this.words.entry(entry.word.as_str()).or_default().entries.push(Listing { shape, name, count });
+            for &(pred, functions) in &predicates[shape] {
+                let sets = this.frames.entry(name.filter(|_| pred == blank).unwrap_or(pred)).or_default();
+                sets.extend((!sets.contains(&functions)).then_some(functions));
             }
         }
+        this.opened_shapes.resize_with(this.shapes.len(), OnceLock::new);
         Ok(this)
     }
 
     fn decode<'a>(&'a self, form: &str, word: &'a Word) -> &'a [Lexeme] {
         word.decoded.get_or_init(|| {
-            let (blank, stem) = (Value::Atom(blank()), Value::Atom(stem()));
-            // The entries of -unknown keep their stem open until they are given a word.
-            let own = if form == unknown_word().as_str() { stem } else { Value::Atom(Sym::new(form)) };
-            let named = |&(shape, name): &(usize, Option<Sym>)| {
-                let fill = move |_, value| {
-                    let value = name.filter(|_| value == blank).map_or(value, Value::Atom);
-                    if value == stem { own } else { value }
-                };
-                self.shapes[shape].0.iter().map(move |lexeme| lexeme.map(fill))
+            let named = |listing: &'a Listing| {
+                self.shape(listing.shape).iter().map(|lexeme| listing.fill(lexeme, form))
             };
             word.entries.iter().flat_map(named).collect()
         })
+    }
+
+    /// A word's entries with their frames left open. Those that differ only in their frames are then one.
+    pub fn opened(&self, form: &str) -> &[Lexeme] {
+        let Some(word) = self.words.get(form) else { return &[] };
+        word.opened.get_or_init(|| {
+            let mut lexemes = Vec::new();
+            for listing in &word.entries {
+                let opened = self.opened_shapes[listing.shape].get_or_init(|| {
+                    let mut opened: Vec<_> = Vec::new();
+                    for lexeme in
+                        self.shape(listing.shape).iter().map(|lexeme| lexeme.with_frame(Frame::OPEN))
+                    {
+                        opened.extend((!opened.contains(&lexeme)).then_some(lexeme));
+                    }
+                    opened
+                });
+                for lexeme in opened.iter().map(|lexeme| listing.fill(lexeme, form)) {
+                    lexemes.extend((!lexemes.contains(&lexeme)).then_some(lexeme));
+                }
+            }
+            lexemes
+        })
+    }
+
+    /// A word's entries as they are stored.
+    pub fn listings(&self, form: &str) -> &[Listing] {
+        self.words.get(form).map_or(&[], |word| &word.entries)
+    }
+
+    /// Every stored entry with its word, in no order.
+    pub fn all_listings(&self) -> impl Iterator<Item = (&'static str, &Listing)> {
+        self.words.iter().flat_map(|(form, word)| word.entries.iter().map(move |listing| (*form, listing)))
+    }
+
+    /// The alternatives of a shape, whose predicate has no name.
+    pub fn shape(&self, number: usize) -> &[Lexeme] {
+        &self.shapes[number].0
     }
 
     pub fn contains(&self, word: &str) -> bool {
@@ -173,10 +260,9 @@ impl Lexicon {
 
     /// Every word with its entries, in no order. This decodes them all.
     pub fn words(&self) -> impl Iterator<Item = (&'static str, &[Lexeme])> {
-        let unknown = unknown_word().as_str();
         self.words
             .iter()
-            .filter(move |word| *word.0 != unknown)
+            .filter(|word| !word.0.starts_with('\0'))
             .map(|(form, word)| (*form, self.decode(form, word)))
     }
 

@@ -145,55 +145,77 @@ fn name(category: Sym, schemata: &[Schema], taken: &mut AHashSet<Sym>) -> Sym {
             stem = format!("{stem}-{part}");
         }
     }
-    let mut names =
-        (1..).map(|number| Sym::new(&if number == 1 { stem.clone() } else { format!("{stem}_{number}") }));
-    names.find(|&name| taken.insert(name)).unwrap_or(category)
+    unused(&stem, taken)
 }
 
-/// The entries and templates for the words of `pairs`. No template gets one of the `taken` names.
-pub fn collect<'a>(
-    pairs: impl Iterator<Item = &'a Pair>,
-    mut taken: AHashSet<Sym>,
-) -> (Vec<Entry>, Vec<Template>) {
-    let (mut entries, mut numbers) = (Vec::new(), AHashMap::new());
-    for pair in pairs {
-        for key in pair.forms().zip(pair.tree.preterminals()).zip(pair.words.iter().flatten()) {
-            let number = intern(&mut numbers, &mut entries, key, |&((form, category), fs)| {
-                (form, category, fs, 0_usize)
-            });
-            entries[number].3 += 1;
+/// `stem`, with a number if it is taken.
+pub fn unused(stem: &str, taken: &mut AHashSet<Sym>) -> Sym {
+    let mut names =
+        (1..).map(|number| Sym::new(&if number == 1 { stem.to_owned() } else { format!("{stem}_{number}") }));
+    names.find(|&name| taken.insert(name)).expect("only so many names are taken")
+}
+
+/// The words of a treebank with their entries, and the templates that shorten those.
+pub struct Words<'a> {
+    /// Each form, its category, its f-structure and their count: by form, the commonest first.
+    pub seen: Vec<(&'a str, Sym, &'a Fs, usize)>,
+    pub templates: Vec<Template>,
+    /// Each category's templates with all that they say, the smallest first.
+    by_category: AHashMap<Sym, Vec<(Sym, Vec<Schema>)>>,
+}
+
+impl<'a> Words<'a> {
+    /// No template gets one of the `taken` names.
+    pub fn new(pairs: &'a [Pair], mut taken: AHashSet<Sym>) -> Self {
+        let (mut entries, mut numbers) = (Vec::new(), AHashMap::new());
+        for pair in pairs {
+            for key in pair.forms().zip(pair.tree.preterminals()).zip(pair.words.iter().flatten()) {
+                let number = intern(&mut numbers, &mut entries, key, |&((form, category), fs)| {
+                    (form, category, fs, 0_usize)
+                });
+                entries[number].3 += 1;
+            }
+        }
+        type Shapes = (Vec<(Fs, usize)>, AHashMap<Fs, usize>);
+        let mut shapes: BTreeMap<Sym, Shapes> = BTreeMap::new();
+        let mut totals: AHashMap<_, usize> = AHashMap::new();
+        for &(form, category, fs, count) in &entries {
+            let (list, numbers) = shapes.entry(category).or_default();
+            let number = intern(numbers, list, shape(fs), |shape| (shape.clone(), 0));
+            list[number].1 += 1;
+            *totals.entry((form, category)).or_default() += count;
+        }
+        let (mut templates, mut by_category) = (Vec::new(), AHashMap::<Sym, Vec<_>>::new());
+        for (category, (mut shapes, _)) in shapes {
+            shapes.sort_by_key(|shape| std::cmp::Reverse(shape.1));
+            let known = by_category.entry(category).or_default();
+            for schemata in choose_templates(&shapes) {
+                let name = name(category, &schemata, &mut taken);
+                let body = abbreviate(schemata.clone(), known);
+                templates.push(Template {
+                    name,
+                    parameters: Vec::new(),
+                    schemata: body,
+                    note: String::new(),
+                });
+                known.push((name, schemata));
+            }
+        }
+        entries.sort_by_key(|&(form, category, _, count)| {
+            (form, std::cmp::Reverse(totals[&(form, category)]), category, std::cmp::Reverse(count))
+        });
+        Self { seen: entries, templates, by_category }
+    }
+
+    pub fn abbreviate(&self, category: Sym, schemata: Vec<Schema>) -> Vec<Schema> {
+        abbreviate(schemata, &self.by_category[&category])
+    }
+
+    pub fn entry(&self, &(form, category, fs, count): &(&str, Sym, &Fs, usize)) -> Entry {
+        let schemata = self.abbreviate(category, equations(fs));
+        Entry {
+            count: Some(count as u64),
+            ..Entry::new(Sym::new(form), category, schemata, Place::default())
         }
     }
-    type Shapes = (Vec<(Fs, usize)>, AHashMap<Fs, usize>);
-    let mut shapes: BTreeMap<Sym, Shapes> = BTreeMap::new();
-    let mut totals: AHashMap<_, usize> = AHashMap::new();
-    for &(form, category, fs, count) in &entries {
-        let (list, numbers) = shapes.entry(category).or_default();
-        let number = intern(numbers, list, shape(fs), |shape| (shape.clone(), 0));
-        list[number].1 += 1;
-        *totals.entry((form, category)).or_default() += count;
-    }
-    let (mut templates, mut by_category) = (Vec::new(), AHashMap::<Sym, Vec<_>>::new());
-    for (category, (mut shapes, _)) in shapes {
-        shapes.sort_by_key(|shape| std::cmp::Reverse(shape.1));
-        let known = by_category.entry(category).or_default();
-        for schemata in choose_templates(&shapes) {
-            let name = name(category, &schemata, &mut taken);
-            let body = abbreviate(schemata.clone(), known);
-            templates.push(Template { name, parameters: Vec::new(), schemata: body, note: String::new() });
-            known.push((name, schemata));
-        }
-    }
-    entries.sort_by_key(|&(form, category, _, count)| {
-        (form, std::cmp::Reverse(totals[&(form, category)]), category, std::cmp::Reverse(count))
-    });
-    let entry = |(form, category, fs, count): (&str, Sym, &Fs, usize)| Entry {
-        word: Sym::new(form),
-        category,
-        schemata: abbreviate(equations(fs), &by_category[&category]),
-        cost: 0.0,
-        count: Some(count as u64),
-        place: Place::default(),
-    };
-    (entries.into_iter().map(entry).collect(), templates)
 }

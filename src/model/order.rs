@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 
 use crate::fs::{Fs, NodeId, Sym, mix, stable_hash};
+use crate::grammar::layers::plain;
 use crate::model::dependency::Word;
 use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, schedule};
 use crate::treebank::{Dependency, Pair, Reading, Role};
@@ -64,7 +65,7 @@ impl Part {
             let (part, pred) = (&mut parts[node as usize], fs.pred(node));
             part.role = hash_role(if node == Fs::ROOT { Role::Root } else { Role::of_path(&path) });
             part.lemma = pred.map_or(0, |pred| pred.name.stable_hash());
-            part.tag = tag(node).map_or(0, Sym::stable_hash);
+            part.tag = tag(node).map(plain).map_or(0, Sym::stable_hash);
             for (attribute, atom) in fs.atoms(node) {
                 let sum =
                     if attribute.as_str().ends_with("-FORM") { &mut part.marker } else { &mut part.bundle };
@@ -92,6 +93,7 @@ impl Part {
     }
 
     pub fn of_function_word(form: &str, category: Sym, fs: &Fs) -> Self {
+        let category = plain(category);
         let lemma = Reading::of_entry(form, category, fs).lemma.stable_hash();
         Self { role: hash_role(Role::of_cohead(category, fs)), lemma, marker: lemma, ..Self::default() }
     }
@@ -130,7 +132,7 @@ impl Spelled {
     pub fn new(form: &str, category: Sym) -> Self {
         let Word { form: lower, shape, .. } = Word::spelled(form);
         let initial = form.chars().flat_map(char::to_lowercase).next().map_or(0, u64::from);
-        Self { form: stable_hash(form), lower, initial, shape, tag: category.stable_hash() }
+        Self { form: stable_hash(form), lower, initial, shape, tag: plain(category).stable_hash() }
     }
 
     fn features_as(&self, part: &Part) -> [u64; 5] {

@@ -144,11 +144,9 @@ impl Lookup {
         for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
             let forms = forms(grammar, tagger, &token.form, sentence.span(word).start == first, strict);
             let form = &*visible(&token.form);
-            let listed = grammar
-                .entries_of(&forms)
-                .into_iter()
-                .map(|lexeme| (lexeme, reading_of(form, lexeme)))
-                .collect();
+            let is_open = tagger.is_some() && !strict;
+            let listed = if is_open { grammar.opened_entries_of(&forms) } else { grammar.entries_of(&forms) };
+            let listed = listed.into_iter().map(|lexeme| (lexeme, reading_of(form, lexeme))).collect();
             let request = Request { grammar, word, token, form, strict, listed };
             let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),

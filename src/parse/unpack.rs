@@ -8,6 +8,7 @@ use super::{Parse, Status};
 use crate::chart::{EdgeId, Ranking, Unpacked};
 use crate::fs::{Frame, Fs, Sym, Value, Workspace};
 use crate::grammar::Compiled;
+use crate::grammar::layers::plain;
 use crate::model::ArcCosts;
 use crate::solve::{Rigor, Solution, Solver};
 use crate::treebank::{Dependency, Pair, Role, Sentence, Tree};
@@ -128,6 +129,8 @@ impl<'a> Unpacker<'a> {
             })
         };
         let words = Some(choices.iter().zip(frames).map(word).collect());
+        let tree =
+            if self.grammar.has_subcategories { tree.renamed(|_, category| plain(category)) } else { tree };
         let pair = Pair { id: String::new(), tree, fs, words, source: None };
         let guessed = choices.iter().filter(|choice| choice.guessed).map(|choice| choice.word).collect();
         let status = if violations.is_empty() { Status::Full } else { Status::Relaxed };

@@ -9,6 +9,7 @@ pub use steps::{Step, steps};
 pub use typology::{Position, Typology};
 
 use crate::grammar::Compiled;
+use crate::induce::core::Outline;
 use crate::induce::{Corpus, Induced};
 use crate::treebank::Pair;
 
@@ -18,6 +19,8 @@ pub struct Findings {
     pub rules: Vec<RuleEvidence>,
     pub typology: Typology,
     pub growth: Vec<Growth>,
+    /// Absent unless the grammar has a core of subcategories.
+    pub outline: Option<Outline>,
 }
 
 /// How many rules the first so many pairs use.
@@ -47,6 +50,6 @@ impl Findings {
             || rules::collect(induced, corpus, pairs, grammar),
             || Typology::new(&induced.rules, corpus),
         );
-        Self { rules, typology, growth: growth.collect() }
+        Self { rules, typology, growth: growth.collect(), outline: None }
     }
 }

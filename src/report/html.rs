@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::page::{self, table};
 use super::plot::{Axis, Series, plot};
-use super::{language, printable, rules, scores};
+use super::{language, outline, printable, rules, scores};
 use crate::report::findings::{Findings, Growth};
 use crate::score::{Metrics, Point, Unlicensed};
 
@@ -28,6 +28,12 @@ pub fn report(metrics: &Metrics, findings: &Findings, trade_off: &[Point]) -> St
         html! { div.side { (growth(&findings.growth)) (precision(trade_off)) } },
         faults(metrics),
     ];
+    let core = findings
+        .outline
+        .as_ref()
+        .map(|found| (("core", "The core"), outline::section(found, metrics.core_rules)));
+    let (sections, contents): (Vec<_>, Vec<_>) =
+        core.into_iter().chain(sections.into_iter().zip(contents)).unzip();
     let content = html! {
         h1 { "A learned grammar" }
         p {
@@ -35,7 +41,7 @@ pub fn report(metrics: &Metrics, findings: &Findings, trade_off: &[Point]) -> St
             "Generalized by " code { (metrics.generalize) } ", they are " (metrics.rules) " rules, which license "
             (metrics.licensed) " of the pairs. The lexicon has " (metrics.entries) " entries."
         }
-        nav { @for (id, title) in sections { a href={ "#" (id) } { (title) } } }
+        nav { @for (id, title) in &sections { a href={ "#" (id) } { (title) } } }
         @for ((id, title), content) in sections.into_iter().zip(contents) {
             "\n" section id=(id) lang=[page::language(&examples)] { h2 { (title) } (content) }
         }

@@ -1,7 +1,7 @@
 //! The scores of an evaluation as tables.
 
 use super::table::{Cell, Table};
-use crate::score::{Evaluation, Measure, Point, Refusals, Regeneration, Scores};
+use crate::score::{Contrast, Evaluation, Judgements, Measure, Point, Refusals, Regeneration, Scores};
 
 /// The most functions and minimal pairs that a table for people shows.
 const SHOWN: usize = 12;
@@ -86,7 +86,7 @@ pub fn structures(evaluation: &Evaluation) -> Table {
 
 /// All the tables that a person reads.
 pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
-    let Evaluation { systems: all, minimal_pairs, .. } = evaluation;
+    let Evaluation { systems: all, minimal_pairs, judgements, .. } = evaluation;
     let header = |first: [&'static str; 2]| {
         first.into_iter().chain(all.iter().map(|scores| scores.system.as_str())).collect::<Vec<_>>()
     };
@@ -114,6 +114,21 @@ pub fn summary(evaluation: &Evaluation) -> Vec<Table> {
         Table::new("LAS by sentence length", &header(["words", "sentences"]), lengths.collect()),
         refusals(minimal_pairs),
     ]
+    .into_iter()
+    .chain(judgements.iter().filter(|judgements| judgements.shuffles.pairs > 0).map(contrasts))
+    .collect()
+}
+
+fn contrasts(Judgements { shuffles, minimal_pairs }: &Judgements) -> Table {
+    let line = |found: &Contrast| {
+        let figures = [found.good_accepted, found.spoiled_accepted, found.gap, found.good_scores_higher];
+        row(&found.name, std::iter::once(Cell::Count(found.pairs)).chain(figures.map(Cell::Percent)), 6)
+    };
+    Table::new(
+        "Sentences of 6 to 15 words that the core accepts as strings, as they are and spoiled",
+        &["spoiled in", "pairs", "good", "spoiled", "gap", "good scores higher"],
+        std::iter::once(shuffles).chain(minimal_pairs.iter().take(SHOWN)).map(line).collect(),
+    )
 }
 
 pub fn regeneration(scores: &Regeneration) -> Table {

@@ -16,7 +16,9 @@ pub struct Metrics {
     pub licensed: usize,
     pub generalize: &'static str,
     pub strict_rules: usize,
+    /// The rules over plain categories, and those that bear no mark.
     pub rules: usize,
+    pub core_rules: usize,
     pub exception_rules: usize,
     pub analogy_rules: usize,
     pub entries: usize,

@@ -4,7 +4,7 @@ use super::{Token, names};
 use crate::fs::{Frame, Fs, Pred, Sym, Value, Workspace};
 
 /// Ends the attribute that holds a co-head's lemma, as in `CASE-FORM`.
-const FORM: &str = "-FORM";
+pub const FORM: &str = "-FORM";
 
 /// What a tagger says of a word. It gives the word's f-structure once the parser has chosen a frame
 /// or a co-head role.

@@ -70,6 +70,15 @@ impl Tree {
         Self { words: words.iter().map(|&word| word.to_owned()).collect(), ..self }
     }
 
+    /// The same tree with `rename` applied to each node's number and category.
+    pub fn renamed(mut self, mut rename: impl FnMut(usize, Sym) -> Sym) -> Self {
+        self.nodes
+            .iter_mut()
+            .enumerate()
+            .for_each(|(number, node)| node.category = rename(number, node.category));
+        self
+    }
+
     pub fn root(&self) -> usize {
         self.nodes.len() - 1
     }

@@ -1,5 +1,9 @@
 //! A grammar as plain productions, for targets that have no regular right-hand sides.
 
+use std::collections::BTreeMap;
+
+use ahash::AHashMap;
+
 use super::Losses;
 use crate::fs::Sym;
 use crate::grammar::{Annotation, Compiled, SlotId, unknown_word};
@@ -34,16 +38,24 @@ pub fn productions<'g>(grammar: &'g Compiled, losses: &mut Losses) -> Vec<Produc
         (automaton[id].category, Some((automaton[id].annotation, grammar.annotation(&automaton[id]))))
     };
     let (ids, mut all): (Vec<_>, _) = ((0..automaton.slots.len() as SlotId).collect(), Vec::new());
+    let (shares, mut sets) = (grammar.has_subcategories.then(|| grammar.slot_shares()), AHashMap::new());
     for slots in ids.chunk_by(|&a, &b| automaton[a].rule == automaton[b].rule) {
         let rule = &grammar.source.rules[automaton[slots[0]].rule as usize];
         let first: Vec<_> = slots.iter().copied().filter(|&id| automaton[id].first).collect();
         let weight = rule.weight();
+        if let Some(shares) = shares.as_ref().filter(|_| slots.iter().all(|&id| is_pair(grammar, id))) {
+            factored(grammar, slots, shares, &mut sets, &mut all);
+            continue;
+        }
         if let Some(ways) = ways(grammar, &first) {
-            let weight = weight / ways.len() as f64;
+            let even = 1.0 / ways.len() as f64;
+            let share = |way: &[SlotId], shares: &Vec<f32>| {
+                way.iter().map(|&id| f64::from(shares[id as usize])).product::<f64>()
+            };
             all.extend(ways.into_iter().map(|way| Production {
                 mother: rule.mother,
+                weight: shares.as_ref().map_or(weight * even, |shares| weight * share(&way, shares)),
                 daughters: way.into_iter().map(daughter).collect(),
-                weight,
             }));
             continue;
         }
@@ -65,13 +77,71 @@ pub fn productions<'g>(grammar: &'g Compiled, losses: &mut Losses) -> Vec<Produc
             }
         }
     }
-    if grammar.lexicon.contains(unknown_word().as_str()) {
+    if grammar.lexicon.contains(unknown_word().as_str()) || grammar.has_subcategories {
         losses.insert("the entries of -unknown, so a word outside the lexicon has no parse");
     }
     if !grammar.source.optimality.ranks.is_empty() {
         losses.insert("the ranking by optimality marks");
     }
     all
+}
+
+/// Whether the slot is the first or the second of just two daughters.
+fn is_pair(grammar: &Compiled, id: SlotId) -> bool {
+    let slot = &grammar.automaton[id];
+    slot.shared.is_empty() && slot.first != slot.last && slot.last == slot.follow.is_empty()
+}
+
+/// Adds a rule whose two daughters are choices. A choice of several categories is a category of its own, or
+/// else every pair of them would be a production. `sets` has those that have been made.
+fn factored<'g>(
+    grammar: &'g Compiled,
+    slots: &[SlotId],
+    shares: &[f32],
+    sets: &mut AHashMap<Vec<Sym>, Sym>,
+    all: &mut Vec<Production<'g>>,
+) {
+    let automaton = &grammar.automaton;
+    let mut daughters = |ids: &mut dyn Iterator<Item = SlotId>| {
+        let mut groups = BTreeMap::<_, Vec<SlotId>>::new();
+        ids.for_each(|id| {
+            groups.entry((automaton[id].annotation, &automaton[id].follow)).or_default().push(id)
+        });
+        let daughter = |ids: Vec<SlotId>| {
+            let (slot, share) = (&automaton[ids[0]], |&id: &SlotId| f64::from(shares[id as usize]));
+            let members: Vec<_> = ids.iter().map(|&id| automaton[id].category).collect();
+            let category =
+                if ids.len() == 1 { slot.category } else { *sets.entry(members).or_insert(rest(ids[0])) };
+            if category == rest(ids[0]) {
+                let member = |id| Production {
+                    mother: category,
+                    daughters: vec![(automaton[id].category, None)],
+                    weight: share(&id),
+                };
+                let members: Vec<_> = ids.iter().copied().map(member).collect();
+                // The second daughters are met once for each first one.
+                let is_new = !all.iter().rev().any(|known| known.mother == category);
+                all.extend(members.into_iter().filter(|_| is_new));
+            }
+            (
+                (category, Some((slot.annotation, grammar.annotation(slot)))),
+                ids.iter().map(share).sum::<f64>(),
+                &slot.follow,
+            )
+        };
+        groups.into_values().map(daughter).collect::<Vec<_>>()
+    };
+    let (rule, mut made) = (&grammar.source.rules[automaton[slots[0]].rule as usize], Vec::new());
+    for (first, share, follow) in daughters(&mut slots.iter().copied().filter(|&id| automaton[id].first)) {
+        for (second, other, _) in daughters(&mut follow.iter().copied()) {
+            made.push(Production {
+                mother: rule.mother,
+                daughters: vec![first, second],
+                weight: rule.weight() * share * other,
+            });
+        }
+    }
+    all.extend(made);
 }
 
 /// Every way through a rule, unless there are too many.

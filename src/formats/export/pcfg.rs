@@ -6,7 +6,7 @@ use super::flat::productions;
 use super::names::Names;
 use super::{Losses, header};
 use crate::fs::Sym;
-use crate::grammar::{Compiled, unknown_word};
+use crate::grammar::{Compiled, is_ending, unknown_word};
 
 const USAGE: &str = "A probabilistic context-free grammar, written by lfgrow.
 Load it with nltk.PCFG.fromstring, and parse with nltk.ViterbiParser.";
@@ -22,7 +22,9 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
         let daughters: Vec<_> = daughters.map(|daughter| names.symbol(daughter.0)).collect();
         add(names.symbol(production.mother), daughters.join(" "), production.weight);
     }
-    for entry in grammar.source.entries.iter().filter(|entry| entry.word != unknown_word()) {
+    for entry in
+        grammar.source.entries.iter().filter(|entry| entry.word != unknown_word() && !is_ending(entry.word))
+    {
         add(names.symbol(entry.category), names.terminal(entry.word.as_str()), entry.weight());
     }
     let start = match grammar.roots[..] {

@@ -258,7 +258,9 @@ impl Section {
         if cursor.eat("=") {
             let mut definition = Definition { parameters, ..define(cursor, place)? };
             cursor.expect(".", "to end the metacategory")?;
-            definition.rule.note = note.to_owned();
+            let (count, daughter_counts) = counts(note).unzip();
+            let (daughter_counts, note) = (daughter_counts.unwrap_or_default(), note.to_owned());
+            definition.rule = Rule { count, daughter_counts, note, ..definition.rule };
             let list =
                 if definition.parameters.is_empty() { &mut self.metacategories } else { &mut self.macros };
             list.push(definition);

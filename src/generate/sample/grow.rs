@@ -57,12 +57,14 @@ pub type Urns<'g> = AHashMap<(Sym, Wish), Vec<(f64, Start<'g>)>>;
 pub struct Grower<'a, 'g> {
     grammar: &'g Compiled,
     urns: &'a Urns<'g>,
+    shares: Option<&'a [f32]>,
     chance: Rng,
     signatures: Signatures<'g>,
     steps: usize,
 }
 
-pub fn urns(grammar: &Compiled) -> Urns<'_> {
+/// `shares` is the probability of each slot, in a grammar whose rules have counts for their daughters.
+pub fn urns<'g>(grammar: &'g Compiled, shares: Option<&[f32]>) -> Urns<'g> {
     let mut urns = Urns::new();
     let mut add = |category, wish: Wish, weight: f64, start| {
         let mut wishes =
@@ -97,7 +99,9 @@ pub fn urns(grammar: &Compiled) -> Urns<'_> {
             add(
                 rule.mother,
                 Wish { lemma: head.and_then(|head| head.lemma), functions: None },
-                rule.weight() / same.len() as f64,
+                shares.map_or(rule.weight() / same.len() as f64, |shares| {
+                    rule.weight() * f64::from(shares[id as usize])
+                }),
                 Start::Slot(id),
             );
         }
@@ -109,9 +113,9 @@ pub fn urns(grammar: &Compiled) -> Urns<'_> {
 type Grown<T> = (T, SignatureId, usize);
 
 impl<'a, 'g> Grower<'a, 'g> {
-    pub fn new(grammar: &'g Compiled, urns: &'a Urns<'g>, chance: Rng) -> Self {
+    pub fn new(grammar: &'g Compiled, urns: &'a Urns<'g>, shares: Option<&'a [f32]>, chance: Rng) -> Self {
         let signatures = Signatures::plain(grammar, Depth::Full, !grammar.far_reaching);
-        Self { grammar, urns, chance, signatures, steps: 0 }
+        Self { grammar, urns, shares, chance, signatures, steps: 0 }
     }
 
     /// A whole sentence. Its first rule is drawn once and tried long, or else the easiest rules would win.
@@ -185,7 +189,16 @@ impl<'a, 'g> Grower<'a, 'g> {
         let (grammar, automaton) = (self.grammar, &self.grammar.automaton);
         let next = |&id: &SlotId| {
             let ends = automaton[id].last && self.chance.bool();
-            self.chance.choice(&automaton[id].follow).copied().filter(|_| !ends)
+            let follow = &automaton[id].follow;
+            let Some(shares) = self.shares else {
+                return self.chance.choice(follow).copied().filter(|_| !ends);
+            };
+            let mut lot = self.chance.f32() * follow.iter().map(|&next| shares[next as usize]).sum::<f32>();
+            let is_drawn = |&next: &SlotId| {
+                lot -= shares[next as usize];
+                lot <= 0.0
+            };
+            follow.iter().copied().find(is_drawn).filter(|_| !ends)
         };
         let way: Vec<_> = std::iter::successors(Some(first), next).take(MAX_DEPTH).collect();
         let link = |&id: &SlotId| grammar.annotation(&automaton[id]).link.as_ref()?.first().copied();

@@ -89,15 +89,24 @@ impl Compiled {
 
     /// The entries of `forms`. One that an earlier form has too is given once.
     pub fn entries_of(&self, forms: &[&str]) -> Vec<&Lexeme> {
-        let mut entries = Vec::new();
-        for form in forms {
-            let earlier = entries.len();
-            for lexeme in self.lookup(form) {
-                if !entries[..earlier].contains(&lexeme) {
-                    entries.push(lexeme);
-                }
+        distinct(forms.iter().map(|form| self.lookup(form)))
+    }
+
+    /// The same with their frames left open.
+    pub fn opened_entries_of(&self, forms: &[&str]) -> Vec<&Lexeme> {
+        distinct(forms.iter().map(|form| self.lexicon.opened(form)))
+    }
+}
+
+fn distinct<'g>(lists: impl Iterator<Item = &'g [Lexeme]>) -> Vec<&'g Lexeme> {
+    let mut entries = Vec::new();
+    for list in lists {
+        let earlier = entries.len();
+        for lexeme in list {
+            if !entries[..earlier].contains(&lexeme) {
+                entries.push(lexeme);
             }
         }
-        entries
     }
+    entries
 }

@@ -9,6 +9,8 @@ pub struct AgreementNames {
     same: Sym,
     /// For any two paths.
     paths: Sym,
+    /// The same with a value for the first, should the second have none.
+    default: Sym,
 }
 
 impl AgreementNames {
@@ -19,7 +21,7 @@ impl AgreementNames {
                 std::iter::successors(Some(Sym::new(name)), |name| Some(Sym::new(&format!("{name}_"))));
             names.find(|&name| !is_taken(name)).expect("only so many names are taken")
         };
-        Self { same: free("AGREE"), paths: free("AGREE-WITH") }
+        Self { same: free("AGREE"), paths: free("AGREE-WITH"), default: free("AGREE-OR-DEFAULT") }
     }
 
     /// The schema by which a path of the head agrees with a path of the dependent.
@@ -34,6 +36,27 @@ impl AgreementNames {
 
     fn call_on_paths(self, head: &[Sym], dependent: &[Sym]) -> Schema {
         Schema::Call(self.paths, [Term::up(head), Term::down(dependent)].map(Argument::Term).to_vec())
+    }
+
+    pub fn call_with_default(self, head: &[Sym], dependent: &[Sym], value: Sym) -> Schema {
+        let arguments = [Term::up(head), Term::down(dependent), Term::Atom(value)];
+        Schema::Call(self.default, arguments.map(Argument::Term).to_vec())
+    }
+
+    pub fn template_with_default(self) -> Template {
+        let parameters = ["ONE", "OTHER", "VALUE"].map(Sym::new);
+        let [one, other, value] = parameters.map(Term::Atom);
+        let options = vec![
+            vec![Schema::Exists(one.clone()).negated()],
+            vec![Schema::Exists(other.clone()).negated(), Schema::Constrain(one.clone(), value)],
+            vec![Schema::Constrain(one, other)],
+        ];
+        Template {
+            name: self.default,
+            parameters: parameters.to_vec(),
+            schemata: vec![Schema::Any(options)],
+            note: "If ONE has a value, it is that of OTHER, or VALUE where OTHER has none.".to_owned(),
+        }
     }
 
     pub fn templates(self) -> Vec<Template> {
