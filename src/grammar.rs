@@ -187,7 +187,7 @@ impl Rule {
 impl Entry {
     /// Its count, or else its probability.
     pub fn weight(&self) -> f64 {
-        self.count.map_or(f64::from(-self.cost).exp(), |count| count as f64)
+        self.count.map_or(f64::from(-self.cost).exp(), |count| (count as f64).max(0.1))
     }
 
     pub fn new(word: Sym, category: Sym, schemata: Vec<Schema>, place: Place) -> Self {

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use ahash::{AHashMap, AHashSet};
 pub use annotate::infer::infer_words;
 pub use annotate::strict::Corpus;
-pub use rule::{Constraint, LearnedRule, Origin};
+pub use rule::{LearnedRule, Origin, Restriction};
 
 use crate::fs::{Fs, NodeId, Sym, obliqueness};
 use crate::grammar::{Body, Compiled, Grammar, Pattern, Rule};

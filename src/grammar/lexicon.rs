@@ -69,6 +69,8 @@ pub struct Listing {
     pub name: Option<Sym>,
     /// How often the treebank has it.
     pub count: f32,
+    /// Whether it has the count 0: the treebank lacks it, and its paradigm implies it.
+    pub is_implied: bool,
 }
 
 #[derive(Default)]
@@ -193,7 +195,12 @@ impl Lexicon {
                 this.shapes.push((lexemes.collect(), 0));
             }
             this.shapes[shape].1 += 1;
-            this.words.entry(entry.word.as_str()).or_default().entries.push(Listing { shape, name, count });
+            this.words.entry(entry.word.as_str()).or_default().entries.push(Listing {
+                shape,
+                name,
+                count,
+                is_implied: entry.count == Some(0),
+            });
             for &(pred, functions) in &predicates[shape] {
                 let sets = this.frames.entry(name.filter(|_| pred == blank).unwrap_or(pred)).or_default();
                 sets.extend((!sets.contains(&functions)).then_some(functions));
@@ -212,12 +219,13 @@ impl Lexicon {
         })
     }
 
-    /// A word's entries with their frames left open. Those that differ only in their frames are then one.
+    /// A word's entries with their frames left open. Those that differ only in their frames are then one. Those
+    /// that are only implied are left out, since a tagger's guesses stand in for them.
     pub fn opened(&self, form: &str) -> &[Lexeme] {
         let Some(word) = self.words.get(form) else { return &[] };
         word.opened.get_or_init(|| {
             let mut lexemes = Vec::new();
-            for listing in &word.entries {
+            for listing in word.entries.iter().filter(|listing| !listing.is_implied) {
                 let opened = self.opened_shapes[listing.shape].get_or_init(|| {
                     let mut opened: Vec<_> = Vec::new();
                     for lexeme in
@@ -264,6 +272,11 @@ impl Lexicon {
             .iter()
             .filter(|word| !word.0.starts_with('\0'))
             .map(|(form, word)| (*form, self.decode(form, word)))
+    }
+
+    /// The same with [`Self::opened`] entries.
+    pub fn opened_words(&self) -> impl Iterator<Item = (&'static str, &[Lexeme])> {
+        self.words.keys().filter(|form| !form.starts_with('\0')).map(|form| (*form, self.opened(form)))
     }
 
     /// Every entry with its word, in the order of the alphabet. This decodes them all.

@@ -8,19 +8,19 @@ use std::collections::BTreeSet;
 use ahash::AHashMap;
 
 use super::annotate::strict::{Corpus, intern};
-use super::rule::{Constraint, LearnedRule, Origin, describe_join, lemma_test};
+use super::rule::{LearnedRule, Origin, Restriction, describe_join, lemma_test};
 use crate::fs::Sym;
 use crate::grammar::{Schema, Term};
 
 /// A daughter, an attribute and its value. The attribute PRED stands for the predicate's name.
-type Restriction = (usize, Sym, Sym);
+type Fact = (usize, Sym, Sym);
 
 type Join = (usize, Sym, [(Option<Sym>, usize); 2]);
 
 #[derive(Clone, Default)]
 pub struct StrictRule {
     skeleton: usize,
-    pub restrictions: Vec<Restriction>,
+    pub restrictions: Vec<Fact>,
     pub members: Vec<usize>,
     /// The attribute that each merge dropped, with the value and the count on each side.
     joins: Vec<Join>,
@@ -99,8 +99,7 @@ impl Pool {
             let twin = self.earliest(&[self.key(&rule, None, Filing::Whole)]);
             let near = twin.or_else(|| self.earliest(&self.keys(&rule, Filing::Shortened, Filing::Whole)));
             let Some(mut other) = near.and_then(|number| self.take(number)) else { break };
-            let lacks =
-                |own: &&Restriction| !(rule.restrictions.contains(own) && other.restrictions.contains(own));
+            let lacks = |own: &&Fact| !(rule.restrictions.contains(own) && other.restrictions.contains(own));
             if let Some(&(daughter, attribute, _)) =
                 other.restrictions.iter().chain(&rule.restrictions).find(lacks)
             {
@@ -151,12 +150,12 @@ impl StrictRule {
     }
 
     pub fn learned(&self, corpus: &Corpus) -> LearnedRule {
-        let constraint = |&(daughter, attribute, value): &Restriction| {
+        let constraint = |&(daughter, attribute, value): &Fact| {
             let schema = match attribute {
                 Sym::PRED => lemma_test(value),
                 _ => Schema::Constrain(Term::down(&[attribute]), Term::Atom(value)),
             };
-            Constraint { daughter, schema, support: None }
+            Restriction { daughter, schema, support: None }
         };
         let constraints = self.restrictions.iter().map(constraint).collect();
         let join = |&(daughter, attribute, sides): &Join| {

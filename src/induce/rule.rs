@@ -40,7 +40,7 @@ pub struct Support {
 }
 
 #[derive(Clone, Debug)]
-pub struct Constraint {
+pub struct Restriction {
     pub daughter: usize,
     pub schema: Schema,
     /// Absent if the constraint is just what all the rule's occurrences have in common.
@@ -52,7 +52,7 @@ pub struct LearnedRule {
     pub skeleton: Skeleton,
     /// For each daughter, the uncertain way to its governor, if it has one.
     pub routes: Vec<Option<Step>>,
-    pub constraints: Vec<Constraint>,
+    pub constraints: Vec<Restriction>,
     /// The observations that it covers, by number.
     pub members: Vec<usize>,
     pub origin: Origin,
@@ -79,7 +79,7 @@ pub fn lemma_test(lemma: Sym) -> Schema {
 impl LearnedRule {
     pub fn new(
         skeleton: Skeleton,
-        constraints: Vec<Constraint>,
+        constraints: Vec<Restriction>,
         members: Vec<usize>,
         origin: Origin,
     ) -> Self {

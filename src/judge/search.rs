@@ -203,11 +203,11 @@ impl Pass<'_, '_, '_> {
             };
             let seconds = daughters.next().map(|cell| self.fill(cell));
             let seconds: Vec<_> = seconds.map_or(vec![None], |all| all.iter().copied().map(Some).collect());
-            let own = backbone.productions[way.production as usize].cost;
+            let of_rule = backbone.productions[way.production as usize].cost;
             for (&first, &second) in
                 firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)))
             {
-                let cost = own + first.cost + second.map_or(0.0, |second| second.cost);
+                let cost = of_rule + first.cost + second.map_or(0.0, |second| second.cost);
                 // With faults allowed, the cheapest items must go on whatever they cost, or none may be left.
                 if cost <= if self.search.is_relaxed { ceiling.max(least + slack) } else { ceiling } {
                     *self.search.budget -= 1;

@@ -17,7 +17,11 @@ use crate::treebank::{Reading, Token, reading};
 /// The share of the words with some tags that a class needs, to be given to a new word with those tags.
 const SHARE: f32 = 0.05;
 
-type Tags = (Sym, Vec<(Sym, Sym)>);
+/// The occurrences that an unknown word is taken to have had, spread over its guessed entries.
+const GUESSED: f32 = 3.0;
+
+type Features = Vec<(Sym, Sym)>;
+type Tags = (Sym, Features);
 
 /// One alternative of an entry, with its predicate's name left blank.
 pub struct Variant {
@@ -46,14 +50,15 @@ pub struct Word {
 /// What does not change from one sentence to the next.
 pub struct Vocabulary {
     /// For each tag, each shape's sets of features and how many words have the shape.
-    shapes: AHashMap<Sym, Vec<(usize, Vec<Vec<(Sym, Sym)>>, f32)>>,
+    shapes: AHashMap<Sym, Vec<(usize, Vec<Features>, f32)>>,
     /// The attributes that a rule tests or defines. A signature needs no others.
     telling: AHashSet<Sym>,
     reads_lemmas: bool,
 }
 
-/// A shape, the tags that it must have or be given, the predicate if rules read it, and whether it is kept whole.
-type Key = (usize, Option<Tags>, Option<Sym>, bool);
+/// A shape; whether it is lent to another word; the tags that it must have, or is then given; the predicate, if
+/// rules read it; and whether its signatures are exact.
+type Key = (usize, bool, Option<Tags>, Option<Sym>, bool);
 
 pub struct Lookup<'g> {
     pub whole: &'g Compiled,
@@ -113,7 +118,7 @@ impl Lookup<'_> {
         forms.dedup();
         let mut listings: Vec<_> = forms.iter().flat_map(|form| lexicon.listings(form)).copied().collect();
         let (mut fault, mut seen) = (None, listings.iter().map(|listing| listing.count).sum::<f32>());
-        let given = self.given(token);
+        let (given, mut is_borrowed) = (self.given(token), false);
         if let Some((tags, lemma)) = &given {
             listings.retain(|listing| !self.variants(listing, Some(tags), false, exact).is_empty());
             if listings.is_empty() {
@@ -135,7 +140,7 @@ impl Lookup<'_> {
                 listings.extend(
                     guesses
                         .into_iter()
-                        .map(|guess| Listing { count: 3.0 * guess.count / total.max(1.0), ..guess }),
+                        .map(|guess| Listing { count: GUESSED * guess.count / total.max(1.0), ..guess }),
                 );
             }
         }
@@ -143,14 +148,13 @@ impl Lookup<'_> {
         let total: f32 = listings.iter().map(|listing| listing.count + UNSEEN).sum();
         let mut candidates = Vec::new();
         for listing in listings {
-            let variants =
-                self.variants(&listing, given.as_ref().map(|given| &given.0), listing.count < 0.0, exact);
+            let variants = self.variants(&listing, given.as_ref().map(|given| &given.0), is_borrowed, exact);
             let Some(symbol) =
                 variants.first().and_then(|variant| self.weighted.symbol(variant.lexeme.category))
             else {
                 continue;
             };
-            let cost = (total / (listing.count.abs() + UNSEEN)).abs().ln() - self.weighted.rarity(symbol);
+            let cost = (total / (listing.count + UNSEEN)).ln() - self.weighted.rarity(symbol);
             candidates.push(Candidate { symbol, cost, listing, variants });
         }
         Word { form: form.to_owned(), candidates, fault, rarity: ((self.weighted.words + 1.0) / seen).ln() }
@@ -183,7 +187,7 @@ impl Lookup<'_> {
         [capital, small, self.core.lexicon.listings(unknown_word().as_str())].concat()
     }
 
-    /// For each common class among the shapes that are nearest to `tags`, its commonest shape. The count is negated.
+    /// For each common class among the shapes that are nearest to `tags`, its commonest shape.
     fn donors(&mut self, tags: &Tags) -> &[Listing] {
         let (core, shapes) = (self.core, &self.vocabulary.shapes[&tags.0]);
         self.donors.entry(tags.clone()).or_insert_with(|| {
@@ -201,7 +205,14 @@ impl Lookup<'_> {
             }
             let all: f32 = classes.values().map(|class| class.0).sum();
             let common = classes.into_values().filter(|class| class.0 >= SHARE * all);
-            common.map(|(total, _, shape)| Listing { shape, name: None, count: -3.0 * total / all }).collect()
+            common
+                .map(|(total, _, shape)| Listing {
+                    shape,
+                    name: None,
+                    count: GUESSED * total / all,
+                    is_implied: true,
+                })
+                .collect()
         })
     }
 
@@ -213,7 +224,7 @@ impl Lookup<'_> {
         exact: bool,
     ) -> Arc<[Variant]> {
         let name = listing.name.filter(|_| self.vocabulary.reads_lemmas);
-        let key = (listing.shape + usize::from(is_donor) * (usize::MAX / 2), wanted.cloned(), name, exact);
+        let key = (listing.shape, is_donor, wanted.cloned(), name, exact);
         if let Some(known) = self.variants.get(&key) {
             return known.clone();
         }

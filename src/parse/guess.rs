@@ -3,6 +3,7 @@
 use ahash::AHashMap;
 
 use crate::fs::{Fs, Sym, Value};
+use crate::grammar::layers::has_subcategories;
 use crate::grammar::{Compiled, Lexeme};
 use crate::model::{Edit, edit};
 use crate::treebank::Reading;
@@ -47,7 +48,11 @@ fn renamed(lexeme: &Lexeme, name: Sym) -> Lexeme {
 
 impl Guesser {
     pub fn new(grammar: &Compiled) -> Self {
-        let mut words: Vec<_> = grammar.lexicon.words().collect();
+        // A lexicon with word classes lists every frame that a lemma may have, which says little of a new word's.
+        let mut words: Vec<_> = match has_subcategories(grammar.written()) {
+            true => grammar.lexicon.opened_words().collect(),
+            false => grammar.lexicon.words().collect(),
+        };
         words.sort_unstable_by_key(|word| word.0);
         let mut this = Self { shapes: Vec::new(), endings: AHashMap::new(), edits: AHashMap::new() };
         let mut numbers = AHashMap::new();

@@ -18,6 +18,7 @@ mod generalize;
 mod generate;
 mod induce;
 mod invented;
+mod judge;
 mod keeping;
 mod learn;
 mod limits;

@@ -10,7 +10,7 @@ use ahash::{AHashMap, AHashSet};
 use crate::fs::{Sym, mix};
 use crate::grammar::{Body, Rule};
 use crate::induce::annotate::strict::{Corpus, Skeleton};
-use crate::induce::constraints::laws::Test;
+use crate::induce::constraints::claims::Test;
 use crate::induce::rule::{LearnedRule, Origin, describe_join};
 
 /// The overlap of two categories' uses (Bhattacharyya's coefficient) that makes them a class.

@@ -1,14 +1,14 @@
 //! Agglomerative clustering of one skeleton's rules.
 //!
-//! The distance between two rules counts only the differences that some law cares about.
+//! The distance between two rules counts only the differences that some constraint cares about.
 //! 1. Rules at distance 0 are one cluster, however much else they differ in.
 //! 2. The heaviest two clusters at distance 1 are replaced by their join, for as long as one exists
 //!    that loses no agreement. Such a join admits just what the two did.
 //!
-//! Any further merge would admit what a law refuses, so that is where clustering stops.
+//! Any further merge would admit what a constraint refuses, so that is where clustering stops.
 
 use crate::fs::{Fs, Sym, Value, Workspace};
-use crate::induce::constraints::laws::{Case, Claim, Condition, Law, holds};
+use crate::induce::constraints::claims::{Claim, Condition, Constraint, Observed, holds};
 use crate::induce::constraints::values::{Column, Mask, Values};
 use crate::induce::rule::describe_join;
 
@@ -16,19 +16,19 @@ use crate::induce::rule::describe_join;
 pub const MAX_CELLS: usize = 256;
 
 pub struct Cluster {
-    /// The values of each column that a law names.
+    /// The values of each column that a constraint names.
     pub ranges: Vec<Condition>,
-    /// The agreement laws that hold, by number.
+    /// The agreement constraints that hold, by number.
     pub agreements: Vec<usize>,
     pub members: Vec<usize>,
     pub joins: Vec<String>,
 }
 
-/// For each column that a law names, the sets of its allowed values that no law tells apart.
-pub fn partitions(values: &Values, laws: &[Law]) -> Vec<(Column, Vec<Mask>)> {
+/// For each column that a constraint names, the sets of its allowed values that no constraint tells apart.
+pub fn partitions(values: &Values, constraints: &[Constraint]) -> Vec<(Column, Vec<Mask>)> {
     let mut partitions: Vec<(Column, Vec<Mask>)> = Vec::new();
-    for law in laws {
-        let (conditions, both_sides) = match &law.claim {
+    for constraint in constraints {
+        let (conditions, both_sides) = match &constraint.claim {
             Claim::Range(range) => (vec![*range], false),
             Claim::Implies(given, then) => (vec![*given, *then], true),
             Claim::Agree(_, unless) => (unless.clone(), true),
@@ -84,14 +84,17 @@ impl Names {
     }
 }
 
-/// Clusters that cover everything that the laws admit, and do not overlap.
-pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
-    let partitions = partitions(values, laws);
-    let agreements = laws.iter().enumerate().filter(|law| matches!(law.1.claim, Claim::Agree(..)));
+/// Clusters that cover everything that the constraints admit, and do not overlap.
+pub fn merge(values: &Values, constraints: &[Constraint], observations: &[&Observed]) -> Vec<Cluster> {
+    let partitions = partitions(values, constraints);
+    let agreements =
+        constraints.iter().enumerate().filter(|constraint| matches!(constraint.1.claim, Claim::Agree(..)));
     let names = Names {
         columns: (0..partitions.len()).map(|column| Sym::new(&column.to_string())).collect(),
         agreements: agreements
-            .map(|(law, _)| (law, ["^", "!"].map(|side| Sym::new(&format!("{side}{law}")))))
+            .map(|(constraint, _)| {
+                (constraint, ["^", "!"].map(|side| Sym::new(&format!("{side}{constraint}"))))
+            })
             .collect(),
     };
     let cells = partitions.iter().fold(vec![Vec::new()], |cells: Vec<Vec<Condition>>, (column, parts)| {
@@ -101,7 +104,7 @@ pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
             .collect()
     });
     let mut clusters: Vec<_> =
-        cells.iter().filter_map(|cell| describe(values, laws, &names, cell, cases)).collect();
+        cells.iter().filter_map(|cell| describe(values, constraints, &names, cell, observations)).collect();
     loop {
         clusters.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         let mut pairs = (0..clusters.len()).flat_map(|a| (a + 1..clusters.len()).map(move |b| (a, b)));
@@ -140,19 +143,19 @@ pub fn merge(values: &Values, laws: &[Law], cases: &[&Case]) -> Vec<Cluster> {
     clusters.into_iter().map(cluster).collect()
 }
 
-/// The cluster of the cases in one cell, unless a law refuses the cell.
+/// The cluster of the observations in one cell, unless a constraint refuses the cell.
 fn describe(
     values: &Values,
-    laws: &[Law],
+    constraints: &[Constraint],
     names: &Names,
     cell: &[Condition],
-    cases: &[&Case],
+    observations: &[&Observed],
 ) -> Option<Description> {
     let within =
         |(column, mask): Condition| cell.iter().any(|&(own, part)| own == column && part & !mask == 0);
-    if laws
+    if constraints
         .iter()
-        .any(|law| matches!(law.claim, Claim::Implies(given, then) if within(given) && !within(then)))
+        .any(|constraint| matches!(constraint.claim, Claim::Implies(given, then) if within(given) && !within(then)))
     {
         return None;
     }
@@ -162,18 +165,20 @@ fn describe(
         let node = space.add(Value::Sort(mask));
         space.put(root, name, node);
     }
-    for &(law, [mine, theirs]) in &names.agreements {
-        let waived = matches!(&laws[law].claim, Claim::Agree(_, unless) if unless.iter().any(|&condition| within(condition)));
+    for &(constraint, [mine, theirs]) in &names.agreements {
+        let waived = matches!(&constraints[constraint].claim, Claim::Agree(_, unless) if unless.iter().any(|&condition| within(condition)));
         let nodes = [space.add(Value::Any), space.add(Value::Any)];
         space.put(root, mine, nodes[0]);
         space.put(root, theirs, nodes[usize::from(waived)]);
     }
-    let inside: Vec<_> =
-        cases.iter().filter(|case| cell.iter().all(|&part| holds(values, &case.features, part))).collect();
+    let inside: Vec<_> = observations
+        .iter()
+        .filter(|observed| cell.iter().all(|&part| holds(values, &observed.features, part)))
+        .collect();
     Some(Description {
         fs: space.extract(root),
         joins: Vec::new(),
-        weight: inside.iter().map(|case| case.weight).sum(),
-        members: inside.iter().flat_map(|case| case.members.iter().copied()).collect(),
+        weight: inside.iter().map(|observed| observed.weight).sum(),
+        members: inside.iter().flat_map(|observed| observed.members.iter().copied()).collect(),
     })
 }

@@ -1,7 +1,7 @@
 //! Government: the values that a daughter may have in a rule, and how one daughter's values limit
 //! another's.
 
-use super::laws::{Case, Claim, Range, Test};
+use super::claims::{Claim, Observed, Range, Test};
 use super::values::{ABSENT, Column, Mask, Values, has};
 
 /// The most attributes of one daughter that are restricted, and the most implications in a rule.
@@ -60,9 +60,11 @@ pub fn ranges(
 }
 
 /// Local trees whose daughters are drawn from different occurrences of the rule.
-fn recombinations(cases: &[&Case]) -> Vec<Vec<u32>> {
-    let urn: Vec<_> =
-        cases.iter().flat_map(|case| std::iter::repeat_n(&case.features, case.weight as usize)).collect();
+fn recombinations(observations: &[&Observed]) -> Vec<Vec<u32>> {
+    let urn: Vec<_> = observations
+        .iter()
+        .flat_map(|observed| std::iter::repeat_n(&observed.features, observed.weight as usize))
+        .collect();
     let mut random = fastrand::Rng::with_seed(4);
     let mut draw = |daughter: usize| urn[random.u32(..urn.len() as u32) as usize][daughter];
     (0..(urn.len() * 8).min(MAX_SAMPLES)).map(|_| (0..urn[0].len()).map(&mut draw).collect()).collect()
@@ -74,11 +76,11 @@ pub fn implications(
     values: &Values,
     test: Test,
     columns: &[Column],
-    mut cases: Vec<&Case>,
+    mut observations: Vec<&Observed>,
     known: &[&Claim],
 ) -> Vec<(Claim, f64)> {
-    let total: f64 = cases.iter().map(|case| case.weight).sum();
-    if total < 2.0 * test.quorum() || cases[0].features.len() < 2 {
+    let total: f64 = observations.iter().map(|observed| observed.weight).sum();
+    if total < 2.0 * test.quorum() || observations[0].features.len() < 2 {
         return Vec::new();
     }
     let bit = |features: &[u32], (daughter, key): Column| {
@@ -86,11 +88,11 @@ pub fn implications(
     };
     let varies = |&column: &Column| {
         let mut counts = [0.0_f64; 32];
-        cases.iter().for_each(|case| counts[bit(&case.features, column)] += case.weight);
+        observations.iter().for_each(|observed| counts[bit(&observed.features, column)] += observed.weight);
         total - counts.into_iter().fold(0.0, f64::max) >= test.quorum()
     };
     let columns: Vec<_> = columns.iter().copied().filter(varies).collect();
-    let mut samples = recombinations(&cases);
+    let mut samples = recombinations(&observations);
     samples.retain(|sample| known.iter().all(|claim| claim.admits(values, sample)));
     let agreeing = |a, b| {
         known.iter().any(|claim| matches!(claim, Claim::Agree(pair, _) if *pair == [a, b] || *pair == [b, a]))
@@ -110,12 +112,14 @@ pub fn implications(
                 .map(|&column| rows.iter().map(|row| bit(row, column) as u8).collect())
                 .collect::<Vec<Vec<_>>>()
         };
-        let (seen, possible) =
-            (by_column(&mut cases.iter().map(|case| &case.features)), by_column(&mut samples.iter()));
+        let (seen, possible) = (
+            by_column(&mut observations.iter().map(|observed| &observed.features)),
+            by_column(&mut samples.iter()),
+        );
         let rows = |&(a, b): &(usize, usize)| {
             let (mut observed, mut chance) = ([[0.0; 32]; 32], [[0.0; 32]; 32]);
-            for ((&row, &value), case) in seen[a].iter().zip(&seen[b]).zip(&cases) {
-                observed[usize::from(row)][usize::from(value)] += case.weight;
+            for ((&row, &value), local) in seen[a].iter().zip(&seen[b]).zip(&observations) {
+                observed[usize::from(row)][usize::from(value)] += local.weight;
             }
             for (&row, &value) in possible[a].iter().zip(&possible[b]) {
                 chance[usize::from(row)][usize::from(value)] += 1.0;
@@ -126,12 +130,12 @@ pub fn implications(
         };
         let strength = |rows: &[(Mask, Range)]| rows.iter().map(|row| row.1.expected).sum::<f64>();
         let best = pairs.iter().map(rows).rev().max_by(|a, b| strength(&a.2).total_cmp(&strength(&b.2)));
-        // A conditional law splits a rule in two, which is worth it only if it refuses a good deal.
+        // A conditional constraint splits a rule in two, which is worth it only if it refuses a good deal.
         let Some((given, then, rows)) = best.filter(|best| strength(&best.2) >= 0.1 * total) else { break };
         pairs.retain(|&(a, b)| ![[given, then], [then, given]].contains(&[columns[a], columns[b]]));
         for (row, range) in rows {
             let claim = Claim::Implies((given, row), (then, range.mask));
-            cases.retain(|case| claim.admits(values, &case.features));
+            observations.retain(|observed| claim.admits(values, &observed.features));
             samples.retain(|sample| claim.admits(values, sample));
             found.push((claim, range.expected));
         }

@@ -1,4 +1,4 @@
-//! Finding the laws of each skeleton, from its own occurrences and from those of its family: the
+//! Finding the constraints of each skeleton, from its own occurrences and from those of its family: the
 //! skeletons that have a daughter with the same function.
 
 use std::collections::BTreeMap;
@@ -7,8 +7,8 @@ use ahash::AHashMap;
 use rayon::prelude::*;
 
 use super::agreement::agreements;
+use super::claims::{Claim, Constraint, Observed, Test, agrees, holds};
 use super::government::{Weighted, implications, ranges};
-use super::laws::{Case, Claim, Law, Test, agrees, holds};
 use super::values::{ABSENT, Column, OTHER, Values, has};
 use crate::fs::Sym;
 use crate::induce::annotate::strict::{Corpus, Daughter, Skeleton};
@@ -18,7 +18,7 @@ use crate::induce::rule::Support;
 /// A skeleton with its occurrences.
 pub struct Group {
     pub skeleton: Skeleton,
-    pub cases: Vec<Case>,
+    pub observations: Vec<Observed>,
 }
 
 /// What a category is like across the corpus, as a head or as a dependent.
@@ -35,12 +35,12 @@ pub struct Evidence<'a> {
     values: &'a Values,
     test: Test,
     backgrounds: AHashMap<(Sym, bool), Background>,
-    /// For each function, laws over a head (daughter 0) and its dependent (daughter 1).
-    families: BTreeMap<Vec<Sym>, Vec<Law>>,
+    /// For each function, constraints over a head (daughter 0) and its dependent (daughter 1).
+    families: BTreeMap<Vec<Sym>, Vec<Constraint>>,
 }
 
-fn weight<'c>(cases: impl IntoIterator<Item = &'c Case>) -> f64 {
-    cases.into_iter().map(|case| case.weight).sum()
+fn weight<'c>(observations: impl IntoIterator<Item = &'c Observed>) -> f64 {
+    observations.into_iter().map(|observed| observed.weight).sum()
 }
 
 /// Sums the weights of equal fillers.
@@ -52,14 +52,15 @@ fn summed(fillers: impl IntoIterator<Item = (u32, f64)>) -> Weighted {
 
 impl Group {
     pub fn count(&self) -> f64 {
-        weight(&self.cases)
+        weight(&self.observations)
     }
 
     /// The daughter whose f-structure is the mother's; of several, the one that has the PRED.
     fn head(&self, corpus: &Corpus) -> Option<usize> {
         let heads =
             || (0..self.skeleton.daughters.len()).filter(|&index| self.skeleton.daughters[index].is_head());
-        let first = self.cases.first().map(|case| &corpus.observations[case.members[0]].fillers);
+        let first =
+            self.observations.first().map(|observed| &corpus.observations[observed.members[0]].fillers);
         let named = heads().find(|&index| first.is_some_and(|fillers| fillers[index].1.is_some()));
         named
             .or_else(|| {
@@ -68,11 +69,11 @@ impl Group {
             .or(heads().next())
     }
 
-    /// The cases as a head and one dependent. Without a head, the dependent stands in both places.
-    fn pairs(&self, head: Option<usize>, dependent: usize) -> impl Iterator<Item = Case> + '_ {
-        self.cases.iter().map(move |case| Case {
-            features: vec![case.features[head.unwrap_or(dependent)], case.features[dependent]],
-            ..case.clone()
+    /// The observations as a head and one dependent. Without a head, the dependent stands in both places.
+    fn pairs(&self, head: Option<usize>, dependent: usize) -> impl Iterator<Item = Observed> + '_ {
+        self.observations.iter().map(move |observed| Observed {
+            features: vec![observed.features[head.unwrap_or(dependent)], observed.features[dependent]],
+            ..observed.clone()
         })
     }
 
@@ -107,7 +108,8 @@ impl<'a> Evidence<'a> {
         let mut members: BTreeMap<Vec<Sym>, Vec<(&Group, usize)>> = BTreeMap::new();
         for group in groups {
             for (index, daughter) in group.skeleton.daughters.iter().enumerate() {
-                let own = group.cases.iter().map(|case| (case.features[index], case.weight));
+                let own =
+                    group.observations.iter().map(|observed| (observed.features[index], observed.weight));
                 fillers.entry((daughter.category, daughter.is_head())).or_default().extend(own);
             }
             group.dependents().for_each(|(index, daughter)| {
@@ -136,27 +138,32 @@ impl<'a> Evidence<'a> {
         self.backgrounds.get(&(daughter.category, daughter.is_head()))
     }
 
-    fn law(&self, claim: Claim, expected: f64, cases: &[Case], pooled: bool) -> Law {
-        let applies = |case: &&Case| match &claim {
+    fn constraint(&self, claim: Claim, expected: f64, observations: &[Observed], pooled: bool) -> Constraint {
+        let applies = |observed: &&Observed| match &claim {
             Claim::Range(_) => true,
-            Claim::Implies(given, _) => holds(self.values, &case.features, *given),
+            Claim::Implies(given, _) => holds(self.values, &observed.features, *given),
             Claim::Agree(columns, unless) => {
-                agrees(self.values, &case.features, *columns).is_some()
-                    && !unless.iter().any(|&c| holds(self.values, &case.features, c))
+                agrees(self.values, &observed.features, *columns).is_some()
+                    && !unless.iter().any(|&c| holds(self.values, &observed.features, c))
             }
         };
-        let (obeying, breaking): (Vec<_>, Vec<_>) =
-            cases.iter().filter(applies).partition(|case| claim.admits(self.values, &case.features));
+        let (obeying, breaking): (Vec<_>, Vec<_>) = observations
+            .iter()
+            .filter(applies)
+            .partition(|observed| claim.admits(self.values, &observed.features));
         let places = breaking
             .iter()
-            .flat_map(|case| &case.members)
+            .flat_map(|observed| &observed.members)
             .flat_map(|&member| &self.corpus.observations[member].places);
         let mut exceptions: Vec<_> = places.map(|place| place.0).collect();
         exceptions.sort_unstable();
-        Law { support: Support { obeying: weight(obeying) as usize, expected, exceptions, pooled }, claim }
+        Constraint {
+            support: Support { obeying: weight(obeying) as usize, expected, exceptions, pooled },
+            claim,
+        }
     }
 
-    fn family_laws(&self, members: &[(&Group, usize)]) -> Vec<Law> {
+    fn family_laws(&self, members: &[(&Group, usize)]) -> Vec<Constraint> {
         let (mut all, mut headed, mut chance, mut keys) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut shares: BTreeMap<Sym, (&Daughter, f64)> = BTreeMap::new();
         for &(group, index) in members {
@@ -173,15 +180,18 @@ impl<'a> Evidence<'a> {
         }
         keys.sort_unstable();
         keys.dedup();
-        let observed = summed(all.iter().map(|case| (case.features[1], case.weight)));
+        let observed = summed(all.iter().map(|observed| (observed.features[1], observed.weight)));
         let ranges = ranges(self.values, self.test, &keys, observed, chance).into_iter();
-        let ranges = ranges
-            .map(|(key, range)| self.law(Claim::Range(((1, key), range.mask)), range.expected, &all, true));
+        let ranges = ranges.map(|(key, range)| {
+            self.constraint(Claim::Range(((1, key), range.mask)), range.expected, &all, true)
+        });
         let agreements = agreements(self.values, self.test, &headed).into_iter();
-        ranges.chain(agreements.map(|(claim, expected)| self.law(claim, expected, &headed, true))).collect()
+        ranges
+            .chain(agreements.map(|(claim, expected)| self.constraint(claim, expected, &headed, true)))
+            .collect()
     }
 
-    /// Whether a family's law says anything about these daughters, and they keep to it well enough.
+    /// Whether a family's constraint says anything about these daughters, and they keep to it well enough.
     fn adopts(&self, group: &Group, claim: &Claim) -> bool {
         let fillers = |daughter: usize| {
             self.background(&group.skeleton.daughters[daughter]).map_or(&[][..], |b| &b.fillers)
@@ -194,7 +204,7 @@ impl<'a> Evidence<'a> {
                 .sum::<f64>()
         };
         let bites = match *claim {
-            // A category that could never obey is outside the law, not banned by it.
+            // A category that could never obey is outside the constraint, not banned by it.
             Claim::Range((column, mask)) => {
                 share(column, &|bit| !has(mask, bit)) > 0.0 && share(column, &|bit| has(mask, bit)) > 0.0
             }
@@ -203,25 +213,30 @@ impl<'a> Evidence<'a> {
             }
             Claim::Implies(..) => true,
         };
-        let breaking = weight(group.cases.iter().filter(|case| !claim.admits(self.values, &case.features)));
+        let breaking = weight(
+            group.observations.iter().filter(|observed| !claim.admits(self.values, &observed.features)),
+        );
         let total = match *claim {
             Claim::Agree(columns, _) => weight(
-                group.cases.iter().filter(|case| agrees(self.values, &case.features, columns).is_some()),
+                group
+                    .observations
+                    .iter()
+                    .filter(|observed| agrees(self.values, &observed.features, columns).is_some()),
             ),
             _ => group.count(),
         };
         bites && self.test.tolerates(breaking, total)
     }
 
-    /// The columns that a rule's own laws may name. An attribute of the mother's f-structure belongs
+    /// The columns that a rule's own constraints may name. An attribute of the mother's f-structure belongs
     /// to the daughter that most often brings it.
     fn columns(&self, group: &Group) -> Vec<Column> {
         let daughters = &group.skeleton.daughters;
         let brings = |(daughter, key): Column| {
-            let own = |case: &&Case| {
-                self.values.sparse[case.features[daughter] as usize].iter().any(|f| f.0 == key && f.2)
+            let own = |observed: &&Observed| {
+                self.values.sparse[observed.features[daughter] as usize].iter().any(|f| f.0 == key && f.2)
             };
-            (weight(group.cases.iter().filter(own)) as usize, std::cmp::Reverse(daughter))
+            (weight(group.observations.iter().filter(own)) as usize, std::cmp::Reverse(daughter))
         };
         let own = |index: usize| {
             self.background(&daughters[index])
@@ -241,28 +256,32 @@ impl<'a> Evidence<'a> {
         all.iter().copied().filter(|column| !yields(column)).collect()
     }
 
-    pub fn laws(&self, group: &Group) -> Vec<Law> {
+    pub fn constraints(&self, group: &Group) -> Vec<Constraint> {
         let (values, head) = (self.values, group.head(self.corpus));
-        let mut laws: Vec<Law> = Vec::new();
+        let mut constraints: Vec<Constraint> = Vec::new();
         for (index, daughter) in group.dependents() {
             let places = [head.unwrap_or(index), index];
             let family = self.families.get(&daughter.link).into_iter().flatten();
-            let usable = family.filter(|law| head.is_some() || matches!(law.claim, Claim::Range(_)));
-            let placed = usable.map(|law| Law { claim: law.claim.placed(places), ..law.clone() });
-            laws.extend(placed.filter(|law| self.adopts(group, &law.claim)));
+            let usable =
+                family.filter(|constraint| head.is_some() || matches!(constraint.claim, Claim::Range(_)));
+            let placed = usable.map(|constraint| Constraint {
+                claim: constraint.claim.placed(places),
+                ..constraint.clone()
+            });
+            constraints.extend(placed.filter(|constraint| self.adopts(group, &constraint.claim)));
             let pairs: Vec<_> =
                 group.pairs(head, index).filter(|_| head.is_some() && daughter.route == 0).collect();
             for (claim, expected) in agreements(values, self.test, &pairs) {
                 let claim = claim.placed(places);
-                let same = |law: &Law| matches!((&law.claim, &claim), (Claim::Agree(a, _), Claim::Agree(b, _)) if a == b);
-                if !laws.iter().any(same) {
-                    laws.push(self.law(claim, expected, &group.cases, false));
+                let same = |constraint: &Constraint| matches!((&constraint.claim, &claim), (Claim::Agree(a, _), Claim::Agree(b, _)) if a == b);
+                if !constraints.iter().any(same) {
+                    constraints.push(self.constraint(claim, expected, &group.observations, false));
                 }
             }
         }
-        for law in &mut laws {
+        for constraint in &mut constraints {
             // A rule need not allow for the absence of what its category always has.
-            if let Claim::Range(((daughter, key), mask)) = &mut law.claim {
+            if let Claim::Range(((daughter, key), mask)) = &mut constraint.claim {
                 let fillers =
                     self.background(&group.skeleton.daughters[*daughter]).map_or(&[][..], |b| &b.fillers);
                 if !has(*mask, OTHER)
@@ -272,33 +291,38 @@ impl<'a> Evidence<'a> {
                 }
             }
             // An exception that this rule never needs would only split it for nothing.
-            if let Claim::Agree(_, unless) = &mut law.claim {
+            if let Claim::Agree(_, unless) = &mut constraint.claim {
                 unless.retain(|&condition| {
-                    group.cases.iter().any(|case| holds(values, &case.features, condition))
+                    group.observations.iter().any(|observed| holds(values, &observed.features, condition))
                 });
             }
         }
         let mut columns = self.columns(group);
         for (index, daughter) in group.skeleton.daughters.iter().enumerate() {
             let lawful = |filler: &(u32, f64)| {
-                let obeys = |law: &Law| !matches!(law.claim, Claim::Range(((at, key), mask)) if at == index && !has(mask, values.profiles[filler.0 as usize][key]));
-                laws.iter().all(obeys)
+                let obeys = |constraint: &Constraint| !matches!(constraint.claim, Claim::Range(((at, key), mask)) if at == index && !has(mask, values.profiles[filler.0 as usize][key]));
+                constraints.iter().all(obeys)
             };
-            let observed =
-                summed(group.cases.iter().map(|case| (case.features[index], case.weight)).filter(lawful));
+            let observed = summed(
+                group
+                    .observations
+                    .iter()
+                    .map(|observed| (observed.features[index], observed.weight))
+                    .filter(lawful),
+            );
             let chance = self
                 .background(daughter)
                 .map_or(Vec::new(), |b| b.fillers.iter().copied().filter(lawful).collect());
             let keys: Vec<_> =
                 columns.iter().filter(|column| column.0 == index).map(|column| column.1).collect();
             // A head is far less often limited by its rule than a dependent, so more of what
-            // looks like a law there is an accident of the corpus.
+            // looks like a constraint there is an accident of the corpus.
             let test = self.test.scaled(if Some(index) == head && !group.is_closed() { 3.0 } else { 1.0 });
             for (key, range) in ranges(values, test, &keys, observed, chance) {
-                laws.push(self.law(
+                constraints.push(self.constraint(
                     Claim::Range(((index, key), range.mask)),
                     range.expected,
-                    &group.cases,
+                    &group.observations,
                     false,
                 ));
             }
@@ -307,22 +331,26 @@ impl<'a> Evidence<'a> {
         columns.extend(head.into_iter().flat_map(|head| {
             (0..values.keys.len()).filter(|&key| values.is_function(key)).map(move |key| (head, key))
         }));
-        let known: Vec<_> = laws.iter().map(|law| &law.claim).collect();
+        let known: Vec<_> = constraints.iter().map(|constraint| &constraint.claim).collect();
         let regular = group
-            .cases
+            .observations
             .iter()
-            .filter(|case| known.iter().all(|claim| claim.admits(values, &case.features)))
+            .filter(|observed| known.iter().all(|claim| claim.admits(values, &observed.features)))
             .collect();
         let conditional = implications(values, self.test.scaled(1.5), &columns, regular, &known);
-        laws.extend(
-            conditional.into_iter().map(|(claim, expected)| self.law(claim, expected, &group.cases, false)),
+        constraints.extend(
+            conditional
+                .into_iter()
+                .map(|(claim, expected)| self.constraint(claim, expected, &group.observations, false)),
         );
-        let cells = |laws: &[Law]| {
-            partitions(values, laws).iter().fold(1_usize, |cells, parts| cells.saturating_mul(parts.1.len()))
+        let cells = |constraints: &[Constraint]| {
+            partitions(values, constraints)
+                .iter()
+                .fold(1_usize, |cells, parts| cells.saturating_mul(parts.1.len()))
         };
-        while cells(&laws) > MAX_CELLS {
-            laws.pop();
+        while cells(&constraints) > MAX_CELLS {
+            constraints.pop();
         }
-        laws
+        constraints
     }
 }

@@ -74,8 +74,8 @@ pub fn find(trees: &Trees, corpus: &Corpus) -> Agreements {
     // A dependent agrees in the same way on both sides of its head.
     let mut by_function = BTreeMap::<_, Vec<usize>>::new();
     for &step in counts.keys() {
-        let own = &trees.steps[step];
-        by_function.entry((own.function, &own.links[own.dependent()])).or_default().push(step);
+        let taken = &trees.steps[step];
+        by_function.entry((taken.function, &taken.links[taken.dependent()])).or_default().push(step);
     }
     let mut found = BTreeMap::new();
     for ((_, link), steps) in by_function {
@@ -90,17 +90,17 @@ pub fn find(trees: &Trees, corpus: &Corpus) -> Agreements {
             steps.iter().flat_map(|step| counts[step].keys().map(move |category| (step, category)))
         {
             let samples = samples(&|other| other == category);
-            let mut own = search(&samples, link.is_empty());
+            let mut agreeing = search(&samples, link.is_empty());
             // Where all categories agree alike, they share one statement of it.
             let fits = |shared: &&Agreement| {
                 let (obeying, breaking) = shared.tally(&samples);
                 breaking <= TOLERATED * obeying + 1.0
             };
             let shared: Vec<_> = pooled.iter().filter(fits).cloned().collect();
-            own.retain(|found| shared.iter().all(|shared| shared.keys != found.keys));
-            own.extend(shared);
-            own.sort_by_key(|agreement| agreement.keys);
-            found.extend((!own.is_empty()).then_some(((step, category), own)));
+            agreeing.retain(|found| shared.iter().all(|shared| shared.keys != found.keys));
+            agreeing.extend(shared);
+            agreeing.sort_by_key(|agreement| agreement.keys);
+            found.extend((!agreeing.is_empty()).then_some(((step, category), agreeing)));
         }
     }
     found

@@ -165,7 +165,7 @@ impl Writer<'_> {
         let features = if options.len() == 1 { options.remove(0) } else { vec![Schema::Any(options)] };
         let pred = family.has_pred().then(|| self.predicate(family, lemma, frames));
         let schemata = pred.into_iter().chain(features).collect();
-        let count = Some(counts.values().sum::<usize>() as u64).filter(|&count| count > 0);
+        let count = Some(counts.values().sum::<usize>() as u64);
         Entry { count, ..Entry::new(word, self.names.states[&class], schemata, Place::default()) }
     }
 

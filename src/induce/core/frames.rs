@@ -55,7 +55,7 @@ impl<'a> Frames<'a> {
     pub fn of(&self, family: Family, lemma: Sym) -> Vec<Frame> {
         let inventory = &self.families[&family];
         let none = Default::default();
-        let (own, seen) = inventory.lemmas.get(&lemma).unwrap_or(&none);
+        let (counted, seen) = inventory.lemmas.get(&lemma).unwrap_or(&none);
         let cluster = inventory.clusters.get(&self.classes.lemma(family, lemma));
         let share = |counts: &Counts, set: &Vec<Sym>| {
             counts.get(set).map_or(0.0, |n| n / counts.values().sum::<f32>())
@@ -63,8 +63,8 @@ impl<'a> Frames<'a> {
         let takes = |&&(frame, common): &&(Frame, f32)| {
             let set = inventory.set(frame);
             let (count, prior) =
-                (own.get(&set).copied().unwrap_or(0.0), cluster.map_or(1.0, |c| share(c, &set)));
-            let chance = (count + PRIOR * prior) / (own.values().sum::<f32>() + PRIOR);
+                (counted.get(&set).copied().unwrap_or(0.0), cluster.map_or(1.0, |c| share(c, &set)));
+            let chance = (count + PRIOR * prior) / (counted.values().sum::<f32>() + PRIOR);
             (chance >= LIKELY || count >= 4.0)
                 && (common >= COMMON || seen.iter().filter(|&&f| f == frame).count() > 1)
         };

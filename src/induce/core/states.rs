@@ -77,8 +77,8 @@ impl Makeup {
         let all =
             self.counts.keys().chain(others.counts.keys().filter(|found| !self.counts.contains_key(found)));
         let cost = |found| {
-            let (own, other) = (share(self, found), 0.005 + 0.99 * share(others, found));
-            -own * other.ln() - (1.0 - own) * (1.0 - other).ln()
+            let (ours, other) = (share(self, found), 0.005 + 0.99 * share(others, found));
+            -ours * other.ln() - (1.0 - ours) * (1.0 - other).ln()
         };
         all.filter(|found| !ignored.contains(found)).map(cost).sum()
     }
@@ -147,9 +147,9 @@ impl Builder<'_> {
         let profile = self.contexts.of_nodes(&nodes);
         let (mut makeup, step) = (Makeup::default(), self.kinds.steps[kind]);
         makeup.add(&self.contexts, self.forms, &nodes);
-        let [own, all] = [category, Sym::EMPTY]
+        let [in_category, all] = [category, Sym::EMPTY]
             .map(|category| self.loops.get(&(step, category)).copied().unwrap_or_default());
-        let loops = [0, 1].map(|side| own[side] + 0.2 * all[side]);
+        let loops = [0, 1].map(|side| in_category[side] + 0.2 * all[side]);
         // A step that mostly leaves its mark, as a subject does, must lead to a subcategory that has it.
         let is_marking = self.contexts.trees.steps[step].is_binary() && loops[1] < loops[0];
         let shows = |state: usize| {

@@ -147,9 +147,9 @@ fn weights(trees: &Trees) -> Vec<f32> {
         let length = tokens.len() as f32;
         let share = (WORDS / length).min(1.0);
         let whole = each * (length / SHORT).min(1.0).powi(2);
-        for id in trees.tokens[tokens.start].node..=*root {
-            weights[id] = whole
-                * if trees.nodes[id].token == trees.nodes[*root].token { share.sqrt().sqrt() } else { share };
+        let nodes = trees.tokens[tokens.start].node..=*root;
+        for (weight, node) in weights[nodes.clone()].iter_mut().zip(&trees.nodes[nodes]) {
+            *weight = whole * if node.token == trees.nodes[*root].token { share.powf(0.25) } else { share };
         }
     }
     weights

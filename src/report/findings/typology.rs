@@ -119,7 +119,7 @@ impl<'a> Tally<'a> {
 }
 
 /// Each constraint of the regular rules, with the function of its daughter.
-fn constraints(rules: &[LearnedRule]) -> impl Iterator<Item = (Sym, &crate::induce::Constraint)> {
+fn constraints(rules: &[LearnedRule]) -> impl Iterator<Item = (Sym, &crate::induce::Restriction)> {
     rules.iter().filter(|rule| rule.origin != Origin::Exception).flat_map(|rule| {
         rule.constraints.iter().filter_map(|constraint| {
             match Role::of_path(&rule.skeleton.daughters[constraint.daughter].link) {

@@ -1,11 +1,11 @@
-//! What must hold of a rule's daughters, and the one test that every such law has to pass.
+//! What must hold of a rule's daughters, and the one test that every such constraint has to pass.
 
 use super::values::{ABSENT, ANY, Column, Mask, OTHER, Values, has};
 use crate::induce::rule::Support;
 
-/// A local tree as the laws see it: the features of each daughter, and how often it occurs.
+/// A local tree as the constraints see it: the features of each daughter, and how often it occurs.
 #[derive(Clone)]
-pub struct Case {
+pub struct Observed {
     pub features: Vec<u32>,
     pub weight: f64,
     /// The observations behind it, by number.
@@ -26,7 +26,7 @@ pub enum Claim {
 }
 
 #[derive(Clone, Debug)]
-pub struct Law {
+pub struct Constraint {
     pub claim: Claim,
     pub support: Support,
 }
@@ -54,7 +54,7 @@ impl Claim {
     }
 }
 
-/// The significance test. A law is kept if the violations that chance would give outnumber the real
+/// The significance test. A constraint is kept if the violations that chance would give outnumber the real
 /// ones, plus a half, by `odds` to one, and if the real ones are rare.
 #[derive(Clone, Copy)]
 pub struct Test {
@@ -70,7 +70,7 @@ pub struct Range {
 }
 
 impl Test {
-    /// `strictness` runs from 0 to 1. The more skeletons there are, the more laws would hold by
+    /// `strictness` runs from 0 to 1. The more skeletons there are, the more constraints would hold by
     /// accident, so the odds grow with the logarithm of their number.
     pub fn new(strictness: f64, skeletons: usize) -> Self {
         let factor = if strictness > 0.0 { 2.0_f64.powf(5.0 * (1.0 - strictness)) } else { f64::INFINITY };
@@ -83,7 +83,7 @@ impl Test {
         Self { odds: self.odds * factor, ..self }
     }
 
-    /// The fewest occurrences from which a law can be learned.
+    /// The fewest occurrences from which a constraint can be learned.
     pub fn quorum(self) -> f64 {
         self.odds / 4.0
     }
@@ -95,7 +95,7 @@ impl Test {
         weight >= self.odds * (exceptions + 0.5) && exceptions <= self.tolerance * total
     }
 
-    /// Whether a rule with so many exceptions can still be held to a law of its whole family.
+    /// Whether a rule with so many exceptions can still be held to a constraint of its whole family.
     pub fn tolerates(self, exceptions: f64, total: f64) -> bool {
         exceptions <= (2.0 * self.tolerance * total).max(if total >= 4.0 { 1.0 } else { 0.0 })
     }
