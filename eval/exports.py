@@ -44,12 +44,14 @@ def structures(found: list[Any]) -> set[str]:
     return {spelled(fs) for fs in found}
 
 
-def parses(grammar: Path, sentences: list[list[str]], folder: Path) -> list[list[Any]]:
+def parses(grammar: Path, sentences: list[list[str]], folder: Path, *options: str) -> list[list[Any]]:
     blocks = (
         "".join(f"{n}\t{word}" + "\t_" * 8 + "\n" for n, word in enumerate(words, 1)) for words in sentences
     )
     (folder / "in.conllu").write_text("\n".join(blocks), encoding="utf-8")
-    output = lfgrow("parse", grammar, folder / "in.conllu", "--strict", "--all", "--to", "json").output
+    output = lfgrow(
+        "parse", grammar, folder / "in.conllu", "--strict", "--all", "--to", "json", *options
+    ).output
     return [sorted(json.loads(line)["parses"], key=json.dumps) for line in output.split("\n")[:-1]]
 
 
@@ -69,24 +71,32 @@ def damaged(words: list[str], lexicon: dict[str, str], chance: random.Random) ->
     return words[:at] + middle + words[at + 2 :]
 
 
-def compare(name: str, grammar: Path, sentences: list[list[str]], folder: Path) -> list[object]:
-    own = parses(grammar, sentences, folder)
-    in_prolog = prolog_structures(exported(grammar, "prolog", folder), sentences)
+def compare(
+    name: str, grammar: Path, sentences: list[list[str]], folder: Path, *options: str
+) -> list[object]:
+    own = parses(grammar, sentences, folder, *options)
+    in_prolog = prolog_structures(exported(grammar, "prolog", folder, *options), sentences)
     results = {
         "NLTK": [
             bool(a) == b
-            for a, b in zip(own, nltk_verdicts(exported(grammar, "nltk", folder), sentences), strict=True)
+            for a, b in zip(
+                own, nltk_verdicts(exported(grammar, "nltk", folder, *options), sentences), strict=True
+            )
         ],
         "Prolog": [
             structures([p["fs"] for p in a]) == structures(b) for a, b in zip(own, in_prolog, strict=True)
         ],
         "XLE": [
             a == b
-            for a, b in zip(own, parses(exported(grammar, "xle", folder), sentences, folder), strict=True)
+            for a, b in zip(
+                own, parses(exported(grammar, "xle", folder, *options), sentences, folder), strict=True
+            )
         ],
         "PCFG": [
             b or not a
-            for a, b in zip(own, pcfg_verdicts(exported(grammar, "pcfg", folder), sentences), strict=True)
+            for a, b in zip(
+                own, pcfg_verdicts(exported(grammar, "pcfg", folder, *options), sentences), strict=True
+            )
         ],
     }
     wrong = [
@@ -107,6 +117,17 @@ def corpus(language: str, count: int, folder: Path) -> list[object]:
     output = lfgrow("convert", PROJECT / f"corpora/{language}.jsonl", "--to", "conllu").output
     good = chance.sample(forms(output), count)
     return compare(language, grammar, good + [damaged(words, lexicon, chance) for words in good * 3], folder)
+
+
+def core(count: int, folder: Path) -> list[object]:
+    """The core that is learned from the English corpus as dependencies, which has subcategories."""
+    text = lfgrow("convert", PROJECT / "corpora/english.jsonl", "--to", "conllu").output
+    (folder / "english.conllu").write_text(text, encoding="utf-8")
+    lfgrow("learn", folder / "english.conllu", "--epochs", 0, "--out", folder / "english")
+    chance, lexicon = random.Random(1), {row[1]: row[3] for rows in word_rows(text) for row in rows}
+    good = chance.sample([words for words in forms(text) if len(words) <= 6], count)
+    sentences = good + [damaged(words, lexicon, chance) for words in good * 3]
+    return compare("english, core", folder / "english/grammar.lfg", sentences, folder, "--core")
 
 
 def odd_words(folder: Path) -> list[object]:
@@ -183,7 +204,11 @@ def main() -> None:
                 )
             return
         rows = [corpus(language, arguments.sentences, folder) for language in ["english", "japanese"]]
-        print_table("Every export agrees", ["grammar", "accepted", "refused"], [*rows, odd_words(folder)])
+        print_table(
+            "Every export agrees",
+            ["grammar", "accepted", "refused"],
+            [*rows, core(arguments.sentences, folder), odd_words(folder)],
+        )
     with tempfile.TemporaryDirectory() as name:
         documented(Path(name))
 

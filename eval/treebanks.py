@@ -73,14 +73,15 @@ def measure(name: str, folder: Path, learned: Run | None) -> tuple[list[object],
     from_words = official(dev, lfgrow("parse", model, bare, "--to", "conllu").output, folder)[1]
     has_peer = (DATA / f"peers/udpipe/{name}.model").exists()
     peer = official(dev, run(*udpipe(name, tagged)).output, folder)[1] if has_peer else ""
-    best = max(baselines, key=lambda scores: scores["las"])
+    (neural,) = (scores["las"] for scores in baselines if scores["system"] == "neural")
+    best = max(scores["las"] for scores in baselines if scores["system"] != "neural")
     cost = [round(learned.seconds), round(learned.megabytes)] if learned else ["", ""]
     coverage = [100 * metrics["licensed"] / metrics["pairs"], grammar["licensed"]]
     size = round((model / "model.bin").stat().st_size / 1e6)
     structures = [grammar["triples"]["f"], grammar["preds_only"]["f"], grammar["full"]]
     return (
-        [name, metrics["strict_rules"], metrics["rules"], *coverage, *cost, size],
-        [name, uas, las, peer, f"{best['las']:.2f} {best['system']}", from_words, *structures],
+        [name, metrics["strict_rules"], metrics["rules"], metrics["core_rules"], *coverage, *cost, size],
+        [name, uas, las, neural, best, peer, from_words, *structures],
     )
 
 
@@ -125,9 +126,9 @@ def main() -> None:
     # A child's peak memory is never less than this script's, so learning comes before any treebank is read.
     runs = {name: learn(name, arguments.work / name) for name in arguments.names if not arguments.reuse}
     rows = [measure(name, arguments.work / name, runs.get(name)) for name in arguments.names]
-    header = ["treebank", "strict rules", "rules", "train licensed", "dev licensed"]
+    header = ["treebank", "strict rules", "rules", "core rules", "train licensed", "dev licensed"]
     print_table("Grammars", [*header, "learn s", "learn MB", "model MB"], [row[0] for row in rows])
-    header = ["treebank", "UAS", "LAS", "UDPipe LAS", "best baseline", "LAS from words"]
+    header = ["treebank", "UAS", "LAS", "neural", "best other baseline", "UDPipe LAS", "LAS from words"]
     print_table("Parses of dev", [*header, "triple F", "preds F", "full"], [row[1] for row in rows])
     header = ["treebank", "tried", "generated", "best", "ten best", "ms a sentence"]
     print_table(

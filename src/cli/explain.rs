@@ -107,7 +107,7 @@ fn rule(model: &Path, line: usize, reader: &mut Reader) -> Result<String> {
     }
     let (grammar, path) = (folder::open_grammar(reader, model)?, folder::locate(model, folder::EVIDENCE));
     let place = Place::file(&model.join(folder::GRAMMAR)).at(line);
-    let rules = || grammar.source.rules.iter();
+    let rules = || grammar.written().rules.iter();
     let nearest =
         rules().map(|rule| rule.place.line).min_by_key(|start| (start.abs_diff(line), line > *start));
     let absent = || {
@@ -115,7 +115,12 @@ fn rule(model: &Path, line: usize, reader: &mut Reader) -> Result<String> {
             .error("no rule starts on this line")
             .help(format!("the nearest is on line {}", nearest.unwrap_or(0)))
     };
-    let text = rules().find(|rule| rule.place.line == line).ok_or_else(absent)?.to_string();
+    let written = rules().find(|rule| rule.place.line == line).ok_or_else(absent)?;
+    let Some(text) =
+        grammar.source.rules.iter().find(|rule| rule.place == written.place).map(ToString::to_string)
+    else {
+        return Ok(explanation::core_rule(written));
+    };
     let all = evidence::read(&reader.decoder.file(&path)?, Place::file(&path))?;
     Ok(match all.iter().find(|learned| learned.rule == text) {
         Some(rule) => explanation::rule(rule),

@@ -121,7 +121,8 @@ impl Lookup<'_> {
         let (given, mut is_borrowed) = (self.given(token), false);
         if let Some((tags, lemma)) = &given {
             listings.retain(|listing| !self.variants(listing, Some(tags), false, exact).is_empty());
-            if listings.is_empty() {
+            is_borrowed = listings.is_empty();
+            if is_borrowed {
                 listings
                     .extend(self.donors(tags).iter().map(|donor| Listing { name: Some(*lemma), ..*donor }));
             }

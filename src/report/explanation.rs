@@ -125,3 +125,22 @@ pub fn rule(rule: &RuleEvidence) -> String {
         merges::tables(rule).iter().map(Table::aligned).flat_map(|table| ["\n".to_owned(), table]).collect();
     printable(&format!("{}.\n\n{origin}\n{tables}", rule.rule))
 }
+
+/// A rule of the core, with how often the treebank has each of its daughters there.
+pub fn core_rule(rule: &crate::grammar::Rule) -> String {
+    let mut text = format!("{rule}.\n\nIt is a rule of the core");
+    text.extend(rule.count.map(|count| format!(", and occurs {count} time(s)")));
+    text.extend(rule.example().map(|example| format!(", as in: {example}")));
+    text.push('\n');
+    let daughters = rule.body.daughters();
+    for ((category, _), count) in
+        daughters.iter().zip(&rule.daughter_counts).filter(|_| daughters.len() == rule.daughter_counts.len())
+    {
+        text += &if *count == 0 {
+            format!("  {category} by analogy\n")
+        } else {
+            format!("  {category} {count} time(s)\n")
+        };
+    }
+    super::printable(&text)
+}

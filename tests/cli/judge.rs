@@ -111,6 +111,10 @@ fn the_core_knows_order_number_obligation_government_and_agreement() {
     }
     let scores = judged(&desk, "model", "the dog will eat the cake .\nthe dog will eats the cake .\n");
     assert!(scores[0]["score"].as_f64() > scores[1]["score"].as_f64());
+    let line =
+        desk.read("model/grammar.lfg").lines().position(|line| line.contains(": @SUBJ-AGREEMENT")).unwrap()
+            + 1;
+    assert_has(&desk.run(&format!("explain model --rule {line}")), "It is a rule of the core, and occurs");
     assert_has(&desk.read("model/report.html"), "NP: det amod* NOUN");
 
     // Without subcategories, the same trees give a grammar that takes most of the bad sentences.
