@@ -48,8 +48,10 @@ pub fn has_subcategories(grammar: &Grammar) -> bool {
 
 fn is_learned(grammar: &Grammar) -> bool {
     let marks = &grammar.optimality;
-    grammar.rules.iter().any(|rule| rule.count.is_some())
-        && marks.ungrammatical.iter().chain(&marks.nogood).any(|&mark| mark == rare())
+    let mut counts =
+        grammar.rules.iter().map(|rule| rule.count).chain(grammar.entries.iter().map(|entry| entry.count));
+    marks.ungrammatical.iter().chain(&marks.nogood).any(|&mark| mark == rare())
+        && counts.any(|count| count.is_some())
 }
 
 fn unmarked(schemata: &[Schema], mark: &Schema) -> Vec<Schema> {
@@ -92,8 +94,18 @@ pub fn periphery(grammar: &Grammar) -> Option<Grammar> {
         Rule { body, note: rule.note.clone(), daughter_counts: Vec::new(), ..*rule }
     };
     let rules = grammar.rules.iter().filter(|rule| !is_core(rule, &in_core)).map(strip).collect();
+    // Where the rules have been written anew, a word's class stays only if they name it.
+    let bodies = grammar.rules.iter().chain(&grammar.metacategories).filter(|_| !erases);
+    let named: AHashSet<_> =
+        bodies.flat_map(|rule| rule.body.daughters()).map(|daughter| daughter.0).collect();
     let entry = |entry: &Entry| Entry {
-        category: erase(entry.category),
+        category: if erases {
+            erase(entry.category)
+        } else if named.contains(&entry.category) {
+            entry.category
+        } else {
+            plain(entry.category)
+        },
         schemata: unmarked(&entry.schemata, &mark),
         ..*entry
     };

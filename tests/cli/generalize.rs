@@ -134,6 +134,6 @@ fn paths_to_a_distant_governor_become_functional_uncertainty() {
 fn entries_are_a_template_call_and_a_difference_with_their_counts() {
     let grammar = learned(&mut Language::new(6, false), "", "").read("model/grammar.lfg");
     let entry = grammar.lines().find(|line| line.starts_with("belanms ")).unwrap();
-    assert!(entry.starts_with("belanms ADJ * (^ PRED)='bela' @ADJ-"), "{entry}");
+    assert!(entry.starts_with("belanms ADJ[nom] * (^ PRED)='bela' @ADJ-"), "{entry}");
     assert!(entry.split('"').nth(1).unwrap().parse::<u32>().unwrap() > 10, "{entry}");
 }

@@ -42,7 +42,7 @@ fn complex_categories_hold_any_values() {
 }
 
 #[test]
-fn a_choice_has_its_schemata_once_and_is_wrapped() {
+fn a_choice_has_its_schemata_once() {
     let many: Vec<_> = (0..40).map(|number| format!("NOUN[class{number}]")).collect();
     let many: Vec<_> = many.iter().map(String::as_str).collect();
     let (verb, nouns) = (Body::Daughter(Sym::new("V"), Vec::new()), ["NOUN[a]", "NOUN[b]"]);
@@ -58,7 +58,6 @@ fn a_choice_has_its_schemata_once_and_is_wrapped() {
     });
     assert!(text.contains("\n    { NOUN[a] | NOUN[b] }: (^ OBJ)=! @(AGREE NUM); V\n"), "{text}");
     assert!(text.contains("\nNOUN = { NOUN[a] | NOUN[b] }.\n"), "{text}");
-    assert!(text.lines().all(|line| line.chars().count() <= 110), "{text}");
 }
 
 #[test]

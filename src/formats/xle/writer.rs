@@ -6,13 +6,9 @@ use crate::fs::Sym;
 use crate::grammar::notation::{Category, Joined, Name};
 use crate::grammar::{Entry, Grammar, Optimality, Rule, Schema};
 
-/// The column after which a rule goes on in the next line.
-const WIDTH: usize = 110;
-const CONTINUATION: &str = "        ";
-
 const PREAMBLE: &str = "\
-\"Each alternative under a mother is one rule, below a comment with its count and an example.
-Edit, add or delete one, and the next parse obeys. A backquote makes the next character plain text.\"";
+\"Each line under a mother is one rule, below a comment with its count and an example.
+Edit, add or delete a line, and the next parse obeys. A backquote makes the next character plain text.\"";
 
 pub fn write(grammar: &Grammar) -> String {
     let mut text = String::new();
@@ -49,7 +45,7 @@ fn sections(grammar: &Grammar, out: &mut String) -> fmt::Result {
     out.push_str("  EPSILON e.\n  CHARACTERENCODING utf-8.\n\n----\nLEARNED GRAMMAR RULES (1.0)\n");
     for meta in &grammar.metacategories {
         note(out, &meta.note)?;
-        wrap(&format!("{} = {}.", Category(meta.mother), meta.body), out);
+        writeln!(out, "{} = {}.", Category(meta.mother), meta.body)?;
     }
     for group in grammar.rules.chunk_by(|a, b| a.mother == b.mother) {
         rules(group, out)?;
@@ -90,41 +86,13 @@ fn note(out: &mut String, note: &str) -> fmt::Result {
     if note.is_empty() { writeln!(out) } else { writeln!(out, "\n{}", comment(note)) }
 }
 
-/// Breaks a long line after a daughter or a bar, so that only a new rule starts a line with a bar.
-fn wrap(line: &str, out: &mut String) {
-    let (mut column, mut start, mut escaped) = (0, 0, false);
-    let mut add = |piece: &str| {
-        let width = piece.trim_end().chars().count();
-        if column > CONTINUATION.len() && column + width > WIDTH {
-            out.pop();
-            out.push('\n');
-            out.push_str(CONTINUATION);
-            column = CONTINUATION.len();
-        }
-        out.push_str(piece);
-        column += width + 1;
-    };
-    for (at, letter) in line.char_indices() {
-        if !escaped && "|;:".contains(letter) && line[at + 1..].starts_with(' ') {
-            // A colon parts schemata from a long choice, but never from one category.
-            if letter != ':' || line[..at].ends_with(" }") {
-                add(&line[start..at + 2]);
-                start = at + 2;
-            }
-        }
-        escaped = !escaped && letter == '`';
-    }
-    add(&line[start..]);
-    out.push('\n');
-}
-
 fn rules(group: &[Rule], out: &mut String) -> fmt::Result {
     writeln!(out, "\n{} --> {{", Category(group[0].mother))?;
     for (index, rule) in group.iter().enumerate() {
         if !rule.note.is_empty() {
             writeln!(out, "    {}", comment(&rule.note))?;
         }
-        wrap(&format!("  {} {}", if index == 0 { ' ' } else { '|' }, rule.body), out);
+        writeln!(out, "  {} {}", if index == 0 { ' ' } else { '|' }, rule.body)?;
     }
     writeln!(out, "}}.")
 }

@@ -12,6 +12,8 @@ use crate::induce::annotate::strict::{Daughter, intern};
 use crate::induce::lexicon::equations;
 use crate::treebank::{Pair, Reading, reading};
 
+/// A smaller treebank has no evidence for subcategories.
+const FEWEST_WORDS: usize = 200;
 /// How often a lemma's second spelling must occur to be clustered as a word of its own.
 const VARIANT: usize = 12;
 
@@ -165,8 +167,9 @@ impl Trees {
             trees.sentences.iter().map(|&(_, root)| trees.nodes[root].category).collect();
         let is_inner_root = |node: &Node| node.mother.is_some() && roots.contains(&node.category);
         let is_complex = |node: &Node| node.category.as_str().contains('[');
-        (!trees.nodes.is_empty() && !trees.nodes.iter().any(|node| is_inner_root(node) || is_complex(node)))
-            .then_some(trees)
+        (trees.tokens.len() >= FEWEST_WORDS
+            && !trees.nodes.iter().any(|node| is_inner_root(node) || is_complex(node)))
+        .then_some(trees)
     }
 
     fn tell_forms_apart(&mut self, numbers: &mut AHashMap<Inflection, usize>) {
