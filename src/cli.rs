@@ -14,6 +14,7 @@ mod judge;
 mod learn;
 mod parse;
 mod query;
+mod scheme;
 mod sentences;
 mod tags;
 mod validate;
@@ -90,6 +91,8 @@ enum Command {
     Export(export::Arguments),
     /// Convert a treebank to pairs or to CoNLL-U
     Convert(convert::Arguments),
+    /// Print a scheme, which says how a treebank becomes pairs
+    Scheme(scheme::Arguments),
     /// Unify, generalize and compare typed feature structures
     Fs(fs::Arguments),
     /// Write a script that completes commands in a shell
@@ -163,11 +166,20 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Baseline(arguments) => baseline::run(arguments, reader, out),
         Command::Eval(arguments) => eval::run(arguments, reader, out),
         Command::Export(arguments) => export::run(arguments, reader, out),
+        Command::Scheme(arguments) => scheme::run(arguments, reader, out),
         Command::Fs(arguments) => fs::run(arguments, reader, out),
         Command::Convert(arguments) => convert::run(arguments, reader, out),
     };
     sum_up(reader);
     result.and(out.flush().map_err(Into::into))
+}
+
+/// Ends the program as a wrong call if `--enhanced` has no column to fill.
+fn check_enhanced(is_enhanced: bool, is_conllu: bool) {
+    if is_enhanced && !is_conllu {
+        let message = "--enhanced fills the DEPS column, and so needs --to conllu\n";
+        clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
 }
 
 /// Writes a message to standard error. If that is closed, the job goes on without it.
@@ -194,6 +206,7 @@ fn warn_of_copies(kept: Vec<Kept>) {
 
 /// Tells the warnings about files, and which sentences were left out.
 fn sum_up(reader: &mut Reader) {
+    reader.notes.drain(..).for_each(|note| tell(format!("note: {note}")));
     warn_about(&mut reader.decoder);
     let skipped: Vec<_> = reader.skipped.drain(..).map(|error| error.brief()).collect();
     warn_list(&format!("left out {} faulty sentence(s)", skipped.len()), skipped);

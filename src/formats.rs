@@ -15,6 +15,7 @@ pub mod parses;
 pub mod penn;
 pub mod prolog;
 pub mod save;
+pub mod scheme;
 pub mod stream;
 pub mod text;
 pub mod tug;

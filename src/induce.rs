@@ -15,10 +15,10 @@ pub use annotate::infer::infer_words;
 pub use annotate::strict::Corpus;
 pub use rule::{LearnedRule, Origin, Restriction};
 
-use crate::fs::{Fs, NodeId, Sym, obliqueness};
+use crate::fs::{Fs, NodeId, Sym, Value, obliqueness};
 use crate::grammar::{Body, Compiled, Grammar, Pattern, Rule};
 use crate::progress::Progress;
-use crate::treebank::Pair;
+use crate::treebank::{Pair, deep};
 
 /// How strict rules are generalized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -87,7 +87,13 @@ pub fn anchor(pairs: &[Pair], lexicon: Option<&Compiled>) -> Vec<Result<Pair, St
 /// The f-structure of each node of a pair that has its words and anchors.
 pub fn locate(pair: &Pair) -> Option<Vec<NodeId>> {
     let entries: Vec<_> = pair.words.as_ref()?.iter().map(|fs| vec![fs.clone()]).collect();
-    Some(annotate::align::align(&pair.tree, &pair.fs, &entries).ties.into_iter().next()?.structures)
+    Some(
+        annotate::align::align(&pair.tree, &pair.fs, &entries, pair.scheme().is_deep())
+            .ties
+            .into_iter()
+            .next()?
+            .structures,
+    )
 }
 
 /// The grammar for `corpus`, the local trees of `pairs`. It keeps the entries and templates of `lexicon`.
@@ -175,8 +181,24 @@ fn add_lexicon(grammar: &mut Grammar, pairs: &[Pair], given: Option<&Compiled>) 
     let frames: AHashSet<_> = frames.collect();
     let functions: BTreeSet<_> =
         frames.iter().flat_map(|frame| frame.functions()).map(|&function| obliqueness(function)).collect();
-    // A learned rule says what it has seen of a set itself, so nothing is distributed.
+    // A learned rule says what it has seen of a set itself, so nothing is distributed unless the pairs are deep.
     grammar.nondistributive = vec![Pattern { stem: Sym::new(""), extended: true }];
+    if pairs.iter().any(|pair| pair.scheme().is_deep()) {
+        grammar.nondistributive =
+            nondistributive(pairs, &functions.iter().map(|function| function.1).collect::<Vec<_>>());
+    }
     grammar.governable =
         Some(functions.into_iter().map(|(_, stem)| Pattern { stem, extended: false }).collect());
+}
+
+/// All the attributes that `pairs` have beside a PRED or a set's members, but the `governed` functions.
+fn nondistributive(pairs: &[Pair], governed: &[Sym]) -> Vec<Pattern> {
+    let mut attributes = AHashSet::from([deep::names().deprel]);
+    for fs in pairs.iter().map(|pair| &pair.fs) {
+        let holders = fs.nodes().filter(|&node| fs.pred(node).is_some() || fs.value(node) == Value::Set);
+        attributes.extend(holders.flat_map(|node| fs.arcs(node)).map(|arc| arc.0));
+    }
+    attributes
+        .retain(|attribute| ![Sym::PRED, Sym::MEMBER].contains(attribute) && !governed.contains(attribute));
+    BTreeSet::from_iter(attributes).into_iter().map(|stem| Pattern { stem, extended: false }).collect()
 }

@@ -1,6 +1,7 @@
 //! The main job: from pairs to a validated grammar with its weights.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::{Error, Place, Result};
 use crate::formats::save::Kept;
@@ -13,7 +14,7 @@ use crate::progress::Progress;
 use crate::report::findings::Findings;
 use crate::report::html;
 use crate::score::{Metrics, Point, Unlicensed, evaluate, trade_off, validate};
-use crate::treebank::{Pair, Surface};
+use crate::treebank::{Pair, Scheme, Surface};
 
 /// How to learn.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +43,7 @@ pub struct Learned {
     pub(crate) findings: Findings,
     trade_off: Vec<Point>,
     surface: Option<Surface>,
+    scheme: Arc<Scheme>,
 }
 
 /// A grammar that has been written, read back and validated, but has no weights yet.
@@ -124,7 +126,16 @@ impl Unweighted {
         let weights = Weights::train(&grammar, &training, epochs, progress);
         let surface =
             Surface::learn(&training.iter().filter_map(|own| own.0.source.as_ref()).collect::<Vec<_>>());
-        Learned { parser: Parser::new(grammar, Some(weights)), text, metrics, findings, trade_off, surface }
+        let scheme = training.first().map_or_else(|| Scheme::ud(), |own| own.0.scheme()).clone();
+        Learned {
+            scheme,
+            parser: Parser::new(grammar, Some(weights)),
+            text,
+            metrics,
+            findings,
+            trade_off,
+            surface,
+        }
     }
 }
 
@@ -171,6 +182,7 @@ impl Learned {
             (folder::EVIDENCE, evidence.as_bytes()),
             (folder::REPORT, report.as_bytes()),
             (folder::SURFACE, surface.as_bytes()),
+            (folder::SCHEME, self.scheme.text.as_bytes()),
         ];
         folder::save(folder, &files, inputs)
     }

@@ -137,7 +137,7 @@ impl Parse {
     pub(crate) fn bare(tree: Tree, fs: Fs) -> Self {
         Self {
             structures: vec![None; tree.nodes().len()],
-            pair: Pair { id: String::new(), tree, fs, words: None, source: None },
+            pair: Pair { id: String::new(), tree, fs, words: None, source: None, scheme: None },
             node_features: Vec::new(),
             status: Status::Full,
             dependencies: Vec::new(),

@@ -1,11 +1,13 @@
 //! Trees, pairs and dependency sentences, and the conversions between them.
 
 pub mod binarize;
+pub mod deep;
 mod dependencies;
 pub mod labels;
 mod lattice;
 pub mod names;
 pub mod reading;
+pub mod scheme;
 mod sentence;
 pub mod spelling;
 mod surface;
@@ -14,9 +16,12 @@ mod tree;
 
 pub use dependencies::{Dependency, Role};
 pub use reading::Reading;
+pub use scheme::Scheme;
 pub use sentence::{Fault, NO_SPACE, Sentence, Token};
 pub use surface::Surface;
 pub use tree::Tree;
+
+use std::sync::Arc;
 
 use crate::fs::Fs;
 
@@ -40,6 +45,8 @@ pub struct Pair {
     pub(crate) words: Option<Vec<Fs>>,
     /// The CoNLL-U sentence that the pair was made from, without its heads and relations.
     pub(crate) source: Option<Sentence>,
+    /// The scheme that made it, unless that is the default.
+    pub(crate) scheme: Option<Arc<Scheme>>,
 }
 
 impl Pair {
@@ -58,7 +65,7 @@ impl Pair {
         if let Some(source) = self.source.as_ref().filter(|_| tagged) {
             return source.clone();
         }
-        let mut sentence = Sentence::from_words(self.forms());
+        let mut sentence = Sentence { scheme: self.scheme.clone(), ..Sentence::from_words(self.forms()) };
         if tagged && self.words.is_some() {
             sentence
                 .tokens
@@ -69,10 +76,24 @@ impl Pair {
         sentence
     }
 
-    /// Whether the pair says which word gave each semantic form.
+    /// The same pair as one that `scheme` made.
+    pub(crate) fn under(mut self, scheme: &Arc<Scheme>) -> Self {
+        self.source.iter_mut().for_each(|source| scheme.adopt(source));
+        Self { scheme: (!scheme.is_default()).then(|| scheme.clone()), ..self }
+    }
+
+    pub(crate) fn scheme(&self) -> &Arc<Scheme> {
+        self.scheme.as_ref().unwrap_or_else(|| Scheme::ud())
+    }
+
+    /// Whether the pair says which word gave each semantic form that a word gave.
     pub(crate) fn is_anchored(&self) -> bool {
+        let is_anchored = |node| self.fs.form(node).is_none_or(|pred| pred.word > 0);
         self.words.is_some()
-            && self.fs.nodes().filter_map(|node| self.fs.form(node)).all(|pred| pred.word > 0)
+            && match self.scheme().is_deep() {
+                true => deep::is_anchored(&self.fs),
+                false => self.fs.nodes().all(is_anchored),
+            }
     }
 
     pub(crate) fn text(&self) -> String {

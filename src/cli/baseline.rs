@@ -39,7 +39,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         Answer { text, warning: sentences::too_long(sentence), ..Answer::default() }
     };
     let (mut input, mut parser) = (Input::open(arguments.input.as_deref(), "Parsing")?, None);
-    let mut tags = Tags::new(Some(&weights));
+    let mut tags =
+        Tags::new(Some(&weights), crate::formats::scheme::of_model(&mut reader.decoder, &arguments.model)?);
     while let Some(batch) = input.batch(reader)? {
         let mut sentences = if batch.is_conllu { tags.adapt(batch.conllu()) } else { Vec::new() };
         // The grammar is slow to load, and only words that lack their tags or lemmas need its lexicon.
@@ -50,7 +51,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             parser = Some(folder::join(reader, &arguments.model, grammar, weights.clone()));
         }
         if let Some(parser) = parser.as_ref().filter(|_| !batch.is_conllu) {
-            sentences = batch.sentences(|_, line| Ok(parser.split(line)));
+            sentences = tags.adapt(batch.sentences(|_, line| Ok(parser.split(line))));
         }
         let readings = |sentence: &Sentence| match parser.as_ref().filter(|_| !is_tagged(sentence)) {
             Some(parser) => parser.readings(sentence),

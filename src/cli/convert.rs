@@ -18,6 +18,11 @@ pub struct Arguments {
     /// The format to write
     #[arg(long, value_enum)]
     to: Format,
+    #[command(flatten)]
+    scheme: super::scheme::Choice,
+    /// With `--to conllu`, also write DEPS, read off the f-structures
+    #[arg(long)]
+    enhanced: bool,
     /// Lexical entries for pairs that have no `words` [default: inferred from the pairs]
     #[arg(long, value_name = "FILE.lfg")]
     lexicon: Option<PathBuf>,
@@ -32,8 +37,10 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
+    super::check_enhanced(arguments.enhanced, matches!(arguments.to, Format::Conllu));
     let place = Place::file(&arguments.treebank);
     let lexicon = arguments.lexicon.map(|path| reader.grammar(&path)).transpose()?;
+    arguments.scheme.apply(reader, None)?;
     let all = reader.treebank(&[arguments.treebank])?;
     let texts: Vec<_> = match arguments.to {
         Format::Pairs => all.par_iter().map(|pair| pairs::write(pair) + "\n").collect(),
@@ -43,7 +50,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
                 let error = |reason| place.error(format!("pair {} has no dependencies: {reason}", pair.id));
                 anchored.extend(reader.sift(result.map_err(error))?);
             }
-            anchored.par_iter().map(|pair| conllu::write(&pair.to_sentence())).collect()
+            anchored.par_iter().map(|pair| conllu::write(&pair.to_sentence(arguments.enhanced))).collect()
         }
     };
     Ok(texts.iter().try_for_each(|text| out.write_all(text.as_bytes()))?)

@@ -27,7 +27,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
     arguments.out.iter().try_for_each(|path| folder::check_writable(path))?;
     let (mut train, mut held_out) = (Vec::new(), Vec::new());
-    for (number, pair) in (1..).zip(pairs::read(CORPUS, Place::default())) {
+    for (number, pair) in (1..).zip(pairs::read(CORPUS, Place::default(), &mut None)) {
         if number % FOLD == 0 { &mut held_out } else { &mut train }.push(pair?);
     }
     let bars = Bars::new();

@@ -24,6 +24,8 @@ pub struct Arguments {
     grammar: PathBuf,
     /// CoNLL-U, pairs, exports of XLE, bracketed trees, or a folder of them
     treebank: PathBuf,
+    #[command(flatten)]
+    scheme: super::scheme::Choice,
     /// Write every figure as JSON
     #[arg(long, conflicts_with = "csv")]
     json: bool,
@@ -51,6 +53,7 @@ pub fn nonempty(reader: &mut Reader, path: PathBuf) -> Result<Vec<Pair>> {
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let parser = folder::open(reader, &arguments.grammar)?;
+    arguments.scheme.apply(reader, Some(&arguments.grammar))?;
     let pairs = nonempty(reader, arguments.treebank)?;
     let training = arguments.curve.map(|path| nonempty(reader, path)).transpose()?;
     if arguments.regenerate {

@@ -75,10 +75,12 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             (!is_split).then(weights).flatten().map(|weights| &weights.splitter),
         ))
     };
-    let mut tags = None;
+    let (mut tags, scheme) = (None, crate::formats::scheme::of_model(&mut reader.decoder, path)?);
     while let Some(batch) = input.batch(reader)? {
         let sentences = match batch.sentences(split) {
-            sentences if batch.is_conllu => tags.get_or_insert_with(|| Tags::new(weights())).adapt(sentences),
+            sentences if batch.is_conllu => {
+                tags.get_or_insert_with(|| Tags::new(weights(), scheme.clone())).adapt(sentences)
+            }
             sentences => sentences,
         };
         input.answer(sentences, reader, out, answer)?;

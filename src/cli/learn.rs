@@ -18,12 +18,14 @@ pub struct Arguments {
     /// CoNLL-U, pairs, exports of XLE, bracketed trees, or folders of them
     #[arg(required = true, value_name = "TREEBANK")]
     treebanks: Vec<PathBuf>,
-    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json, surface.json and report.html
+    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json, surface.json, scheme.toml and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// A held-out treebank to score the grammar on; nothing is learned from it
     #[arg(long, value_name = "TREEBANK")]
     dev: Option<PathBuf>,
+    #[command(flatten)]
+    scheme: super::scheme::Choice,
     /// How to generalize the strict rules
     #[arg(long, value_enum, default_value_t)]
     generalize: Generalize,
@@ -48,6 +50,7 @@ fn share(text: &str) -> Result<f64, String> {
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     folder::check_writable(&arguments.out)?;
     let lexicon = arguments.lexicon.map(|path| reader.grammar(&path)).transpose()?;
+    arguments.scheme.apply(reader, None)?;
     let pairs = reader.treebank(&arguments.treebanks)?;
     let dev = arguments.dev.map(|path| super::eval::nonempty(reader, path)).transpose()?;
     sum_up(reader);

@@ -31,6 +31,9 @@ pub struct Arguments {
     /// The format to write
     #[arg(long, value_enum, default_value = "text")]
     to: Format,
+    /// With `--to conllu`, also write DEPS, read off the f-structure
+    #[arg(long)]
+    enhanced: bool,
     #[command(flatten)]
     amount: Amount,
     /// Allow only full parses, and only the lexicon's own entries
@@ -84,6 +87,7 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
+    super::check_enhanced(arguments.enhanced, matches!(arguments.to, Format::Conllu));
     let engine = folder::open_engine(reader, &arguments.grammar)?;
     let is_plain =
         matches!(arguments.units, Units::Words) && !matches!(arguments.to, Format::Conllu | Format::Pairs);
@@ -103,6 +107,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         core: judge.as_ref().map(|judge| (Benches::new(judge), arguments.core)),
         options: ParseOptions { strict: arguments.strict, best, limit, settings: arguments.settings },
         format: arguments.to,
+        enhanced: arguments.enhanced,
         columns: super::columns(),
         drawings: Mutex::default(),
         total: arguments.stats.then(Mutex::default),
@@ -133,10 +138,13 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         Format::Latex => write!(out, "{}", latex::START)?,
         _ => {}
     }
-    let mut tags = Tags::new(match &engine {
-        Engine::Chart(parser) => parser.ranker.as_ref().map(|ranker| &ranker.weights),
-        Engine::Resolver(_) => None,
-    });
+    let mut tags = Tags::new(
+        match &engine {
+            Engine::Chart(parser) => parser.ranker.as_ref().map(|ranker| &ranker.weights),
+            Engine::Resolver(_) => None,
+        },
+        crate::formats::scheme::of_model(&mut reader.decoder, &arguments.grammar)?,
+    );
     while let Some(batch) = input.batch(reader)? {
         input.answer(tags.adapt(batch.sentences(split)), reader, out, answer)?;
     }
@@ -163,6 +171,7 @@ struct Job<'a> {
     core: Option<(Benches<'a>, bool)>,
     options: ParseOptions,
     format: Format,
+    enhanced: bool,
     columns: usize,
     /// A picture starts with its size, so its parts wait here, by the numbers of their sentences.
     drawings: Mutex<BTreeMap<usize, Vec<Drawing>>>,
@@ -241,6 +250,11 @@ impl Job<'_> {
             Format::Brackets if outcome.parses().is_empty() => "()\n".to_owned(),
             Format::Brackets => {
                 outcome.parses().iter().map(|parse| penn::write(&parse.pair.tree) + "\n").collect()
+            }
+            Format::Conllu if self.enhanced => {
+                let (parsed, best) = (outcome.annotate(sentence), outcome.parses().first());
+                let parsed = parsed.enhanced(best.map(|parse| &parse.pair), outcome.dependencies());
+                conllu::write(&parsed.identified(&number.to_string()))
             }
             Format::Conllu => conllu::write(&outcome.annotate(sentence).identified(&number.to_string())),
             Format::Pairs => {

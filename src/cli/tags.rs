@@ -1,28 +1,32 @@
 //! The tags of tagged input, held against those that a model has learned.
 
+use std::sync::Arc;
+
 use ahash::AHashMap;
 
 use super::sentences::Items;
 use crate::formats::dialect::Unknown;
 use crate::model::Weights;
-use crate::treebank::{Sentence, labels};
+use crate::treebank::{Scheme, Sentence, labels};
 
 pub struct Tags {
     /// The model's tags, by their own spelling and in lower case.
     known: AHashMap<String, &'static str>,
     unknown: Unknown,
+    scheme: Option<Arc<Scheme>>,
 }
 
 impl Tags {
     /// A grammar without `weights` has categories of its own, and nothing is held against those.
-    pub fn new(weights: Option<&Weights>) -> Self {
+    pub fn new(weights: Option<&Weights>, scheme: Option<Arc<Scheme>>) -> Self {
         let tags = || weights.into_iter().flat_map(|weights| &weights.tagger.tags).map(|tag| tag.0.as_str());
         let known =
             tags().map(|tag| (tag.to_lowercase(), tag)).chain(tags().map(|tag| (tag.to_owned(), tag)));
-        Self { known: known.collect(), unknown: Unknown::default() }
+        Self { known: known.collect(), unknown: Unknown::default(), scheme }
     }
 
-    /// Gives the tags the model's letter case, and counts those that it does not have.
+    /// Gives the tags the model's letter case, and counts those that it does not have. The words get their
+    /// readings under the model's scheme.
     pub fn adapt(&mut self, mut sentences: Items<Sentence>) -> Items<Sentence> {
         let tokens = sentences.iter_mut().flatten().flat_map(|(_, sentence)| &mut sentence.tokens);
         for token in tokens.filter(|token| token.upos != "_" && !self.known.is_empty()) {
@@ -34,6 +38,9 @@ impl Tags {
                     token.recase_features();
                 }
             }
+        }
+        if let Some(scheme) = &self.scheme {
+            sentences.iter_mut().flatten().for_each(|(_, sentence)| scheme.adopt(sentence));
         }
         sentences
     }

@@ -21,6 +21,8 @@ pub struct Arguments {
     grammar: PathBuf,
     /// CoNLL-U, pairs, exports of XLE, bracketed trees, a folder of them, or a test file of XLE
     treebank: PathBuf,
+    #[command(flatten)]
+    scheme: super::scheme::Choice,
     /// Write the result as JSON
     #[arg(long)]
     json: bool,
@@ -37,6 +39,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     if let Some(path) = &arguments.lexicon {
         grammar = Compiled::new(grammar.written().clone().with_lexicon(reader.grammar(path)?.source))?;
     }
+    arguments.scheme.apply(reader, Some(&arguments.grammar))?;
     let is_suite = suite::ENDINGS.contains(&ending(&arguments.treebank).as_str());
     let text = is_suite.then(|| reader.decoder.file(&arguments.treebank)).transpose()?;
     let (validation, verdict) = match text.filter(|text| !is_treebank(text)) {

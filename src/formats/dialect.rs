@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use crate::error::{Error, Place};
 use crate::score::percent;
-use crate::treebank::{Sentence, labels};
+use crate::treebank::{Scheme, Sentence, labels};
 
 /// The most labels that a warning lists, and the most that are told apart.
 const SHOWN: usize = 5;
@@ -17,13 +17,13 @@ const DIALECTS: [(&str, &[&str], &str); 3] = [
         "SUD (Surface-Syntactic Universal Dependencies)",
         &["subj", "comp", "mod", "udep", "unk"],
         "subj and comp become sets like any modifier, so no word gets a frame, and completeness and \
-         coherence are not checked; use the treebank's UD version (scheme ud)",
+         coherence are not checked; pass --scheme sud",
     ),
     (
         "Stanford Dependencies or version 1 of Universal Dependencies",
         &["dobj", "pobj", "prep", "nsubjpass", "auxpass", "csubjpass", "nn", "poss", "neg", "mwe", "rcmod"],
-        "dobj, pobj and nsubjpass become sets like any modifier, so frames lack those arguments; convert \
-         the treebank to version 2 of Universal Dependencies (scheme ud)",
+        "dobj, pobj and nsubjpass become sets like any modifier, so frames lack those arguments; pass \
+         --scheme stanford",
     ),
     ("another scheme", &[], "they become sets like any modifier, and are in no word's frame"),
 ];
@@ -125,11 +125,11 @@ pub struct Survey {
 impl Survey {
     /// Takes in the sentences of one file. If their labels are universal ones in another letter case, they
     /// get their own. A scheme that only shares a few names keeps its spelling.
-    pub fn adapt(&mut self, mut sentences: Vec<&mut Sentence>) {
+    pub fn adapt(&mut self, scheme: &Scheme, mut sentences: Vec<&mut Sentence>) {
         let mut file = Self::default();
         for token in sentences.iter().flat_map(|sentence| &sentence.tokens) {
             let is_tag = token.upos == "_" || labels::universal_tag(&token.upos).is_some();
-            let is_relation = token.head == Some(0) || labels::is_universal_relation(&token.relation);
+            let is_relation = token.head == Some(0) || scheme.knows(&token.relation);
             for survey in [&mut file, &mut *self] {
                 survey.tags.count(&token.upos, is_tag);
                 survey.relations.count(&token.relation, is_relation);
@@ -144,7 +144,13 @@ impl Survey {
     }
 
     /// One warning for all that is not known.
-    pub fn warning(&self) -> Option<String> {
+    pub fn warning(&self, scheme: &Scheme) -> Option<String> {
+        if !scheme.is_default() && !scheme.is_deep() {
+            let (name, loss) = (&scheme.name, DIALECTS[2].2);
+            return self.relations.share().map(|share| {
+                format!("the scheme {name} does not have the relations of {share}\n  So {loss}.")
+            });
+        }
         let relations = self.relations.share().map(|share| {
             let base = |label: &str| label.split([':', '@']).next().unwrap_or_default().to_owned();
             let count = |signs: &[&str]| -> usize {

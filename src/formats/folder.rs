@@ -23,7 +23,8 @@ pub const EVIDENCE: &str = "evidence.json";
 pub const REPORT: &str = "report.html";
 pub const METRICS: &str = "metrics.json";
 pub const SURFACE: &str = "surface.json";
-pub const FILES: [&str; 6] = [GRAMMAR, WEIGHTS, METRICS, EVIDENCE, REPORT, SURFACE];
+pub const SCHEME: &str = "scheme.toml";
+pub const FILES: [&str; 7] = [GRAMMAR, WEIGHTS, METRICS, EVIDENCE, REPORT, SURFACE, SCHEME];
 const PENDING: &str = ".pending";
 
 /// Where the current version of a file is.

@@ -1,15 +1,18 @@
 //! Finding out what a file holds, and reading it as a treebank or a grammar.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::dialect::{self, Survey};
 use super::text::Decoder;
-use super::{conllu, nltk, pairs, penn, prolog, tug, xle};
+use super::{conllu, nltk, pairs, penn, prolog, scheme, tug, xle};
 use crate::error::{Error, Place, Result};
 use crate::grammar::Compiled;
-use crate::treebank::{Pair, Tree};
+use crate::score::percent;
+use crate::treebank::scheme::Kind;
+use crate::treebank::{Pair, Scheme, Tree, deep};
 use crate::tug::Program;
 
 /// The endings of the files that are taken from a folder.
@@ -30,6 +33,10 @@ pub struct Reader {
     pub with: std::collections::VecDeque<PathBuf>,
     /// The labels of the treebank that is being read.
     pub survey: Survey,
+    /// The scheme that was asked for. If none was, the first treebank settles it for those that follow.
+    pub scheme: Option<Arc<Scheme>>,
+    /// What there is to say that is no warning.
+    pub notes: Vec<String>,
 }
 
 /// The file's ending in lower case, behind any `.gz`.
@@ -49,9 +56,41 @@ impl Reader {
                     all.push(if pair.id.is_empty() { Pair { id: number.to_string(), ..pair } } else { pair });
                 }
             }
+            self.scheme = self.scheme.take().or_else(|| Some(all.first()?.scheme().clone()));
         }
-        self.decoder.warnings.extend(std::mem::take(&mut self.survey).warning());
+        let warning = std::mem::take(&mut self.survey).warning(&self.scheme());
+        self.decoder.warnings.extend(warning);
         Ok(all)
+    }
+
+    fn scheme(&self) -> Arc<Scheme> {
+        self.scheme.as_ref().unwrap_or_else(|| Scheme::ud()).clone()
+    }
+
+    /// The pairs of bracketed trees alone.
+    fn annotate(
+        &mut self,
+        scheme: &Arc<Scheme>,
+        path: &Path,
+        trees: Vec<(Place, Result<Tree>)>,
+    ) -> Vec<Result<Pair>> {
+        let lemmas = deep::has_lemmas(scheme, trees.iter().filter_map(|tree| tree.1.as_ref().ok()));
+        let convert = |(place, tree): (Place, Result<Tree>)| {
+            tree.and_then(|tree| {
+                deep::convert_tree(scheme, &tree, lemmas).map_err(|cause| place.error(cause))
+            })
+            .transpose()
+        };
+        let converted: Vec<_> = trees.into_par_iter().filter_map(convert).collect();
+        let sum = |count: fn(deep::Traces) -> usize| {
+            converted.iter().flatten().map(|own| count(own.traces)).sum::<usize>()
+        };
+        let (indexed, resolved) = (sum(|traces| traces.indexed), sum(|traces| traces.resolved));
+        self.notes.extend((indexed > 0).then(|| {
+            let share = percent(resolved, indexed);
+            format!("{}: {resolved} of {indexed} indexed traces are resolved ({share:.1}%)", path.display())
+        }));
+        converted.into_iter().map(|own| own.map(|own| own.pair)).collect()
     }
 
     fn pairs(&mut self, path: &Path) -> Result<Vec<Result<Pair>>> {
@@ -70,14 +109,51 @@ impl Reader {
             }
         }
         let Some(&(first, _)) = trees.first() else { return Ok(pairs) };
+        if self.scheme.is_none() && self.with.is_empty() && pairs.is_empty() {
+            self.scheme = scheme::of_trees(trees.iter().filter_map(|tree| tree.1.as_ref().ok())).cloned();
+            self.notes.extend(self.scheme.as_ref().map(|scheme| {
+                format!(
+                    "{}: the trees' labels are those of the scheme {}, so that is used",
+                    path.display(),
+                    scheme.name
+                )
+            }));
+        }
+        let scheme = self.scheme();
+        match (scheme.kind, self.with.is_empty()) {
+            (Kind::Trees, true) => {
+                pairs.extend(self.annotate(&scheme, path, trees));
+                return Ok(pairs);
+            }
+            (Kind::Trees, false) => {
+                let cause = format!("the scheme {} takes its f-structures from the trees alone", scheme.name);
+                return Err(first.error(cause).help("leave out --with"));
+            }
+            (Kind::Deep, _) if pairs.is_empty() => {
+                let cause = format!("the scheme {} builds trees of its own from dependencies", scheme.name);
+                return Err(first
+                    .error(cause)
+                    .help("give it CoNLL-U, or give these trees alone to --scheme penn"));
+            }
+            _ => {}
+        }
         let Some(with) = self.with.pop_front() else {
             let error = first.error("bracketed trees have no f-structures, and nothing gives them any");
             if pairs.is_empty() {
-                return Err(error.help("name the same sentences' dependency trees with --with FILE.conllu, once for each treebank of trees"));
+                let mut help = "name the same sentences' dependency trees with --with FILE.conllu, once for each treebank of trees".to_owned();
+                if self.scheme.is_none() {
+                    help += "; or name a scheme for their labels with --scheme, which `lfgrow scheme penn` helps to write";
+                }
+                return Err(error.help(help));
             }
             self.decoder.warnings.push(format!("{}; without --with they are left out", error.brief()));
             return Ok(pairs);
         };
+        let strip = |(place, tree): (Place, Result<Tree>)| {
+            let tree = tree.and_then(|tree| penn::stripped(&tree).map_err(|cause| place.error(cause)));
+            Some((place, tree.transpose()?))
+        };
+        let trees: Vec<_> = trees.into_iter().filter_map(strip).collect();
         let mut sentences = Vec::new();
         for file in files(&with)?.iter().filter(|file| **file == with || ending(file).starts_with("conll")) {
             let text = self.decoder.file(file)?;
@@ -91,7 +167,7 @@ impl Reader {
                 sentences.len()
             );
             let mismatch = |((place, tree), located): (&(Place, Result<Tree>), &Result<conllu::Located>)| {
-                penn::pair(*place, tree.as_ref().ok()?, located.as_ref().ok()?).err().map(|_| *place)
+                penn::pair(&scheme, *place, tree.as_ref().ok()?, located.as_ref().ok()?).err().map(|_| *place)
             };
             let place = trees
                 .iter()
@@ -106,7 +182,7 @@ impl Reader {
         Ok(trees
             .into_par_iter()
             .zip(sentences)
-            .map(|((place, tree), located)| penn::pair(place, &tree?, &located?))
+            .map(|((place, tree), located)| penn::pair(&scheme, place, &tree?, &located?))
             .collect())
     }
 
@@ -115,7 +191,7 @@ impl Reader {
         let (file, ending) = (Place::file(path), ending(path));
         let is_conllu = conllu::resembles(text);
         if !is_conllu && (is_json(text) || ending.starts_with("json")) {
-            return Ok(pairs::read(text, file));
+            return Ok(pairs::read(text, file, &mut self.scheme));
         }
         if !is_conllu && !ending.starts_with("conll") && !text.trim().is_empty() {
             if text.lines().take(OPENING).any(conllu::is_row) {
@@ -126,10 +202,16 @@ impl Reader {
                 "the file is neither CoNLL-U nor pairs in JSON, nor an export of XLE or bracketed trees";
             return Err(dialect::foreign_start(text, file.at(1)).unwrap_or_else(|| file.at(1).error(cause)));
         }
+        let scheme = self.scheme();
+        if scheme.kind == Kind::Trees && !text.trim().is_empty() {
+            let cause =
+                format!("the scheme {} is for bracketed trees, but these are dependencies", scheme.name);
+            return Err(file.error(cause).help("give it trees, or name another scheme with --scheme"));
+        }
         let convert = |located: Result<conllu::Located>| {
             let located = located?;
             let id = located.sentence.comment("sent_id").unwrap_or_default().to_owned();
-            located.sentence.to_pair(id).map_err(|fault| located.error(fault))
+            scheme.pair(&located.sentence, id).map_err(|fault| located.error(fault))
         };
         Ok(self.dependencies(text, file)?.into_par_iter().map(convert).collect())
     }
@@ -145,7 +227,8 @@ impl Reader {
                 "{place}: {count} sentence(s) have several roots; in each, the others are attached to one"
             )
         }));
-        self.survey.adapt(all.iter_mut().flatten().map(|located| &mut located.sentence).collect());
+        self.survey
+            .adapt(&self.scheme(), all.iter_mut().flatten().map(|located| &mut located.sentence).collect());
         Ok(all)
     }
 

@@ -1,20 +1,38 @@
 //! Pairs in JSON. They are written one a line.
 
+use std::sync::Arc;
+
 use serde_json::{Value as Json, json};
 
 use super::{bracket, conllu, fs_json};
 use crate::error::{Place, Result};
 use crate::fs::Fs;
-use crate::treebank::{Pair, Sentence};
+use crate::treebank::{Pair, Scheme, Sentence};
 
 /// The pairs of `text`. One without an `id` has an empty one, for the caller to number.
-pub fn read(text: &str, file: Place) -> Vec<Result<Pair>> {
+/// They get `scheme`, which the first pair settles if there is none.
+pub fn read(text: &str, file: Place, scheme: &mut Option<Arc<Scheme>>) -> Vec<Result<Pair>> {
     let lines = fs_json::values(text).into_iter();
     let help = "a pair is one line such as {\"tree\": \"(S (V rains))\", \"fs\": {…}, \"words\": [{…}]}";
-    lines.map(|(number, line)| pair(line).map_err(|cause| file.at(number).error(cause).help(help))).collect()
+    let read = |(number, line)| {
+        let place = file.at(number);
+        let (pair, name) = pair(line).map_err(|cause| place.error(cause).help(help))?;
+        let named = name.as_deref().and_then(Scheme::built_in);
+        let scheme = scheme.get_or_insert_with(|| named.unwrap_or_else(|| Scheme::ud()).clone());
+        match name.filter(|name| *name != scheme.name && named.is_some()) {
+            Some(name) => {
+                let cause =
+                    format!("the pair was made under the scheme {name}, but {} is in use", scheme.name);
+                Err(place.error(cause).help("convert the treebank again, with that --scheme"))
+            }
+            None => Ok(pair.under(scheme)),
+        }
+    };
+    lines.map(read).collect()
 }
 
-fn pair(line: &str) -> std::result::Result<Pair, String> {
+/// A pair, and the name of its scheme if it gives one.
+fn pair(line: &str) -> std::result::Result<(Pair, Option<String>), String> {
     let json = fs_json::parse(line)?;
     let field = |name: &str| json.get(name).filter(|value| !value.is_null());
     let tree = field("tree").and_then(Json::as_str).ok_or("the pair has no \"tree\" string")?;
@@ -43,7 +61,10 @@ fn pair(line: &str) -> std::result::Result<Pair, String> {
         Some(other) => other.to_string(),
         None => String::new(),
     };
-    Ok(Pair { id, tree, fs, words, source })
+    Ok((
+        Pair { id, tree, fs, words, source, scheme: None },
+        field("scheme").and_then(Json::as_str).map(str::to_owned),
+    ))
 }
 
 fn source(lines: &Json, leaves: &[String]) -> std::result::Result<Sentence, String> {
@@ -63,6 +84,9 @@ fn source(lines: &Json, leaves: &[String]) -> std::result::Result<Sentence, Stri
 /// The line of a pair, without a line break.
 pub fn write(pair: &Pair) -> String {
     let mut json = json!({"id": pair.id, "tree": bracket::write(&pair.tree)});
+    if let Some(scheme) = pair.scheme.as_ref().filter(|scheme| scheme.name != Scheme::ud().name) {
+        json["scheme"] = json!(scheme.name);
+    }
     json["fs"] = fs_json::write(&pair.fs);
     if let Some(words) = &pair.words {
         json["words"] = words.iter().map(fs_json::write).collect();

@@ -1,23 +1,14 @@
 //! Files of trees in the style of the Penn Treebank or the Penn historical corpora, and their pairing with
 //! dependency trees.
 
+use std::sync::Arc;
+
 use super::bracket;
 use super::conllu::Located;
 use crate::error::{Place, Result};
 use crate::fs::Sym;
-use crate::treebank::{Pair, Tree};
-
-const ESCAPES: [(&str, &str); 9] = [
-    ("-LRB-", "("),
-    ("-RRB-", ")"),
-    ("-LSB-", "["),
-    ("-RSB-", "]"),
-    ("-LCB-", "{"),
-    ("-RCB-", "}"),
-    ("\\/", "/"),
-    ("\\*", "*"),
-    ("&amp;", "&"),
-];
+use crate::treebank::spelling::unescaped;
+use crate::treebank::{Pair, Scheme, Tree};
 
 fn is_comment(line: &str) -> bool {
     ["#", "*x*", ";;"].iter().any(|start| line.starts_with(start))
@@ -62,8 +53,10 @@ pub fn read(text: &str, file: Place) -> Result<Vec<(Place, Result<Tree>)>> {
             }
             current.push(letter);
             if depth == 0 {
-                let tree = bracket::read(&std::mem::take(&mut current)).and_then(|tree| stripped(&tree));
-                trees.extend(tree.map_err(|cause| start.error(cause)).transpose().map(|tree| (start, tree)));
+                trees.push((
+                    start,
+                    bracket::read(&std::mem::take(&mut current)).map_err(|cause| start.error(cause)),
+                ));
             }
         }
     }
@@ -77,7 +70,7 @@ pub fn read(text: &str, file: Place) -> Result<Vec<(Place, Result<Tree>)>> {
 
 /// The tree without its empty elements and its notes. There is none if it has only notes, such as a page
 /// number.
-fn stripped(source: &Tree) -> std::result::Result<Option<Tree>, String> {
+pub fn stripped(source: &Tree) -> std::result::Result<Option<Tree>, String> {
     let tags: Vec<_> = source.preterminals().map(Sym::as_str).collect();
     let is_note = |word: usize| tags[word] == "CODE" || tags[word] == "ID" && word + 1 == tags.len();
     let tree = without(source, |word| tags[word] == "-NONE-" || is_note(word));
@@ -136,12 +129,11 @@ fn spells(leaf: &str, form: &str) -> bool {
 
 /// The letters and digits of a word. Treebanks respell brackets and quotation marks in many ways.
 fn letters(word: &str) -> String {
-    let plain = ESCAPES.iter().fold(word.to_owned(), |word, (escape, sign)| word.replace(escape, sign));
-    plain.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    unescaped(word).chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The pair that has this tree, and the f-structure and the words of the dependency tree.
-pub fn pair(place: Place, tree: &Tree, located: &Located) -> Result<Pair> {
+pub fn pair(scheme: &Arc<Scheme>, place: Place, tree: &Tree, located: &Located) -> Result<Pair> {
     let (sentence, other) = (&located.sentence, located.places[0]);
     let help = "the two files must hold the same sentences in the same order, split into the same words";
     let forms: Vec<_> = sentence.tokens.iter().map(|token| token.form.as_str()).collect();
@@ -160,7 +152,7 @@ pub fn pair(place: Place, tree: &Tree, located: &Located) -> Result<Pair> {
             .help(help));
     }
     let id = sentence.comment("sent_id").unwrap_or_default().to_owned();
-    let pair = sentence.to_pair(id).map_err(|fault| located.error(fault))?;
+    let pair = scheme.pair(sentence, id).map_err(|fault| located.error(fault))?;
     let heads: Vec<_> = sentence.tokens.iter().map(|token| token.head?.checked_sub(1)).collect();
     Ok(Pair { tree: tree.binarized(&heads).with_words(&forms), ..pair })
 }

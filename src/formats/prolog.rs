@@ -66,7 +66,8 @@ fn export(whole: &Term, place: Place) -> Result<Export> {
         )
     });
     let name = std::path::Path::new(place.file.as_str()).file_stem().unwrap_or_default().to_string_lossy();
-    let pair = Pair { id: name.into_owned(), tree: nodes.tree, fs, words: Some(words), source: None };
+    let pair =
+        Pair { id: name.into_owned(), tree: nodes.tree, fs, words: Some(words), source: None, scheme: None };
     Ok(Export { pair: Some(pair), warning, phi })
 }
 

@@ -3,5 +3,6 @@
 pub mod align;
 pub mod factors;
 pub mod infer;
+mod lifted;
 mod residue;
 pub mod strict;

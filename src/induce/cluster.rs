@@ -41,7 +41,9 @@ pub struct Clustered {
 pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bool) -> Clustered {
     let names = AgreementNames::new(is_taken);
     let values = Values::new(corpus);
-    let mut groups = group(corpus);
+    let routes =
+        Routes::new(&corpus.skeletons, corpus.annotated.iter().flatten().any(|pair| pair.scheme().is_deep()));
+    let mut groups = group(corpus, &routes);
     let test = Test::new(strictness, groups.len());
     let evidence = Evidence::new(corpus, &values, &groups, test);
     let counted: Vec<_> = groups.iter().map(|group| (&group.skeleton, group.count())).collect();
@@ -56,7 +58,6 @@ pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bo
     };
     let mut rules: Vec<_> = groups.par_iter().flat_map_iter(rules_of).collect();
     hold_back_suspects(corpus, &mut rules);
-    let routes = Routes::new(&corpus.skeletons);
     for rule in &mut rules {
         rule.routes = rule.skeleton.daughters.iter().map(|daughter| routes.step(daughter)).collect();
     }
@@ -72,14 +73,14 @@ pub fn generalize(corpus: &Corpus, strictness: f64, is_taken: impl Fn(Sym) -> bo
     Clustered { rules, metacategories, templates: if agrees { names.templates() } else { Vec::new() } }
 }
 
-fn group(corpus: &Corpus) -> Vec<Group> {
+fn group(corpus: &Corpus, routes: &Routes) -> Vec<Group> {
     let (mut groups, mut numbers, mut numbered) = (Vec::new(), AHashMap::new(), Vec::new());
     let new = |skeleton: &super::annotate::strict::Skeleton| Group {
         skeleton: skeleton.clone(),
         observations: Vec::new(),
     };
     let group_of: Vec<_> =
-        corpus.skeletons.iter().map(|s| intern(&mut numbers, &mut groups, Routes::blur(s), new)).collect();
+        corpus.skeletons.iter().map(|s| intern(&mut numbers, &mut groups, routes.blur(s), new)).collect();
     numbered.resize_with(groups.len(), AHashMap::new);
     for (member, observation) in corpus.observations.iter().enumerate() {
         let group = group_of[observation.skeleton];

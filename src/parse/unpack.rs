@@ -131,7 +131,8 @@ impl<'a> Unpacker<'a> {
         let words = Some(choices.iter().zip(frames).map(word).collect());
         let tree =
             if self.grammar.has_subcategories { tree.renamed(|_, category| plain(category)) } else { tree };
-        let pair = Pair { id: String::new(), tree, fs, words, source: None };
+        let pair =
+            Pair { id: String::new(), tree, fs, words, source: None, scheme: self.sentence.scheme.clone() };
         let guessed = choices.iter().filter(|choice| choice.guessed).map(|choice| choice.word).collect();
         let status = if violations.is_empty() { Status::Full } else { Status::Relaxed };
         Parse {

@@ -81,6 +81,7 @@ fn swapped(pair: &Pair, (_, word, node, value): Swap) -> Option<Pair> {
         tree: pair.tree.clone(),
         fs: change(&pair.fs, image),
         words: Some(words),
+        scheme: pair.scheme.clone(),
         source: None,
     })
 }

@@ -3,8 +3,10 @@
 //! 1. A word with a semantic form depends on the word whose PRED is next above it in the
 //!    f-structure. Where a structure is shared, its shallowest place counts.
 //! 2. Any other word is a co-head, and depends on the head of the smallest phrase that has one.
+//!
+//! Under a deep scheme the first step is `deep::Walk`'s.
 
-use super::{Pair, Reading, Sentence, names, reading};
+use super::{Pair, Reading, Scheme, Sentence, deep, names, reading};
 use crate::fs::{Fs, NodeId, Sym};
 
 /// What a word is to its head.
@@ -57,6 +59,9 @@ impl Role {
 impl Pair {
     /// One tree over the words, read off the semantic forms' anchors.
     pub(crate) fn dependencies(&self) -> Vec<Dependency> {
+        if self.scheme().is_deep() {
+            return deep::Walk::new(self).dependencies();
+        }
         let count = self.tree.words().len();
         let word_of = |node| self.fs.pred(node).and_then(|pred| usize::from(pred.word).checked_sub(1));
         // Nodes are numbered breadth first, so a smaller number is never deeper.
@@ -112,9 +117,11 @@ impl Pair {
     }
 
     /// The pair as a dependency sentence, in the lines of its source if it has one.
-    pub(crate) fn to_sentence(&self) -> Sentence {
-        let source = self.source.clone().unwrap_or_else(|| Sentence::from_words(self.forms()));
-        source.with_analysis(&self.readings(), &self.dependencies()).identified(&self.id)
+    pub(crate) fn to_sentence(&self, enhanced: bool) -> Sentence {
+        let source = self.source.clone().unwrap_or_else(|| self.input(false));
+        let dependencies = self.dependencies();
+        let sentence = source.with_analysis(&self.readings(), &dependencies).identified(&self.id);
+        if enhanced { sentence.enhanced(Some(self), &dependencies) } else { sentence }
     }
 }
 
@@ -124,11 +131,24 @@ impl Sentence {
     pub(crate) fn with_analysis(&self, readings: &[Reading], dependencies: &[Dependency]) -> Self {
         let mut sentence = self.unparsed();
         sentence.extras.retain(|extra| !extra.1[0].contains('.'));
-        sentence.tokens.iter_mut().zip(readings).for_each(|(token, reading)| reading.complete(token));
-        for (token, dependency) in sentence.tokens.iter_mut().zip(dependencies) {
-            token.head = Some(dependency.head.map_or(0, |head| head + 1));
-            token.relation = dependency.role.relation();
+        let scheme = self.scheme();
+        sentence.tokens.iter_mut().zip(readings).for_each(|(token, reading)| reading.complete(token, scheme));
+        // Only a deep scheme's relations depend on the words.
+        let own = if scheme.is_deep() { sentence.readings() } else { Vec::new() };
+        let relations = scheme.relations(dependencies, &own);
+        for ((token, dependency), relation) in sentence.tokens.iter_mut().zip(dependencies).zip(relations) {
+            (token.head, token.relation) = (Some(dependency.head.map_or(0, |head| head + 1)), relation);
         }
         sentence
+    }
+
+    pub(crate) fn scheme(&self) -> &Scheme {
+        self.scheme.as_ref().unwrap_or_else(|| Scheme::ud())
+    }
+
+    /// The reading of each word of a tagged sentence.
+    pub(super) fn readings(&self) -> Vec<Reading> {
+        let reading = |token| self.scheme().tagged(token).unwrap_or_else(|| Reading::of_token(token));
+        self.tokens.iter().map(reading).collect()
     }
 }

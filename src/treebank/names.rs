@@ -1,29 +1,9 @@
 //! The names that a converted treebank uses for relations, features and categories.
 //!
-//! Every mapping has an inverse, and none depends on the language.
+//! Every mapping has an inverse. What depends on the treebank's labels comes from its scheme.
 
+use super::{Scheme, deep};
 use crate::fs::Sym;
-
-/// The relations that a predicate governs, with their functions.
-const GOVERNED: [(&str, &str); 6] = [
-    ("csubj", "SUBJ-CL"),
-    ("nsubj", "SUBJ"),
-    ("iobj", "OBJ2"),
-    ("obj", "OBJ"),
-    ("ccomp", "COMP"),
-    ("xcomp", "XCOMP"),
-];
-
-/// The relations of words that can be co-heads.
-const MARKERS: [&str; 4] = ["case", "mark", "aux", "cop"];
-
-/// The other relations of Universal Dependencies, whose names no feature may take.
-const MODIFIERS: &str = "acl advcl advmod amod appos cc clf compound conj dep det discourse \
-    dislocated expl fixed flat goeswith list nmod nummod obl orphan parataxis punct reparandum vocative";
-
-const SHORT_FEATURES: [(&str, &str); 3] = [("Number", "NUM"), ("Person", "PERS"), ("Gender", "GEND")];
-
-const SHORT_CATEGORIES: [(&str, &str); 4] = [("NOUN", "N"), ("VERB", "V"), ("ADJ", "A"), ("ADP", "P")];
 
 pub const UNIVERSAL_TAGS: &str =
     "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X";
@@ -44,26 +24,122 @@ pub enum Kind {
     Modifier,
 }
 
-/// The function for a relation, or the prefix of a marker's features: `nsubj:pass` is `SUBJ-PASS`.
-pub fn function(relation: &str) -> (Sym, Kind) {
-    let (base, subtype) = relation.split_at(relation.find(':').unwrap_or(relation.len()));
-    let (name, kind) = match GOVERNED.iter().find(|pair| pair.0 == base) {
-        Some(pair) => (pair.1.to_owned(), Kind::Governed),
-        None if MARKERS.contains(&base) => (base.to_uppercase(), Kind::Marker),
-        None => (base.to_uppercase(), Kind::Modifier),
-    };
-    let name = Sym::new(&(name + &subtype.replace(':', "-").to_uppercase()));
-    let plain = relation.starts_with(char::is_alphabetic) && name != Sym::PRED;
-    if plain && self::relation(name) == relation {
-        (name, kind)
-    } else {
-        (Sym::new(&format!("{RAW_RELATION}{relation}")), Kind::Modifier)
+impl Scheme {
+    /// The signs of subtypes, each with the one that stands for it in a function.
+    fn joints(&self) -> impl Iterator<Item = (char, char)> + '_ {
+        self.subtypes.chars().zip(['-', '_'])
+    }
+
+    /// The function for a relation, or the prefix of a marker's features: `nsubj:pass` is `SUBJ-PASS`.
+    pub(super) fn function(&self, relation: &str) -> (Sym, Kind) {
+        let is_sign = |letter| self.subtypes.contains(letter);
+        let governed = self.arguments.iter().rev().find_map(|(known, function)| {
+            let rest = relation.strip_prefix(known.as_str())?;
+            (rest.is_empty() || rest.starts_with(is_sign)).then_some((function, rest))
+        });
+        let (base, subtype) = relation.split_at(relation.find(is_sign).unwrap_or(relation.len()));
+        let (name, subtype, kind) = match governed {
+            Some((function, subtype)) => (function.clone(), subtype, Kind::Governed),
+            None if self.markers.has(base) => (base.to_uppercase(), subtype, Kind::Marker),
+            None => (base.to_uppercase(), subtype, Kind::Modifier),
+        };
+        let joint = |letter| self.joints().find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1);
+        let name = Sym::new(&(name + &subtype.chars().map(joint).collect::<String>().to_uppercase()));
+        let plain = relation.starts_with(char::is_alphabetic) && name != Sym::PRED;
+        if plain && self.surface_relation(name) == relation {
+            (name, kind)
+        } else {
+            (Sym::new(&format!("{RAW_RELATION}{relation}")), Kind::Modifier)
+        }
+    }
+
+    /// The relations of a surface scheme, without their subtypes.
+    pub(super) fn surface_relations(&self) -> impl Iterator<Item = &str> {
+        let arguments = self.arguments.keys().filter_map(|name| name.split(':').next());
+        arguments.chain(self.markers.iter()).chain(self.modifiers.iter()).chain(["root"])
+    }
+
+    /// The inverse of [`Self::function`] and [`more`].
+    pub(super) fn surface_relation(&self, function: Sym) -> String {
+        let name = function.as_str();
+        if let Some(raw) = name.strip_prefix(RAW_RELATION) {
+            return raw.to_owned();
+        }
+        let name = name.strip_prefix(MORE).unwrap_or(name);
+        let is_joint = |letter| self.joints().any(|pair| pair.1 == letter);
+        let governed = self.arguments.iter().filter_map(|(relation, function)| {
+            let rest = name.strip_prefix(function.as_str())?;
+            (rest.is_empty() || rest.starts_with(is_joint)).then_some((relation.as_str(), rest))
+        });
+        let (base, rest) = governed.min_by_key(|found| found.1.len()).unwrap_or(("", name));
+        let sign = |letter| match letter {
+            ' ' => ':',
+            _ => self.joints().find(|pair| pair.1 == letter).map_or(letter, |pair| pair.0),
+        };
+        base.to_owned() + &rest.chars().map(sign).collect::<String>().to_lowercase()
+    }
+
+    /// The attribute for a feature: `PronType` is `PRON-TYPE` and `Number[psor]` is `NUM_psor`.
+    pub(super) fn attribute(&self, feature: &str) -> Sym {
+        let layered = feature.strip_suffix(']').and_then(|rest| rest.split_once('['));
+        let base = layered.map_or(feature, |parts| parts.0);
+        let mut name = String::new();
+        if let Some(short) = self.attributes.get(base) {
+            name += short;
+        } else {
+            for letter in base.chars() {
+                if letter.is_uppercase() && !name.is_empty() {
+                    name.push('-');
+                }
+                name.extend(letter.to_uppercase());
+            }
+        }
+        if let Some((_, layer)) = layered {
+            name = format!("{name}_{layer}");
+        }
+        let attribute = Sym::new(&name);
+        let taken = attribute == Sym::PRED
+            || self.arguments.values().any(|function| *function == name)
+            || self.modifiers.has(&feature.to_lowercase())
+            || self.is_reserved(&name);
+        if !taken && feature.starts_with(char::is_alphabetic) && self.feature(attribute) == feature {
+            attribute
+        } else {
+            Sym::new(&format!("{RAW_FEATURE}{feature}"))
+        }
+    }
+
+    /// The inverse of [`Self::attribute`].
+    pub(super) fn feature(&self, attribute: Sym) -> String {
+        let name = attribute.as_str();
+        if let Some(raw) = name.strip_prefix(RAW_FEATURE) {
+            return raw.to_owned();
+        }
+        let (base, layer) = name.split_once('_').unwrap_or((name, ""));
+        let feature = match self.attributes.iter().find(|pair| pair.1 == base) {
+            Some(short) => short.0.clone(),
+            None => base.split('-').map(|part| recase(&part.to_lowercase(), true)).collect(),
+        };
+        if layer.is_empty() { feature } else { format!("{feature}[{layer}]") }
+    }
+
+    /// The name that the phrases of a tag start with.
+    pub(super) fn stem(&self, tag: Sym) -> &str {
+        self.categories.get(tag.as_str()).map_or(tag.as_str(), String::as_str)
+    }
+
+    /// The categories that a tag projects: the bar level and the phrase.
+    pub(super) fn projections(&self, tag: Sym) -> (Sym, Sym) {
+        let short = self.stem(tag);
+        // The hyphen keeps the phrase of another tag set's NN apart from its tag NNP.
+        let joint = if UNIVERSAL_TAGS.split(' ').any(|known| known == tag.as_str()) { "" } else { "-" };
+        (Sym::new(&format!("{short}{joint}'")), Sym::new(&format!("{short}{joint}P")))
     }
 }
 
 /// The relations of Universal Dependencies, without their subtypes.
 pub fn universal_relations() -> impl Iterator<Item = &'static str> {
-    GOVERNED.iter().map(|pair| pair.0).chain(MARKERS).chain(MODIFIERS.split_whitespace()).chain(["root"])
+    Scheme::ud().surface_relations()
 }
 
 /// The set for further dependents with `function`, such as a second auxiliary.
@@ -71,63 +147,12 @@ pub fn more(function: Sym) -> Sym {
     Sym::new(&format!("{MORE}{function}"))
 }
 
-/// The inverse of [`function`] and [`more`].
-pub fn relation(function: Sym) -> String {
-    let name = function.as_str();
-    if let Some(raw) = name.strip_prefix(RAW_RELATION) {
-        return raw.to_owned();
+/// The relation that a role names itself, or else the one that its function has under the default scheme.
+pub fn relation(role: Sym) -> String {
+    match deep::split_role(role) {
+        (_, Some(relation)) => relation.to_owned(),
+        (function, None) => Scheme::ud().surface_relation(Sym::new(function)),
     }
-    let name = name.strip_prefix(MORE).unwrap_or(name);
-    let governed = GOVERNED.iter().find_map(|&(relation, function)| {
-        let rest = name.strip_prefix(function)?;
-        (rest.is_empty() || rest.starts_with('-')).then_some((relation, rest))
-    });
-    let (base, rest) = governed.unwrap_or(("", name));
-    base.to_owned() + &rest.replace(['-', ' '], ":").to_lowercase()
-}
-
-/// The attribute for a feature: `PronType` is `PRON-TYPE` and `Number[psor]` is `NUM_psor`.
-pub fn attribute(feature: &str) -> Sym {
-    let layered = feature.strip_suffix(']').and_then(|rest| rest.split_once('['));
-    let base = layered.map_or(feature, |parts| parts.0);
-    let mut name = String::new();
-    if let Some(short) = SHORT_FEATURES.iter().find(|pair| pair.0 == base) {
-        name += short.1;
-    } else {
-        for letter in base.chars() {
-            if letter.is_uppercase() && !name.is_empty() {
-                name.push('-');
-            }
-            name.extend(letter.to_uppercase());
-        }
-    }
-    if let Some((_, layer)) = layered {
-        name = format!("{name}_{layer}");
-    }
-    let attribute = Sym::new(&name);
-    let lower = feature.to_lowercase();
-    let taken = attribute == Sym::PRED
-        || GOVERNED.iter().any(|pair| pair.1 == name)
-        || MODIFIERS.split_whitespace().any(|relation| relation == lower);
-    if !taken && feature.starts_with(char::is_alphabetic) && self::feature(attribute) == feature {
-        attribute
-    } else {
-        Sym::new(&format!("{RAW_FEATURE}{feature}"))
-    }
-}
-
-/// The inverse of [`attribute`].
-pub fn feature(attribute: Sym) -> String {
-    let name = attribute.as_str();
-    if let Some(raw) = name.strip_prefix(RAW_FEATURE) {
-        return raw.to_owned();
-    }
-    let (base, layer) = name.split_once('_').unwrap_or((name, ""));
-    let feature = match SHORT_FEATURES.iter().find(|pair| pair.1 == base) {
-        Some(short) => short.0.to_owned(),
-        None => base.split('-').map(|part| recase(&part.to_lowercase(), true)).collect(),
-    };
-    if layer.is_empty() { feature } else { format!("{feature}[{layer}]") }
 }
 
 /// The atom for a feature's value: `Int,Rel` is `int,rel`.
@@ -151,15 +176,6 @@ pub fn recase(text: &str, capital: bool) -> String {
     recased.collect()
 }
 
-/// The categories that a tag projects: the bar level and the phrase.
-pub fn projections(tag: Sym) -> (Sym, Sym) {
-    let tag = tag.as_str();
-    let short = SHORT_CATEGORIES.iter().find(|pair| pair.0 == tag).map_or(tag, |pair| pair.1);
-    // The hyphen keeps the phrase of another tag set's NN apart from its tag NNP.
-    let joint = if UNIVERSAL_TAGS.split(' ').any(|known| known == tag) { "" } else { "-" };
-    (Sym::new(&format!("{short}{joint}'")), Sym::new(&format!("{short}{joint}P")))
-}
-
 /// The category of a co-head with `tag`.
 pub fn function_word(tag: Sym) -> Sym {
     Sym::new(&format!("{tag}{FUNCTION_WORD}"))
@@ -178,6 +194,10 @@ pub fn root() -> Sym {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn function(relation: &str) -> (Sym, Kind) {
+        Scheme::ud().function(relation)
+    }
 
     #[test]
     fn relations_come_back_from_their_functions() {
@@ -211,8 +231,8 @@ mod tests {
             ("Num", "FEAT_Num"),
         ];
         for (name, expected) in cases {
-            assert_eq!(attribute(name).as_str(), expected);
-            assert_eq!(feature(attribute(name)), name);
+            assert_eq!(Scheme::ud().attribute(name).as_str(), expected);
+            assert_eq!(Scheme::ud().feature(Scheme::ud().attribute(name)), name);
         }
         assert_eq!(atom("Int,Rel").as_str(), "int,rel");
         assert_eq!(value(atom("Int,Rel")), "Int,Rel");

@@ -1,6 +1,8 @@
 //! Dependency sentences, as CoNLL-U has them.
 
-use super::{MAX_WORDS, Reading, is_overlong};
+use std::sync::Arc;
+
+use super::{MAX_WORDS, Reading, Scheme, is_overlong};
 
 pub const NO_SPACE: &str = "SpaceAfter=No";
 
@@ -17,7 +19,7 @@ pub struct Token {
     pub relation: String,
     pub enhanced: String,
     pub misc: String,
-    /// Takes the place of the lemma, tag and features for a word that comes from a pair.
+    /// Takes the place of the lemma, tag and features for a word that comes from a pair, or under a scheme.
     pub reading: Option<Reading>,
 }
 
@@ -31,6 +33,8 @@ pub struct Sentence {
     pub(crate) extras: Vec<(usize, Vec<String>)>,
     /// In a lattice, the positions and the cost of each token.
     pub(crate) lattice: Option<Vec<(std::ops::Range<usize>, f32)>>,
+    /// The scheme of the model that it is given to, unless that is the default.
+    pub(crate) scheme: Option<Arc<Scheme>>,
 }
 
 /// Why the heads of a sentence are no tree.

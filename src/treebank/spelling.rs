@@ -5,6 +5,27 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
+/// How bracketed trees spell what their notation has no room for.
+const ESCAPES: [(&str, &str); 9] = [
+    ("-LRB-", "("),
+    ("-RRB-", ")"),
+    ("-LSB-", "["),
+    ("-RSB-", "]"),
+    ("-LCB-", "{"),
+    ("-RCB-", "}"),
+    ("\\/", "/"),
+    ("\\*", "*"),
+    ("&amp;", "&"),
+];
+
+/// The word that a leaf of a bracketed tree stands for.
+pub fn unescaped(leaf: &str) -> String {
+    let replace = |word: String, &(escape, sign): &(&str, &str)| {
+        if word.contains(escape) { word.replace(escape, sign) } else { word }
+    };
+    ESCAPES.iter().fold(leaf.to_owned(), replace)
+}
+
 /// Whether a character has no shape of its own, as a soft hyphen, a joiner or a direction mark.
 pub fn is_invisible(letter: char) -> bool {
     !letter.is_ascii()

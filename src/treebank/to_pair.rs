@@ -1,4 +1,4 @@
-//! From a dependency tree to a pair.
+//! From a dependency tree to a pair, under a surface scheme.
 //!
 //! 1. Lift each non-projective word to its head's head until the tree is projective.
 //! 2. Make the first plain marker of each kind on a head its co-head, and give every other
@@ -7,7 +7,7 @@
 //!    dependents under the phrase. So each dependency tree has just one constituent tree.
 
 use super::names::{self, Kind};
-use super::{Fault, Pair, Reading, Sentence, Tree};
+use super::{Fault, Pair, Reading, Scheme, Sentence, Tree};
 use crate::fs::{Frame, Fs, Sym, Workspace};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,12 +19,12 @@ enum Place {
 }
 
 impl Sentence {
-    pub(crate) fn to_pair(&self, id: String) -> Result<Pair, Fault> {
+    pub(super) fn to_pair(&self, scheme: &Scheme, id: String) -> Result<Pair, Fault> {
         let heads = self.heads()?;
         let lifted = lift(&heads);
-        let readings: Vec<_> = self.tokens.iter().map(Reading::of_token).collect();
-        let places = self.places(&heads, &lifted, &readings);
-        let controllers = self.controllers(&heads, &lifted, &places);
+        let readings: Vec<_> = self.tokens.iter().map(|token| scheme.reading(token)).collect();
+        let places = self.places(scheme, &heads, &lifted, &readings);
+        let controllers = self.controllers(scheme, &heads, &lifted, &places);
 
         let mut frames = vec![Vec::new(); heads.len()];
         for (word, place) in places.iter().enumerate() {
@@ -64,6 +64,7 @@ impl Sentence {
         }
 
         let mut builder = Builder {
+            scheme,
             sentence: self,
             places: &places,
             dependents: vec![Vec::new(); heads.len()],
@@ -77,16 +78,22 @@ impl Sentence {
         let top = builder.project(root);
         builder.tree.phrase(names::root(), vec![top]);
         let (tree, fs) = (builder.tree, space.extract(nodes[root]));
-        Ok(Pair { id, tree, fs, words: Some(words), source: Some(self.unparsed()) })
+        Ok(Pair { id, tree, fs, words: Some(words), source: Some(self.unparsed()), scheme: None })
     }
 
-    fn places(&self, heads: &[Option<usize>], lifted: &[Option<usize>], readings: &[Reading]) -> Vec<Place> {
+    fn places(
+        &self,
+        scheme: &Scheme,
+        heads: &[Option<usize>],
+        lifted: &[Option<usize>],
+        readings: &[Reading],
+    ) -> Vec<Place> {
         // The attributes that each word's f-structure has so far.
         let mut taken: Vec<Vec<Sym>> =
             readings.iter().map(|reading| reading.features.iter().map(|f| f.0).collect()).collect();
         let place = |(word, token): (usize, &super::Token)| {
             let Some(head) = heads[word] else { return Place::Root };
-            let (function, kind) = names::function(&token.relation);
+            let (function, kind) = scheme.function(&token.relation);
             let (place, needs) = match kind {
                 Kind::Modifier => return Place::Member(function),
                 Kind::Governed => (Place::Governed(function), vec![function]),
@@ -109,6 +116,7 @@ impl Sentence {
     /// dependencies say that this is an argument of the governing word.
     fn controllers(
         &self,
+        scheme: &Scheme,
         heads: &[Option<usize>],
         lifted: &[Option<usize>],
         places: &[Place],
@@ -118,7 +126,7 @@ impl Sentence {
         for (word, token) in self.tokens.iter().enumerate() {
             for (head, relation) in token.enhanced.split('|').filter_map(|arc| arc.split_once(':')) {
                 let head = head.parse().ok().and_then(|head: usize| head.checked_sub(1));
-                let (function, kind) = names::function(relation.trim_end_matches(":xsubj"));
+                let (function, kind) = scheme.function(relation.trim_end_matches(":xsubj"));
                 if kind == Kind::Governed && function.as_str().starts_with("SUBJ") {
                     let open = head.filter(|&head| head < heads.len() && is(head, "XCOMP"));
                     open.into_iter().for_each(|head| claims[head].push((function, word)));
@@ -145,7 +153,7 @@ impl Sentence {
 }
 
 /// Heads without crossing arcs. The shortest offending arc is lifted first.
-fn lift(heads: &[Option<usize>]) -> Vec<Option<usize>> {
+pub(super) fn lift(heads: &[Option<usize>]) -> Vec<Option<usize>> {
     let mut heads = heads.to_vec();
     loop {
         let order = Preorder::new(&heads);
@@ -195,6 +203,7 @@ impl Preorder {
 }
 
 struct Builder<'a> {
+    scheme: &'a Scheme,
     sentence: &'a Sentence,
     places: &'a [Place],
     dependents: Vec<Vec<usize>>,
@@ -208,7 +217,7 @@ impl Builder<'_> {
         if matches!(self.places[head], Place::CoHead(_)) {
             return self.tree.leaf(names::function_word(tag), &token.form);
         }
-        let (bar, phrase) = names::projections(tag);
+        let (bar, phrase) = self.scheme.projections(tag);
         let dependents = std::mem::take(&mut self.dependents[head]);
         let (left, right) = dependents.split_at(dependents.partition_point(|&word| word < head));
         let left: Vec<_> = left.iter().map(|&word| self.project(word)).collect();

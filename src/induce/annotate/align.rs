@@ -17,7 +17,7 @@ use ahash::AHashMap;
 
 use super::factors::Factors;
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, Workspace};
-use crate::treebank::Tree;
+use crate::treebank::{Tree, deep};
 
 /// The most arcs between a mother's structure and a daughter's.
 const MAX_PATH: usize = 24;
@@ -78,7 +78,8 @@ fn place(entries: &[Fs], fs: &Fs, structure: NodeId) -> Vec<Placement> {
     placements
 }
 
-pub fn align(tree: &Tree, fs: &Fs, entries: &[Vec<Fs>]) -> Aligned {
+/// In a deep f-structure, a phrase is linked to its home rather than to a discourse function that shares that.
+pub fn align(tree: &Tree, fs: &Fs, entries: &[Vec<Fs>], is_deep: bool) -> Aligned {
     let anchor =
         |(word, entries): (u16, &Vec<Fs>)| entries.iter().map(|entry| entry.anchored(word)).collect();
     let mut aligned = Aligned {
@@ -88,13 +89,18 @@ pub fn align(tree: &Tree, fs: &Fs, entries: &[Vec<Fs>]) -> Aligned {
         fault: None,
     };
     aligned.set_misfits_aside(tree, fs);
-    let factors = Factors::new(tree, fs, &aligned.words);
+    let factors = Factors::new(tree, fs, &aligned.words, is_deep);
     let mut depths = vec![0; tree.nodes().len()];
     for (mother, node) in tree.nodes().iter().enumerate().rev() {
         node.daughters.iter().for_each(|&daughter| depths[daughter] = depths[mother] + 1);
     }
     let routes = vec![OnceCell::new(); fs.nodes().len()];
+    let mut has_home = vec![false; fs.nodes().len()];
+    for &(attribute, value) in fs.nodes().filter(|_| is_deep).flat_map(|node| fs.arcs(node)) {
+        has_home[value as usize] |= !deep::names().is_discourse(attribute);
+    }
     let mut costs = Costs {
+        has_home,
         tree,
         fs,
         words: &aligned.words,
@@ -190,6 +196,7 @@ struct Costs<'a> {
     words: &'a [Vec<Fs>],
     factors: &'a Factors,
     depths: Vec<u64>,
+    has_home: Vec<bool>,
     routes: &'a [OnceCell<Vec<(NodeId, Link)>>],
     known: AHashMap<(usize, NodeId), Option<u64>>,
     places: AHashMap<(usize, NodeId), Vec<Placement>>,
@@ -210,7 +217,9 @@ impl<'a> Costs<'a> {
                 next += 1;
                 let arcs =
                     if std::mem::replace(&mut done[node as usize], true) { &[] } else { fs.arcs(node) };
-                for &arc in arcs.iter().filter(|arc| fs.is_complex(arc.1)) {
+                let is_detour =
+                    |arc: &(Sym, NodeId)| self.has_home[arc.1 as usize] && deep::names().is_discourse(arc.0);
+                for &arc in arcs.iter().filter(|arc| fs.is_complex(arc.1) && !is_detour(arc)) {
                     if lengths[arc.1 as usize] > link.len() {
                         lengths[arc.1 as usize] = link.len() + 1;
                         found.push((arc.1, [&link[..], &[arc]].concat()));

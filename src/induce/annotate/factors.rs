@@ -8,7 +8,7 @@ use ahash::AHashMap;
 use fixedbitset::FixedBitSet;
 
 use crate::fs::{Fs, NodeId, Sym};
-use crate::treebank::Tree;
+use crate::treebank::{Tree, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Fact {
@@ -37,8 +37,9 @@ pub fn facts(fs: &Fs, node: NodeId, anchor: impl Fn(u16) -> u16) -> impl Iterato
 
 impl Factors {
     /// `words` has the entries that each leaf may take; only what they all have counts.
-    pub fn new(tree: &Tree, fs: &Fs, words: &[Vec<Fs>]) -> Self {
-        let anchored = fs.nodes().filter_map(|node| fs.form(node)).all(|pred| pred.word > 0);
+    pub fn new(tree: &Tree, fs: &Fs, words: &[Vec<Fs>], is_deep: bool) -> Self {
+        let anchored = fs.nodes().filter_map(|node| fs.form(node)).all(|pred| pred.word > 0)
+            || is_deep && deep::is_anchored(fs);
         let anchor = |word| if anchored { word } else { 0 };
         let own: Vec<Vec<_>> = fs.nodes().map(|node| facts(fs, node, anchor).collect()).collect();
         let mut sorted = own.concat();

@@ -150,7 +150,7 @@ fn occurrences(pair: &Pair, preds: Vec<Option<Pred>>) -> Vec<Occurrence> {
     let fs = &pair.fs;
     let open = |pred: Pred| Pred { frame: crate::fs::Frame::OPEN, ..pred };
     let entries: Vec<_> = preds.iter().map(|&pred| vec![entry(pred.map(open), &[])]).collect();
-    let aligned = align(&pair.tree, fs, &entries);
+    let aligned = align(&pair.tree, fs, &entries, pair.scheme().is_deep());
     let leaves = (0..pair.tree.nodes().len()).filter(|&node| pair.tree[node].word().is_some());
     let parents = fs.parents();
     let occurrence = |((leaf, word), pred): ((usize, Word), Option<Pred>)| {

@@ -6,7 +6,7 @@ use ahash::{AHashMap, AHashSet};
 use super::align::Alignment;
 use crate::fs::{Fs, Mapping, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Schema, Term};
-use crate::treebank::Tree;
+use crate::treebank::{Scheme, Tree, deep};
 
 /// The most arcs in a path of an equation between two paths.
 const MAX_PATH: usize = 6;
@@ -30,6 +30,7 @@ struct Rebuilt<'a> {
     tree: &'a Tree,
     fs: &'a Fs,
     alignment: &'a Alignment,
+    scheme: &'a Scheme,
     space: Workspace,
     /// The node of the pair's f-structure that each node stands for.
     images: Vec<NodeId>,
@@ -38,10 +39,18 @@ struct Rebuilt<'a> {
     residue: Residue,
 }
 
-pub fn residue(tree: &Tree, fs: &Fs, words: &[&Fs], alignment: &Alignment) -> Residue {
+pub fn residue(tree: &Tree, fs: &Fs, words: &[&Fs], alignment: &Alignment, scheme: &Scheme) -> Residue {
     let (space, images) = (Workspace::default(), Vec::new());
-    let mut rebuilt =
-        Rebuilt { tree, fs, alignment, space, images, added: Vec::new(), residue: Residue::default() };
+    let mut rebuilt = Rebuilt {
+        tree,
+        fs,
+        alignment,
+        scheme,
+        space,
+        images,
+        added: Vec::new(),
+        residue: Residue::default(),
+    };
     for &structure in &alignment.structures {
         rebuilt.add(structure);
     }
@@ -49,6 +58,7 @@ pub fn residue(tree: &Tree, fs: &Fs, words: &[&Fs], alignment: &Alignment) -> Re
         rebuilt.add_word(node, word, words[word]);
     }
     rebuilt.add_links();
+    rebuilt.distribute();
     let values = rebuilt.add_missing_arcs();
     rebuilt.share();
     for (structure, attribute, value) in values {
@@ -113,6 +123,35 @@ impl Rebuilt<'_> {
         }
     }
 
+    /// Passes each coordination's governed functions on to its conjuncts. Returns the arcs that this adds, each
+    /// with the image of its holder.
+    fn distribute(&mut self) -> Vec<(NodeId, Sym)> {
+        let is_set = |&node: &NodeId| {
+            let image = self.images[node as usize];
+            self.space.find(node) == node
+                && self.fs.nodes().contains(&image)
+                && self.fs.value(image) == Value::Set
+        };
+        let (mut sets, mut added): (Vec<_>, _) =
+            (self.space.nodes().filter(|_| self.scheme.is_deep()).filter(is_set).collect(), Vec::new());
+        // An outer set's image comes before an inner one's.
+        sets.sort_by_key(|&set| self.images[set as usize]);
+        for set in sets {
+            let arcs: Vec<_> = self.space.arcs(set).collect();
+            for &(function, value) in arcs.iter().filter(|arc| self.scheme.is_governed(arc.0)) {
+                for &(_, member) in arcs.iter().filter(|arc| arc.0 == Sym::MEMBER) {
+                    self.connect(member, function, value);
+                    added.push((self.images[member as usize], function));
+                }
+            }
+        }
+        added
+    }
+
+    fn is_discourse(&self, attribute: Sym) -> bool {
+        self.scheme.is_deep() && deep::names().is_discourse(attribute)
+    }
+
     fn first_for(&self, image: NodeId) -> Option<NodeId> {
         self.images.iter().position(|&other| other == image).map(|node| self.space.find(node as NodeId))
     }
@@ -133,7 +172,10 @@ impl Rebuilt<'_> {
         }
         let mut values = Vec::new();
         for structure in fs.nodes().filter(|&node| fs.is_complex(node)) {
-            for &(attribute, to) in fs.arcs(structure) {
+            // A null pronoun is known by its discourse function, and the gap is equated with that.
+            let mut arcs = fs.arcs(structure).to_vec();
+            arcs.sort_by_key(|arc| !self.is_discourse(arc.0));
+            for (attribute, to) in arcs {
                 if present.contains(&(structure, key(attribute, to, fs.atom(to)))) {
                     continue;
                 }
@@ -150,6 +192,13 @@ impl Rebuilt<'_> {
                     let new = self.add(to);
                     self.space.put(holder, attribute, new);
                     self.added.extend((attribute == Sym::MEMBER).then_some(new));
+                    if fs.value(structure) == Value::Set && self.scheme.is_governed(attribute) {
+                        present.extend(
+                            self.distribute()
+                                .into_iter()
+                                .map(|(holder, function)| (holder, (function, None))),
+                        );
+                    }
                 }
             }
         }
@@ -160,11 +209,18 @@ impl Rebuilt<'_> {
     fn holders(&self, target: NodeId) -> AHashMap<NodeId, Vec<Sym>> {
         let target = self.space.find(target);
         let mut found = AHashMap::from([(target, Vec::new())]);
+        let is_displaced = self.scheme.is_deep()
+            && self
+                .space
+                .nodes()
+                .any(|node| self.space.arcs(node).any(|arc| arc.1 == target && self.is_discourse(arc.0)))
+            && deep::is_null(self.fs, self.images[target as usize]);
         for length in 0..MAX_PATH {
             for node in self.space.nodes().filter(|&node| self.space.find(node) == node) {
                 let usable = |&(attribute, to): &(Sym, NodeId)| {
                     found.get(&to).is_some_and(|path| path.len() == length)
                         && (attribute != Sym::MEMBER || length == 0 && self.added.contains(&to))
+                        && (length > 0 || !is_displaced || self.is_discourse(attribute))
                 };
                 if let Some((attribute, to)) =
                     self.space.arcs(node).filter(usable).min().filter(|_| !found.contains_key(&node))
@@ -189,7 +245,16 @@ impl Rebuilt<'_> {
     fn need(&mut self, sites: Vec<(usize, Site)>, fault: impl FnOnce() -> String) {
         match sites.iter().map(|site| site.0).min() {
             Some(shortest) => {
-                self.residue.needs.push(sites.into_iter().filter(|s| s.0 == shortest).map(|s| s.1).collect())
+                let mut sites: Vec<_> = sites.into_iter().filter(|s| s.0 == shortest).map(|s| s.1).collect();
+                // What a deep f-structure adds to a dependent goes with its function, so that one choice settles both.
+                let attaches = |(daughter, schema): &Site| {
+                    self.alignment.links[*daughter].as_ref().is_some_and(|link| !link.is_empty())
+                        && schema.mentions(Base::Down)
+                };
+                if self.scheme.is_deep() && sites.iter().any(attaches) {
+                    sites.retain(attaches);
+                }
+                self.residue.needs.push(sites)
             }
             None => drop(self.residue.fault.get_or_insert_with(fault)),
         }
@@ -221,7 +286,10 @@ impl Rebuilt<'_> {
                 };
                 let (Some(known), Some(new)) = (nearest(&holders[0]), nearest(&holders[1])) else { continue };
                 if known.1.last() != Some(&Sym::MEMBER) {
-                    let schema = Schema::assign(new.0, &new.1, Term::path(known.0, &known.1));
+                    let is_gap = known.1.last().is_some_and(|&last| self.is_discourse(last))
+                        && new.1.last() != Some(&Sym::MEMBER);
+                    let (left, right) = if is_gap { (&known, &new) } else { (&new, &known) };
+                    let schema = Schema::assign(left.0, &left.1, Term::path(right.0, &right.1));
                     sites.push((known.1.len() + new.1.len(), (daughter, schema)));
                 }
             }

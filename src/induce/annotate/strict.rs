@@ -5,15 +5,18 @@
 //! 3. Record what is true of each daughter's f-structure; its own share of that becomes its
 //!    restrictive schemata.
 
+use std::borrow::Cow;
+
 use ahash::AHashMap;
 use rayon::prelude::*;
 
 use super::align::{Aligned, Alignment, align};
+use super::lifted::{coordinations, lifted, lowered};
 use super::residue::{Residue, residue};
 use crate::fs::{Fs, NodeId, Sym, Value, mix};
 use crate::grammar::{Base, Schema, Step, Term};
 use crate::progress::Progress;
-use crate::treebank::{Pair, Tree};
+use crate::treebank::{Pair, Tree, deep};
 
 /// A rule without its restrictive schemata.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -119,6 +122,8 @@ fn phrases(tree: &Tree) -> impl Iterator<Item = usize> + '_ {
 /// A pair whose alignment has been chosen.
 struct Annotated<'a> {
     pair: &'a Pair,
+    /// The pair's f-structure, in which a coordination has the functions that it distributes.
+    fs: Cow<'a, Fs>,
     aligned: Aligned,
     residue: Residue,
     mothers: Vec<Option<usize>>,
@@ -134,11 +139,13 @@ pub fn strict_rules(
     let aligned: Vec<_> = (pairs.par_iter())
         .map(|pair| {
             progress.step(pairs.len());
-            align(&pair.tree, &pair.fs, &entries(pair))
+            let lifted = pair.scheme().is_deep().then(|| lifted(&pair.fs, pair.scheme())).flatten();
+            let fs = lifted.map_or(Cow::Borrowed(&pair.fs), Cow::Owned);
+            (align(&pair.tree, &fs, &entries(pair), pair.scheme().is_deep()), fs)
         })
         .collect();
     let mut outlines: AHashMap<u64, f64> = AHashMap::new();
-    for (pair, Aligned { ties, .. }) in pairs.iter().zip(&aligned) {
+    for (pair, (Aligned { ties, .. }, _)) in pairs.iter().zip(&aligned) {
         for (tie, node) in ties.iter().flat_map(|tie| phrases(&pair.tree).map(move |node| (tie, node))) {
             *outlines.entry(outline(&pair.tree, tie, node)).or_default() += 1.0 / ties.len() as f64;
         }
@@ -146,7 +153,7 @@ pub fn strict_rules(
     let annotated: Vec<_> = pairs
         .par_iter()
         .zip(aligned)
-        .map(|(pair, aligned)| Annotated::new(pair, aligned, &outlines))
+        .map(|(pair, (aligned, fs))| Annotated::new(pair, fs, aligned, &outlines))
         .collect();
 
     let mut sites: AHashMap<(u64, &Schema), f64> = AHashMap::new();
@@ -214,7 +221,7 @@ impl Interner {
 }
 
 impl<'a> Annotated<'a> {
-    fn new(pair: &'a Pair, mut aligned: Aligned, outlines: &AHashMap<u64, f64>) -> Self {
+    fn new(pair: &'a Pair, fs: Cow<'a, Fs>, mut aligned: Aligned, outlines: &AHashMap<u64, f64>) -> Self {
         let tree = &pair.tree;
         let commonness =
             |tie: &Alignment| phrases(tree).map(|node| outlines[&outline(tree, tie, node)].ln()).sum::<f64>();
@@ -227,9 +234,9 @@ impl<'a> Annotated<'a> {
                 .zip(&alignment.entries)
                 .map(|(entries, &entry)| &entries[entry])
                 .collect();
-            residue(tree, &pair.fs, &words, alignment)
+            residue(tree, &fs, &words, alignment, pair.scheme())
         });
-        Self { pair, aligned, residue, mothers: tree.mothers() }
+        Self { pair, fs, aligned, residue, mothers: tree.mothers() }
     }
 
     fn fault(&self) -> Option<&String> {
@@ -244,7 +251,7 @@ impl<'a> Annotated<'a> {
         if let Some(fault) = self.fault() {
             return Err(fault.clone());
         }
-        let fs = self.pair.fs.map(|node, value| match (value, self.residue.anchors.get(&node)) {
+        let fs = self.fs.map(|node, value| match (value, self.residue.anchors.get(&node)) {
             (Value::Form { frame, .. }, word) => {
                 Value::Form { frame, word: word.map_or(0, |&word| word as u16 + 1) }
             }
@@ -252,7 +259,7 @@ impl<'a> Annotated<'a> {
         });
         let chosen = self.aligned.words.iter().zip(&self.aligned.ties[0].entries);
         Ok(Pair {
-            fs,
+            fs: if matches!(self.fs, Cow::Owned(_)) { lowered(&fs, self.pair.scheme()) } else { fs },
             words: Some(chosen.map(|(entries, &entry)| entries[entry].anchored(0)).collect()),
             ..self.pair.clone()
         })
@@ -273,7 +280,7 @@ impl<'a> Annotated<'a> {
 
     /// The local trees that are sound, which in a pair without a fault is all of them.
     fn local_trees(&self, predicts: &(impl Fn(u64, &Schema) -> f64 + Sync)) -> Vec<LocalTree> {
-        let (tree, fs) = (&self.pair.tree, &self.pair.fs);
+        let (tree, fs) = (&self.pair.tree, &*self.fs);
         let Some(alignment) = self.aligned.ties.first() else { return Vec::new() };
         let mut defining = vec![Vec::new(); tree.nodes().len()];
         let mut doubtful = self.doubtful(alignment);
@@ -286,10 +293,15 @@ impl<'a> Annotated<'a> {
             // With a word missing, what looks determinative may be that word's.
             doubtful[*daughter] |= self.aligned.fault.is_some();
         }
+        let is_coordination = coordinations(fs, self.pair.scheme());
         let local = |node: usize| {
             let daughter = |&id: &usize| {
                 let link = alignment.links[id].as_ref().filter(|_| !doubtful[id])?;
-                let governors = link.iter().rev().skip(1).position(|arc| fs.pred(arc.1).is_some());
+                let governors = link
+                    .iter()
+                    .rev()
+                    .skip(1)
+                    .position(|arc| fs.pred(arc.1).is_some() || is_coordination[arc.1 as usize]);
                 let mut defining = defining[id].clone();
                 defining.sort_by_cached_key(ToString::to_string);
                 let route = governors.map_or(0, |from_end| link.len() - 1 - from_end);
@@ -316,7 +328,7 @@ impl<'a> Annotated<'a> {
     }
 
     fn filler(&self, node: usize, structure: NodeId, head: bool) -> (Vec<Feature>, Option<Sym>) {
-        let (span, fs) = (&self.pair.tree[node].span, &self.pair.fs);
+        let (span, fs) = (&self.pair.tree[node].span, &*self.fs);
         let own = |holder, attribute| {
             self.residue
                 .suppliers
@@ -324,8 +336,10 @@ impl<'a> Annotated<'a> {
                 .is_some_and(|words| !head || words.iter().any(|word| span.contains(word)))
         };
         let mut features = Vec::new();
+        // A rule gives DEPREL, and has no need to test it.
+        let label = if self.pair.scheme().is_deep() { deep::names().deprel } else { Sym::PRED };
         for &(attribute, to) in
-            fs.arcs(structure).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER].contains(&arc.0))
+            fs.arcs(structure).iter().filter(|arc| ![Sym::PRED, Sym::MEMBER, label].contains(&arc.0))
         {
             let value = fs.atom(to);
             features.push(Feature {

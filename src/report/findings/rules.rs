@@ -207,6 +207,7 @@ impl Collector<'_> {
                     tree: pair.tree.clone(),
                     fs: pair.fs.clone(),
                     words: pair.words.clone(),
+                    scheme: pair.scheme.clone(),
                     source: None,
                 };
                 drawn.push(Example {
