@@ -3,6 +3,7 @@
 mod agenda;
 pub mod backbone;
 pub mod forest;
+mod latent;
 pub mod restrict;
 pub mod settings;
 pub mod signature;

@@ -8,6 +8,7 @@ mod fit;
 mod inflection;
 mod order;
 mod ranker;
+mod roles;
 mod settings;
 mod splitter;
 mod structure;
@@ -73,9 +74,10 @@ impl Weights {
         let pairs: Vec<_> = corpus.iter().map(|item| &item.0).collect();
         let readings: Vec<_> = pairs.iter().map(|pair| pair.readings()).collect();
         let arcs: Vec<_> = pairs.iter().map(|pair| pair.dependencies()).collect();
-        let roles = commonest_roles(&arcs);
+        let labelled = roles::with_variants(grammar, corpus, &arcs);
+        let roles = commonest_roles(&labelled);
         let mut examples: Vec<_> =
-            (0..pairs.len()).map(|n| example(pairs[n], &readings[n], &arcs[n], &roles)).collect();
+            (0..pairs.len()).map(|n| example(pairs[n], &readings[n], &labelled[n], &roles)).collect();
         let sources: Vec<_> = pairs.iter().filter_map(|pair| pair.source.as_ref()).collect();
 
         let ((arcs, (splitter, order)), ((labels, structure), (tagger, guesses))) = rayon::join(
@@ -164,14 +166,6 @@ fn train_structure(
     examples: &[Example],
     roles: &[Role],
 ) -> Structure {
-    let mut bits = (0..32).map(|bit| 1 << bit);
-    let kind = |role: &Role| {
-        let governable = matches!(*role, Role::Function(function) if grammar.is_governable(function));
-        Kind {
-            bit: governable.then(|| bits.next()).flatten().unwrap_or(0),
-            marks: matches!(role, Role::CoHead(_)),
-        }
-    };
     let variant = |&(_, slot, daughter): &(usize, SlotId, Option<usize>)| {
         Some((daughter?, grammar.annotation(&grammar.automaton[slot]).key))
     };
@@ -182,7 +176,7 @@ fn train_structure(
         .zip(&variants)
         .map(|(item, variants)| Derived { tree: &item.0.tree, variants })
         .collect();
-    Structure::train(examples, &trees, roles.iter().map(kind).collect())
+    Structure::train(examples, &trees, roles::kinds(grammar, corpus, roles))
 }
 
 fn count_rules(grammar: &Compiled, corpus: &[Training]) -> BTreeMap<u64, u32> {

@@ -123,6 +123,10 @@ pub struct GrammarScores {
     pub triples: Measure,
     pub preds_only: Measure,
     pub brackets: Measure,
+    /// The same as Sekine and Collins's evalb counts them.
+    pub evalb: Measure,
+    /// The enhanced dependencies whose head is not the basic one.
+    pub shared: Measure,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -161,8 +165,8 @@ pub fn evaluate(
         let outcome = parser.parse(&sentence, options);
         let (baselines, missed) = baselines(parser, &sentence);
         let trees = std::iter::once(outcome.dependencies()).chain(baselines.iter().map(Vec::as_slice));
-        let attachments = trees.map(|tree| Attachments::new(&arcs, tree)).collect();
-        Compared { status: outcome.status(), counts: Counts::new(gold, &outcome), attachments, missed }
+        let attachments = trees.map(|tree| Attachments::new(gold, &arcs, tree)).collect();
+        Compared { status: outcome.status(), counts: Counts::new(gold, &arcs, &outcome), attachments, missed }
     };
     let results: Vec<_> = pairs.par_iter().enumerate().map(compare).collect();
     let sum = |part: fn(&Counts) -> Matches| {
@@ -179,6 +183,8 @@ pub fn evaluate(
         triples: sum(|counts| counts.triples),
         preds_only: sum(|counts| counts.preds),
         brackets: sum(|counts| counts.brackets),
+        evalb: sum(|counts| counts.evalb),
+        shared: sum(|counts| counts.shared),
     };
     let system = |index: usize| results.iter().map(|result| &result.attachments[index]).collect::<Vec<_>>();
     let scores = |index, name| Scores {

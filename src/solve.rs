@@ -1,6 +1,7 @@
 //! Solving a derivation: its equations, its constraints, uncertain paths and distribution; and validation.
 
 mod check;
+mod control;
 mod derivation;
 mod distribute;
 mod given;

@@ -19,7 +19,7 @@ pub use reading::Reading;
 pub use scheme::Scheme;
 pub use sentence::{Fault, NO_SPACE, Sentence, Token};
 pub use surface::Surface;
-pub use tree::Tree;
+pub use tree::{Tree, TreeNode};
 
 use std::sync::Arc;
 

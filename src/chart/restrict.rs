@@ -21,6 +21,7 @@
 //! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
 //! the chart is no longer `exact`, and its forest may hold derivations that fail.
 
+use super::latent::{close_conjuncts, is_latent};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Class, Compiled, TestId};
 use crate::solve::{ConstraintChecker, Standing, Ways};
@@ -58,6 +59,7 @@ pub struct Restrictor<'g> {
     pub exact: bool,
     /// Holds the structure to be cut down.
     pub space: Workspace,
+    root: NodeId,
     pending: Vec<Pending>,
     openness: Vec<Openness<'g>>,
     /// Arcs that a pending test has yet to read.
@@ -70,7 +72,8 @@ impl<'g> Restrictor<'g> {
             grammar,
             relaxed,
             ignores_uncertainty,
-            exact: !grammar.far_reaching,
+            exact: !grammar.far_reaching && !grammar.is_deep,
+            root: 0,
             space: Workspace::default(),
             pending: Vec::new(),
             openness: Vec::new(),
@@ -136,11 +139,15 @@ impl<'g> Restrictor<'g> {
         }
     }
 
+    fn is_latent(&self, node: NodeId, attribute: Sym) -> bool {
+        self.grammar.is_deep && is_latent(self.grammar, &self.space, self.root, node, attribute)
+    }
+
     fn may_gain(&self, node: NodeId, attribute: Sym, by_uncertainty: bool) -> bool {
         let visibility = &self.grammar.visibility;
         let tracked = match (self.space.value(node), self.openness[node as usize]) {
             (Value::Atom(_) | Value::Form { .. }, _) => return false,
-            _ if self.grammar.far_reaching => true,
+            _ if self.grammar.far_reaching || self.is_latent(node, attribute) => true,
             (_, Openness::Open) => visibility.late.contains(&attribute) || !self.has_pred(node),
             (_, Openness::Held(class)) => class.written.contains(&attribute),
             (_, Openness::Closed(_)) => false,
@@ -159,6 +166,10 @@ impl<'g> Restrictor<'g> {
     ) -> Option<((Fs, Vec<Pending>), Verdict)> {
         let (root, openness) =
             (self.space.find(root), if last { Openness::Closed(None) } else { Openness::Open });
+        self.root = root;
+        if self.grammar.is_deep && !close_conjuncts(self.grammar, &mut self.space, root) {
+            return None;
+        }
         self.pending.clear();
         self.pending.extend(tests);
         self.pinned.clear();
@@ -246,6 +257,7 @@ impl<'g> Restrictor<'g> {
                             .filter(|&function| self.grammar.is_governable(function))
                     };
                     let listed = !open
+                        || self.is_latent(node, crate::treebank::deep::names().subj)
                         || self
                             .space
                             .pred_name(node)

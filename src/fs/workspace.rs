@@ -141,8 +141,20 @@ impl Workspace {
         }
     }
 
-    /// The leaf, from 1, that gave `node` its PRED, or 0.
+    /// The leaf, from 1, that gave `node` its PRED, or 0. For a set it is the first of its members'.
     pub fn anchor(&self, node: NodeId) -> u16 {
+        self.anchor_within(node, 4)
+    }
+
+    fn anchor_within(&self, node: NodeId, depth: u8) -> u16 {
+        if self.value(node) == Value::Set && depth > 0 {
+            let members = self.arcs(node).filter(|arc| arc.0 == Sym::MEMBER);
+            return members
+                .map(|arc| self.anchor_within(arc.1, depth - 1))
+                .filter(|&word| word > 0)
+                .min()
+                .unwrap_or(0);
+        }
         match self.get(node, Sym::PRED).map(|form| self.value(form)) {
             Some(Value::Form { word, .. }) => word,
             _ => 0,

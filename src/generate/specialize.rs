@@ -8,6 +8,7 @@ use super::{Fill, Generator, Guess, Pass};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::{Formalism, SlotId};
 use crate::solve::{Given, Leeway, Matcher};
+use crate::treebank::reading::BUNDLE;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -172,9 +173,9 @@ impl<'a, 'g> Specialized<'a, 'g> {
         // A verb may give its subject features, but hardly the reverse, and governors come first.
         for node in input.given.structures() {
             let mut needed = input.none();
-            let unsaid = input
-                .given
-                .arcs(node)
+            let bundle =
+                input.given.fs.get(node, Sym::new(BUNDLE)).filter(|_| self.generator.grammar.is_deep);
+            let unsaid = ([node].into_iter().chain(bundle).flat_map(|holder| input.given.arcs(holder)))
                 .filter(|arc| input.given.fs.atom(arc.value).is_some() && !given[arc.number]);
             needed.extend(unsaid.map(|arc| arc.number).filter(|_| !self.generator.grammar.far_reaching));
             let heads = vocabulary.heads(input, matcher, sets, node, &needed, guess);

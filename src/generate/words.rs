@@ -10,11 +10,12 @@ use ahash::{AHashMap, AHashSet};
 
 use super::input::{Contribution, Facts, Input};
 use super::{Fill, Guess};
-use crate::fs::{Frame, Fs, NodeId, Sym, Value};
+use crate::fs::{Frame, Fs, NodeId, Sym};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::model::edit;
 use crate::solve::{Leeway, Matcher};
 use crate::treebank::Reading;
+use crate::treebank::reading::{self, BUNDLE};
 
 /// The costs of a frame that the word was not seen with, and of a whole entry that is guessed.
 const NOVEL: f32 = 0.5;
@@ -121,7 +122,7 @@ impl<'g> Vocabulary<'g> {
         let mut entries: Vec<(Cow<str>, _, _)> =
             listed.iter().map(|&(form, lexeme)| (form.into(), Cow::Borrowed(lexeme), 0.0)).collect();
         for &(form, lexeme) in listed.iter().filter(|_| guess != Guess::Never && pred.frame != Frame::OPEN) {
-            let lexeme = lexeme.with_frame(pred.frame);
+            let lexeme = grammar.lexicon.reframed(lexeme, pred.frame);
             if !entries.iter().any(|known| known.0 == form && *known.1 == lexeme) {
                 entries.push((form.into(), Cow::Owned(lexeme), NOVEL));
             }
@@ -150,7 +151,13 @@ impl<'g> Vocabulary<'g> {
             .arcs(node)
             .filter(|arc| needed[arc.number])
             .filter_map(|arc| Some((arc.attribute, input.given.fs.atom(arc.value)?)));
-        let features: Vec<_> = features.collect();
+        let bundle = input.given.fs.get(node, Sym::new(BUNDLE)).filter(|_| grammar.is_deep);
+        let bundled =
+            bundle.into_iter().flat_map(|bundle| input.given.arcs(bundle)).filter(|arc| needed[arc.number]);
+        let bundled = bundled.filter_map(|arc| {
+            Some((Sym::new(&format!("{BUNDLE} {}", arc.attribute)), input.given.fs.atom(arc.value)?))
+        });
+        let features: Vec<_> = features.chain(bundled).collect();
         let reading = |(form, tag)| (form, Reading { lemma: pred.name, tag, features: features.clone() });
         let mut forms: Vec<_> = nearest(listed, &features).into_iter().map(reading).collect();
         if forms.is_empty() || guess == Guess::Always {
@@ -158,7 +165,7 @@ impl<'g> Vocabulary<'g> {
         }
         let entry = |(form, reading): (String, Reading)| {
             let lexeme = Lexeme::new(reading.tag, Description::of_fs(reading.as_head(pred.frame)));
-            (form.into(), Cow::Owned(lexeme), GUESSED)
+            (form.into(), Cow::Owned(grammar.lexicon.reframed(&lexeme, pred.frame)), GUESSED)
         };
         let guessed = fitting(matcher, &forms.into_iter().map(entry).collect::<Vec<_>>());
         found.into_iter().chain(guessed).collect()
@@ -172,7 +179,7 @@ impl<'g> Vocabulary<'g> {
         for (name, &(form, lexeme)) in
             self.by_name.iter().flat_map(|(name, entries)| entries.iter().map(move |entry| (name, entry)))
         {
-            let atoms = || lexeme.description.fs.atoms(Fs::ROOT);
+            let atoms = || reading::features(&lexeme.description.fs);
             let has_all = features.iter().all(|feature| atoms().any(|atom| atom == *feature));
             if !has_all || !fills && atoms().count() > features.len() {
                 continue;
@@ -210,10 +217,8 @@ struct Votes {
 fn nearest(listed: &[Listed], features: &[(Sym, Sym)]) -> Vec<(String, Sym)> {
     let distance = |(_, lexeme): &Listed| {
         let fs = &lexeme.description.fs;
-        let shared = fs.atoms(Fs::ROOT).filter(|feature| features.contains(feature)).count();
-        features.len()
-            + fs.arcs(Fs::ROOT).iter().filter(|arc| matches!(fs.value(arc.1), Value::Atom(_))).count()
-            - 2 * shared
+        let shared = reading::features(fs).filter(|feature| features.contains(feature)).count();
+        features.len() + reading::features(fs).count() - 2 * shared
     };
     let least = listed.iter().map(distance).min();
     let nearest = listed.iter().filter(|entry| Some(distance(entry)) == least);

@@ -16,6 +16,8 @@ pub struct Annotation {
     pub link: Option<Vec<Sym>>,
     /// Whether `link` is only the end of an uncertain path.
     pub distant: bool,
+    /// Whether its grammar is deep.
+    pub(super) is_deep: bool,
     /// A stable hash of what it defines, which edits to its constraints leave alone.
     pub key: u64,
     /// Its defining schemata as they are written, for messages.
@@ -94,11 +96,9 @@ pub fn compile_rules(
                 } else {
                     equations.pop().unwrap_or(Schema::Define(Term::up(&[]), Term::down(&[])))
                 };
-                annotations.extend(
-                    options
-                        .into_iter()
-                        .map(|option| Annotation::new(tests.attach(option), equations.clone())),
-                );
+                annotations.extend(options.into_iter().map(|option| {
+                    Annotation::new(tests.attach(option), equations.clone(), source.is_deep())
+                }));
                 known.insert(key.clone(), (start..annotations.len() as u32).collect());
             }
             ids.push(known[&key].clone());
@@ -114,7 +114,7 @@ impl Annotation {
         self.link.as_ref().is_some_and(Vec::is_empty)
     }
 
-    fn new(description: Description, equations: Schema) -> Self {
+    fn new(description: Description, equations: Schema, is_deep: bool) -> Self {
         let reach = description.fs.reach(Fs::ROOT, usize::MAX);
         let link = reach.into_iter().find(|found| found.0 == description.down).map(|found| found.1);
         let searched: Option<Vec<_>> = description.uncertainties.iter().find_map(|search| {
@@ -130,6 +130,11 @@ impl Annotation {
             };
             Some(Step::attributes(&path.steps).pop().into_iter().chain(member).collect())
         });
+        // What fills a gap is linked to that, and not to its discourse function.
+        let link = match is_deep {
+            true => super::roles::home(&description).or(link.filter(|_| searched.is_none())),
+            false => link,
+        };
         let fs = &description.fs;
         let defined = fs.nodes().flat_map(|node| fs.arcs(node).iter().map(|arc| arc.0).chain(fs.atom(node)));
         let key = defined
@@ -137,6 +142,7 @@ impl Annotation {
             .fold(0, |key, name| mix(key, name.stable_hash()));
         Self {
             key,
+            is_deep,
             distant: link.is_none() && searched.is_some(),
             link: link.or(searched),
             description,

@@ -47,6 +47,8 @@ pub struct Compiled {
     pub distributes: bool,
     /// Whether a structure can gain attributes in ways that the chart does not follow.
     pub far_reaching: bool,
+    /// See [`Grammar::is_deep`].
+    pub is_deep: bool,
     pub lexicon: Lexicon,
     governable: Vec<Pattern>,
     calls: AHashMap<Schema, Schema>,
@@ -79,11 +81,16 @@ impl Compiled {
         let mut tests = Tests::default();
         let (automaton, annotations) = compile_rules(&source, &expander, &mut tests)?;
         let mut space = Workspace::default();
-        let lexicon = Lexicon::new(&source.entries, &expander.predicate_templates(), |entry, schemata| {
-            let options = solve(&expander, schemata, None, &source.optimality.nogood, &mut space)
-                .map_err(|cause| entry.place.error(cause))?;
-            Ok(options.into_iter().map(|option| tests.attach(option)).collect())
-        })?;
+        let lexicon = Lexicon::new(
+            &source.entries,
+            &expander.predicate_templates(),
+            source.is_deep(),
+            |entry, schemata| {
+                let options = solve(&expander, schemata, None, &source.optimality.nogood, &mut space)
+                    .map_err(|cause| entry.place.error(cause))?;
+                Ok(options.into_iter().map(|option| tests.attach(option)).collect())
+            },
+        )?;
         let start = solve(&expander, &source.start, None, &[], &mut space)
             .map_err(Error::new)?
             .pop()
@@ -127,6 +134,7 @@ impl Compiled {
             weighted: source.rules.iter().any(|rule| rule.cost != 0.0) || !source.optimality.ranks.is_empty(),
             distributes: false,
             far_reaching: false,
+            is_deep: source.is_deep(),
             openings: OnceLock::new(),
             tables: OnceLock::new(),
             filters: OnceLock::new(),
@@ -160,7 +168,8 @@ impl Compiled {
         if self.source.formalism == Formalism::Lfg {
             self.visibility = Visibility::new(self, &predless);
             self.distributes = reach::distributes(self);
-            self.far_reaching = self.distributes || reach::has_far_uncertainty(self);
+            // The chart allows for what a deep grammar distributes.
+            self.far_reaching = self.distributes && !self.is_deep || reach::has_far_uncertainty(self);
         }
         self.predless = predless;
         for (id, slot) in (0..).zip(&self.automaton.slots).filter(|(_, slot)| slot.first) {

@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::{Argument, Description, Entry, Schema, Term};
+use super::{Argument, Controls, Description, Entry, Schema, Term};
 use crate::error::Result;
 use crate::fs::{Frame, Fs, Sym, Value};
+use crate::treebank::deep;
 
 /// The most letters of an ending that has entries.
 const LONGEST_ENDING: usize = 4;
@@ -89,6 +90,9 @@ pub struct Lexicon {
     /// For each predicate, the [`function_set`] of each of its frames.
     frames: AHashMap<Sym, Vec<u64>>,
     spellings: OnceLock<spellings::Spellings>,
+    /// Only a deep grammar has any.
+    pub controls: Controls,
+    is_deep: bool,
 }
 
 /// A hash of some functions in any order.
@@ -116,6 +120,10 @@ impl Lexeme {
 
     pub fn cost(&self) -> f32 {
         f32::from_bits(self.cost)
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.description.fs.pred(Fs::ROOT).is_some_and(|pred| pred.frame == Frame::OPEN)
     }
 
     pub fn with_stem(&self, word: &str) -> Self {
@@ -154,9 +162,10 @@ impl Lexicon {
     pub fn new(
         entries: &[Entry],
         predicate_templates: &AHashSet<Sym>,
+        is_deep: bool,
         mut solve: impl FnMut(&Entry, &[Schema]) -> Result<Vec<Description>>,
     ) -> Result<Self> {
-        let (mut this, mut numbers, blank) = (Self::default(), AHashMap::new(), blank());
+        let (mut this, mut numbers, blank) = (Self { is_deep, ..Self::default() }, AHashMap::new(), blank());
         // The predicates of each shape, with the function set of each.
         let mut predicates: Vec<Vec<(Sym, u64)>> = Vec::new();
         for entry in entries {
@@ -201,6 +210,14 @@ impl Lexicon {
                 count,
                 is_implied: entry.count == Some(0),
             });
+            for Lexeme { description, .. } in this.shapes[shape].0.iter().filter(|_| is_deep) {
+                if let Some(pred) = description.fs.pred(Fs::ROOT) {
+                    // An entry that was written by hand has no count, and outweighs the learned ones.
+                    let weight = entry.count.map_or(f32::from(u16::MAX), |count| count as f32);
+                    let name = name.filter(|_| pred.name == blank).unwrap_or(pred.name);
+                    this.controls.add(name, &description.fs, [weight, count]);
+                }
+            }
             for &(pred, functions) in &predicates[shape] {
                 let sets = this.frames.entry(name.filter(|_| pred == blank).unwrap_or(pred)).or_default();
                 sets.extend((!sets.contains(&functions)).then_some(functions));
@@ -229,7 +246,7 @@ impl Lexicon {
                 let opened = self.opened_shapes[listing.shape].get_or_init(|| {
                     let mut opened: Vec<_> = Vec::new();
                     for lexeme in
-                        self.shape(listing.shape).iter().map(|lexeme| lexeme.with_frame(Frame::OPEN))
+                        self.shape(listing.shape).iter().map(|lexeme| self.reframed(lexeme, Frame::OPEN))
                     {
                         opened.extend((!opened.contains(&lexeme)).then_some(lexeme));
                     }
@@ -241,6 +258,19 @@ impl Lexicon {
             }
             lexemes
         })
+    }
+
+    /// `lexeme` with another frame, and in a deep grammar with the control equation that goes with that.
+    pub fn reframed(&self, lexeme: &Lexeme, frame: Frame) -> Lexeme {
+        let mut lexeme = lexeme.with_frame(frame);
+        let fs = &mut lexeme.description.fs;
+        if let Some(pred) = fs.pred(Fs::ROOT).filter(|pred| self.is_deep && pred.frame == frame) {
+            deep::without_control(fs).into_iter().for_each(|plain| *fs = plain);
+            if let Some(controller) = self.controls.controller(pred.name, frame.functions()) {
+                *fs = deep::with_control(fs, controller);
+            }
+        }
+        lexeme
     }
 
     /// A word's entries as they are stored.

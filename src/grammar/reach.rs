@@ -30,11 +30,12 @@ pub fn distributes(grammar: &Compiled) -> bool {
 }
 
 /// Whether an uncertain path goes inside out, starts in the lexicon, or ends where an entry puts a structure.
+/// The chart allows for the last in a deep grammar.
 pub fn has_far_uncertainty(grammar: &Compiled) -> bool {
     let entries = || grammar.lexicon.shapes().map(|shape| &shape.0.description);
     let nested =
         entries().flat_map(|entry| entry.fs.arcs(Fs::ROOT).iter().filter(|arc| entry.fs.is_complex(arc.1)));
-    let nested: AHashSet<_> = nested.map(|arc| arc.0).collect();
+    let nested: AHashSet<_> = nested.map(|arc| arc.0).filter(|_| !grammar.is_deep).collect();
     let afar = |path: &Path| {
         path.steps.iter().any(|step| matches!(step, Step::Outward(_)))
             || Step::attributes(&path.steps[path.steps.len().saturating_sub(1)..])

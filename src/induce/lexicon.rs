@@ -13,7 +13,7 @@ use ahash::{AHashMap, AHashSet};
 use super::annotate::strict::intern;
 use crate::error::Place;
 use crate::fs::{Fs, Sym, Value, Workspace};
-use crate::grammar::{Base, Entry, Schema, Template, Term};
+use crate::grammar::{Base, Controls, Entry, Schema, Template, Term};
 use crate::treebank::Pair;
 
 /// How many of a category's commonest shapes are joined with each other.
@@ -160,6 +160,7 @@ pub struct Words<'a> {
     /// Each form, its category, its f-structure and their count: by form, the commonest first.
     pub seen: Vec<(&'a str, Sym, &'a Fs, usize)>,
     pub templates: Vec<Template>,
+    pub controls: Controls,
     /// Each category's templates with all that they say, the smallest first.
     by_category: AHashMap<Sym, Vec<(Sym, Vec<Schema>)>>,
 }
@@ -204,7 +205,11 @@ impl<'a> Words<'a> {
         entries.sort_by_key(|&(form, category, _, count)| {
             (form, std::cmp::Reverse(totals[&(form, category)]), category, std::cmp::Reverse(count))
         });
-        Self { seen: entries, templates, by_category }
+        let mut controls = Controls::default();
+        for &(_, _, fs, count) in &entries {
+            fs.pred(Fs::ROOT).into_iter().for_each(|pred| controls.add(pred.name, fs, [count as f32; 2]));
+        }
+        Self { seen: entries, templates, controls, by_category }
     }
 
     pub fn abbreviate(&self, category: Sym, schemata: Vec<Schema>) -> Vec<Schema> {

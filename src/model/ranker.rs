@@ -13,7 +13,7 @@ use crate::treebank::Role;
 pub struct Place {
     /// The labels that its daughter may bear.
     pub labels: Vec<u16>,
-    /// Whether the daughter's f-structure is the mother's.
+    /// Whether the daughter's f-structure is the mother's, or in a deep grammar a conjunct of that.
     pub shares: bool,
     pub distant: bool,
     /// What it defines, if other annotations for the same function define something else.
@@ -102,13 +102,14 @@ fn places(roles: &[Role], grammar: &Compiled) -> Vec<Place> {
     // For each link: its labels, what its first annotation defines, and whether another differs.
     let mut links = AHashMap::new();
     for annotation in &grammar.annotations {
-        let link = links.entry((&annotation.link, annotation.distant));
+        let link = links.entry((&annotation.link, annotation.distant, label(roles, annotation)));
         let (_, first, varies) = link.or_insert_with(|| (labels(roles, annotation), annotation.key, false));
         *varies |= *first != annotation.key;
     }
     let place = |annotation: &Annotation| {
-        let (labels, _, varies) = links[&(&annotation.link, annotation.distant)].clone();
-        let shares = annotation.shares_structure();
+        let (labels, _, varies) =
+            links[&(&annotation.link, annotation.distant, label(roles, annotation))].clone();
+        let shares = annotation.leads();
         Place {
             labels,
             shares,
@@ -119,8 +120,17 @@ fn places(roles: &[Role], grammar: &Compiled) -> Vec<Place> {
     grammar.annotations.iter().map(place).collect()
 }
 
+/// In a deep grammar, the label of an annotation's variant of its role, or else that of the role.
+fn label(roles: &[Role], annotation: &Annotation) -> Option<u16> {
+    let mut own = annotation.roles()?.into_iter().rev();
+    own.find_map(|own| roles.iter().position(|&role| role == own)).map(|label| label as u16)
+}
+
 /// The label of an annotation's own role, and those of longer paths that go through it.
 fn labels(roles: &[Role], annotation: &Annotation) -> Vec<u16> {
+    if annotation.roles().is_some() {
+        return label(roles, annotation).into_iter().collect();
+    }
     let Some(Role::Function(function)) = annotation.link.as_deref().map(Role::of_path) else {
         return Vec::new();
     };

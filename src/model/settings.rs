@@ -70,7 +70,7 @@ impl SearchSettings {
         if used().any(|(_, slot)| is_partial(grammar.mother(slot))) {
             return Self::for_bracketed_trees();
         }
-        let heads = |slot: SlotId| grammar.annotation(&automaton[slot]).shares_structure();
+        let heads = |slot: SlotId| grammar.annotation(&automaton[slot]).leads();
         let closes =
             |first, second: SlotId| automaton[second].follow.is_empty() && (heads(first) || heads(second));
         let is_binary = used().all(|(first, slot)| slot.follow.iter().all(|&second| closes(first, second)));

@@ -5,6 +5,9 @@
 //! frame and last dependent (which makes the head a grandparent), and both their case markers.
 //! Beside it are counts of whole frames, and of the rules for a role that differ in what they share.
 
+mod conjuncts;
+
+pub use self::conjuncts::{COORDINATED, SUBJECT};
 use super::counts::Counts;
 use crate::model::dependency::linear::{Table, Trainer, Weights, hashed, log_softmax, schedule};
 use crate::model::dependency::{Example, Word};
@@ -125,7 +128,8 @@ fn phrase(example: &Example, kinds: &[Kind], head: usize, span: std::ops::Range<
 impl Structure {
     pub fn train(examples: &[Example], trees: &[Derived], kinds: Vec<Kind>) -> Self {
         let (mut frames, mut variants, mut cases) = (Counts::default(), Counts::default(), Vec::new());
-        for (example, Derived { tree, variants: defined }) in examples.iter().zip(trees) {
+        for (example, derived @ Derived { tree, variants: defined }) in examples.iter().zip(trees) {
+            conjuncts::count(&mut variants, &kinds, example, derived);
             let (words, heads) = (&example.words, &example.heads);
             // The widest node of each word's projection, as the nodes come from the bottom up.
             let mut tops: Vec<Option<usize>> = vec![None; words.len()];
@@ -147,7 +151,7 @@ impl Structure {
             for (word, top) in tops.iter().enumerate().filter_map(|(word, top)| Some((word, (*top)?))) {
                 let (span, label) = (&tree[top].span, example.labels[word]);
                 let dependent = phrase(example, &kinds, word, span.clone());
-                frames.add(&dependent.frame_contexts(words), dependent.valence.into());
+                frames.add(&dependent.frame_contexts(words), (dependent.valence & !COORDINATED).into());
                 // Every word whose projection can reach this phrase from either side competes for it.
                 for head in (0..span.start).chain(span.end..words.len()) {
                     let touches =
@@ -187,7 +191,7 @@ impl Structure {
 
     /// How much less likely a finished phrase's frame is than its word's likeliest.
     pub fn frame(&self, words: &[Word], phrase: Phrase) -> f32 {
-        self.frames.cost(phrase.frame_contexts(words), phrase.valence.into())
+        self.frames.cost(phrase.frame_contexts(words), (phrase.valence & !COORDINATED).into())
     }
 
     /// The same for the rule that gives `head` a dependent with `label`, among all the rules that do.

@@ -24,6 +24,7 @@ use crate::treebank::Role;
 /// The weights of the structural models beside that of the arcs.
 const STRUCTURE_WEIGHT: f32 = 0.2;
 const FRAME_WEIGHT: f32 = 0.2;
+const COORDINATION_WEIGHT: f32 = 0.5;
 const VARIANT_WEIGHT: f32 = 0.1;
 
 /// The cost of a role that training never saw, such as one that an edit added.
@@ -251,6 +252,7 @@ impl<'a> Costs<'a> {
             cost += place.variant.map_or(0.0, |variant| {
                 VARIANT_WEIGHT * structure.variant(words, head.phrase, label, variant)
             });
+            cost += COORDINATION_WEIGHT * structure.coordination(words, head.phrase, label, dependent.phrase);
             head.phrase = head.phrase.with(&structure.kinds, label, dependent.phrase.word);
         }
         Some((Some(head), cost + self.frame(dependent)))

@@ -82,7 +82,11 @@ impl Lookup {
         let (mut roles, mut nested) = (AHashMap::<Sym, (bool, Vec<[Sym; 2]>)>::new(), 0);
         for (Lexeme { category, description, .. }, count) in grammar.lexicon.shapes() {
             let fs = &description.fs;
-            nested += count * usize::from(fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)));
+            nested += count
+                * usize::from(match grammar.is_deep {
+                    true => !reading::is_plain(fs),
+                    false => fs.arcs(Fs::ROOT).iter().any(|arc| fs.is_complex(arc.1)),
+                });
             match reading::marker(*category, fs) {
                 Some((tag, marker)) => roles.entry(tag).or_default().1.push([marker, *category]),
                 None => roles.entry(*category).or_default().0 |= description.has_pred(),
@@ -171,8 +175,14 @@ impl Lookup {
             if offered.is_empty() && !strict {
                 let guesses = self.guesser(grammar).entries(form).into_iter();
                 offered.extend(guesses.map(|(lexeme, cost)| {
-                    request
-                        .guessed(if tagger.is_some() { lexeme.with_frame(Frame::OPEN) } else { lexeme }, cost)
+                    request.guessed(
+                        if tagger.is_some() {
+                            grammar.lexicon.reframed(&lexeme, Frame::OPEN)
+                        } else {
+                            lexeme
+                        },
+                        cost,
+                    )
                 }));
             }
             let cheapest = offered.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);

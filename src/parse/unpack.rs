@@ -121,6 +121,9 @@ impl<'a> Unpacker<'a> {
             frames[usize::from(pred.word) - 1].get_or_insert(pred.frame);
         }
         let word = |(choice, chosen): (&&Choice, Option<Frame>)| {
+            if let Some(frame) = chosen.filter(|_| self.grammar.is_deep && choice.lexeme.is_open()) {
+                return self.grammar.lexicon.reframed(&choice.lexeme, frame).description.fs;
+            }
             choice.lexeme.description.fs.map(|_, value| match value {
                 Value::Form { frame: Frame::OPEN, word } => {
                     Value::Form { frame: chosen.unwrap_or(Frame::NONE), word }

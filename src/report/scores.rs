@@ -78,6 +78,8 @@ pub fn structures(evaluation: &Evaluation) -> Table {
                 ("triples, all features", scores.triples),
                 ("triples, preds only", scores.preds_only),
                 ("labelled brackets", scores.brackets),
+                ("labelled brackets, as evalb", scores.evalb),
+                ("shared structures", scores.shared),
             ]
         });
     let rows = measures.map(|(name, measure)| row(name, parts(measure).into_iter().map(Cell::Percent), 4));

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::matches::{Matches, Measure};
 use super::percent;
-use crate::treebank::Dependency;
+use crate::treebank::{Dependency, Pair};
 
 const RESAMPLES: usize = 1000;
 /// The longest sentence in each band but the last.
@@ -50,15 +50,16 @@ pub struct ByLength {
 }
 
 impl Attachments {
-    pub fn new(gold: &[Dependency], parsed: &[Dependency]) -> Self {
-        let universal =
-            |arc: &Dependency| arc.role.relation().split(':').next().unwrap_or_default().to_owned();
-        let compare = |(gold, parsed): (&Dependency, &Dependency)| {
-            let (wanted, given) = (universal(gold), universal(parsed));
+    pub fn new(pair: &Pair, gold: &[Dependency], parsed: &[Dependency]) -> Self {
+        let readings = if pair.scheme().is_deep() { pair.readings() } else { Vec::new() };
+        let [wanted, given] = [gold, parsed].map(|arcs| pair.scheme().relations(arcs, &readings));
+        let universal = |relation: &str| relation.split(':').next().unwrap_or_default().to_owned();
+        let compare = |(word, (gold, parsed)): (usize, (&Dependency, &Dependency))| {
+            let (wanted, given) = (universal(&wanted[word]), universal(&given[word]));
             let right = gold.head == parsed.head && wanted == given;
             (wanted, given, right)
         };
-        let relations: Vec<_> = gold.iter().zip(parsed).map(compare).collect();
+        let relations: Vec<_> = gold.iter().zip(parsed).enumerate().map(compare).collect();
         let heads = gold.iter().zip(parsed).filter(|(gold, parsed)| gold.head == parsed.head).count();
         Self { words: gold.len(), heads, labelled: relations.iter().filter(|word| word.2).count(), relations }
     }

@@ -9,7 +9,7 @@ use super::percent;
 use crate::fs::{Fs, NodeId, Sym};
 use crate::parse::Outcome;
 use crate::treebank::binarize::is_partial;
-use crate::treebank::{Pair, Tree};
+use crate::treebank::{Dependency, Pair, Tree};
 
 /// How many items the gold pair has, how many the parse has, and how many both have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,6 +70,8 @@ pub struct Counts {
     pub triples: Matches,
     pub preds: Matches,
     pub brackets: Matches,
+    pub evalb: Matches,
+    pub shared: Matches,
 }
 
 /// A predicate, a path from it, and the atom or the predicate there.
@@ -112,8 +114,35 @@ fn brackets(tree: &Tree) -> impl Iterator<Item = (Sym, usize, usize)> + '_ {
         .map(|node| (node.category, node.span.start, node.span.end))
 }
 
+/// The tags of the words that evalb's usual settings leave out, and their like in other treebanks.
+const UNSCORED_WORDS: [&str; 8] = [",", ":", "``", "''", ".", "\"", "PUNCT", "PUNCTf"];
+const UNSCORED_PHRASES: [&str; 3] = ["ROOT", "TOP", "FRAGMENTS"];
+
+/// The phrases as evalb sees them: without the words that are punctuation in `gold`, and with PRT as ADVP.
+fn evalb_brackets(tree: &Tree, gold: &Tree) -> Vec<(&'static str, usize, usize)> {
+    let mut before = vec![0];
+    for (word, tag) in gold.preterminals().enumerate() {
+        before.push(before[word] + usize::from(!UNSCORED_WORDS.contains(&tag.as_str())));
+    }
+    let phrases = tree.nodes().iter().filter(|node| !node.daughters.is_empty() && !is_partial(node.category));
+    let bracket = |node: &crate::treebank::TreeNode| {
+        let category = Some(node.category.as_str()).filter(|name| !UNSCORED_PHRASES.contains(name))?;
+        let (start, end) = (*before.get(node.span.start)?, *before.get(node.span.end)?);
+        (start < end).then_some((if category == "PRT" { "ADVP" } else { category }, start, end))
+    };
+    phrases.filter_map(bracket).collect()
+}
+
+/// The arcs that shared structures add to the basic ones, without their relations' subtypes.
+fn shared(pair: &Pair, basic: &[Dependency]) -> Vec<(usize, usize, String)> {
+    let arcs = pair.enhanced_arcs(basic).into_iter();
+    arcs.map(|arc| (arc.word, arc.head, arc.relation.split(':').next().unwrap_or_default().to_owned()))
+        .collect()
+}
+
 impl Counts {
-    pub fn new(gold: &Pair, outcome: &Outcome) -> Self {
+    /// `arcs` are the dependencies of `gold`.
+    pub fn new(gold: &Pair, arcs: &[Dependency], outcome: &Outcome) -> Self {
         let parse = outcome.parses().first().map(|parse| &parse.pair);
         let all = [triples(&gold.fs), parse.map_or(Vec::new(), |parse| triples(&parse.fs))];
         let [gold_preds, parsed_preds] =
@@ -122,6 +151,14 @@ impl Counts {
             exact: parse.is_some_and(|parse| parse.fs.anchored(0).equivalent(&gold.fs)),
             triples: Matches::of(&all[0], &all[1]),
             preds: Matches::of(gold_preds, parsed_preds),
+            evalb: Matches::of(
+                evalb_brackets(&gold.tree, &gold.tree),
+                parse.map_or(Vec::new(), |parse| evalb_brackets(&parse.tree, &gold.tree)),
+            ),
+            shared: Matches::of(
+                shared(gold, arcs),
+                parse.map_or(Vec::new(), |parse| shared(parse, outcome.dependencies())),
+            ),
             brackets: Matches::of(
                 brackets(&gold.tree),
                 parse.into_iter().flat_map(|parse| brackets(&parse.tree)),

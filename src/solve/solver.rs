@@ -277,6 +277,9 @@ impl Run<'_, '_> {
 
     fn check(&mut self, mut space: Workspace, mut faults: Vec<(String, usize)>) -> ControlFlow<()> {
         let Solver { grammar, rigor, .. } = *self.solver;
+        if grammar.is_deep {
+            super::control::control(grammar, &mut space);
+        }
         let (mut ways, mut violations) = (1_u64, Vec::new());
         let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
         let checker = ConstraintChecker::of_whole(&space, grammar, Some(&nodes));

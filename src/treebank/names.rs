@@ -101,7 +101,8 @@ impl Scheme {
         let taken = attribute == Sym::PRED
             || self.arguments.values().any(|function| *function == name)
             || self.modifiers.has(&feature.to_lowercase())
-            || self.is_reserved(&name);
+            || self.is_reserved(&name)
+            || name.starts_with(super::reading::AGREEMENT);
         if !taken && feature.starts_with(char::is_alphabetic) && self.feature(attribute) == feature {
             attribute
         } else {

@@ -6,8 +6,10 @@ use crate::fs::{Frame, Fs, NodeId, Pred, Sym, Value, Workspace};
 /// Ends the attribute that holds a co-head's lemma, as in `CASE-FORM`.
 pub const FORM: &str = "-FORM";
 
-/// The bundles of features that a reading can have. A co-head shares them with its head.
-pub const BUNDLES: [&str; 2] = ["TNS-ASP", "V-AGR"];
+/// The one bundle of features that a reading can have.
+pub const BUNDLE: &str = "TNS-ASP";
+/// Starts the features that a verb has from its subject, as in `AGR-NUM`.
+pub const AGREEMENT: &str = "AGR-";
 
 /// What a tagger says of a word. It gives the word's f-structure once the parser has chosen a frame
 /// or a co-head role.
@@ -51,13 +53,16 @@ impl Reading {
     pub fn of_entry(form: &str, category: Sym, fs: &Fs) -> Self {
         let Some((tag, marker)) = marker(category, fs) else {
             let lemma = fs.pred(Fs::ROOT).map_or_else(|| Sym::new(form), |pred| pred.name);
-            let mut features: Vec<_> = fs.atoms(Fs::ROOT).chain(bundled(fs)).collect();
+            let mut features: Vec<_> = features(fs).collect();
             features.sort();
             return Self { lemma, tag: category, features };
         };
         let (mut lemma, flag) = (None, deep::names().flag(marker));
         let mut features: Vec<_> = fs.atoms(Fs::ROOT).filter(|feature| Some(feature.0) != flag).collect();
         features.retain_mut(|(attribute, atom)| {
+            if is_clausal(attribute.as_str()) {
+                return true;
+            }
             let own = &attribute.as_str()[marker.as_str().len()..];
             if own == FORM {
                 lemma = Some(*atom);
@@ -97,12 +102,12 @@ impl Reading {
     }
 
     /// What the word brings as a co-head. Its features go under names of their own, such as `AUX-TENSE`, so that
-    /// they do not clash with the head's. Those in bundles do not.
+    /// they do not clash with the head's. Tense, aspect and agreement are the whole clause's, and keep their names.
     pub fn marked(&self, marker: Sym) -> Vec<(Sym, Sym)> {
         let Some(holder) = form_attribute(marker) else { return Vec::new() };
-        let own = |&(attribute, atom): &(Sym, Sym)| match split_bundle(attribute.as_str()).0 {
-            Some(_) => (attribute, atom),
-            None => (Sym::new(&format!("{marker}-{attribute}")), atom),
+        let own = |&(attribute, atom): &(Sym, Sym)| match is_clausal(attribute.as_str()) {
+            true => (attribute, atom),
+            false => (Sym::new(&format!("{marker}-{attribute}")), atom),
         };
         let flag = deep::names().flag(marker).map(|flag| (flag, deep::names().plus));
         [(holder, self.lemma)].into_iter().chain(flag).chain(self.features.iter().map(own)).collect()
@@ -117,10 +122,14 @@ impl Reading {
     }
 }
 
+fn is_clausal(attribute: &str) -> bool {
+    attribute.starts_with(AGREEMENT) || split_bundle(attribute).0.is_some()
+}
+
 /// The bundle that a reading's attribute is in, if any, and its name there.
 pub fn split_bundle(attribute: &str) -> (Option<&str>, &str) {
     match attribute.split_once(' ') {
-        Some((bundle, name)) if BUNDLES.contains(&bundle) => (Some(bundle), name),
+        Some((bundle, name)) if bundle == BUNDLE => (Some(bundle), name),
         _ => (None, attribute),
     }
 }
@@ -141,12 +150,17 @@ pub fn is_plain(fs: &Fs) -> bool {
     let control = deep::control(fs).map(|controller| [controller, deep::names().xcomp]);
     fs.arcs(Fs::ROOT).iter().all(|&(attribute, value)| {
         !fs.is_complex(value)
-            || BUNDLES.contains(&attribute.as_str())
+            || attribute.as_str() == BUNDLE
             || control.is_some_and(|functions| functions.contains(&attribute))
     })
 }
 
-/// The features in the bundles of a plain entry.
+/// The features of a head's entry, as its reading has them.
+pub fn features(fs: &Fs) -> impl Iterator<Item = (Sym, Sym)> + '_ {
+    fs.atoms(Fs::ROOT).chain(bundled(fs))
+}
+
+/// The features in the bundle of a plain entry.
 fn bundled(fs: &Fs) -> impl Iterator<Item = (Sym, Sym)> + '_ {
     let bundles = fs.arcs(Fs::ROOT).iter().filter(|arc| fs.is_complex(arc.1) && is_plain(fs));
     bundles.flat_map(|&(bundle, node)| {
@@ -172,8 +186,11 @@ pub fn marker(category: Sym, fs: &Fs) -> Option<(Sym, Sym)> {
     let attributes = || fs.atoms(Fs::ROOT).map(|feature| feature.0.as_str());
     let marker = attributes().filter_map(|name| name.strip_suffix(FORM)).min_by_key(|name| name.len())?;
     let is_flag = |name: &str| name == marker && name == deep::names().passive.as_str();
-    let prefixed =
-        |name: &str| name.strip_prefix(marker).is_some_and(|rest| rest.starts_with('-')) || is_flag(name);
+    let prefixed = |name: &str| {
+        name.strip_prefix(marker).is_some_and(|rest| rest.starts_with('-'))
+            || is_flag(name)
+            || is_clausal(name)
+    };
     // A treebank's own trees have one category for a tag, whatever its role.
     let tag = names::function_word_tag(category).unwrap_or(category);
     attributes().all(prefixed).then(|| (tag, Sym::new(marker)))

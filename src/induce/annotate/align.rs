@@ -101,6 +101,7 @@ pub fn align(tree: &Tree, fs: &Fs, entries: &[Vec<Fs>], is_deep: bool) -> Aligne
     }
     let mut costs = Costs {
         has_home,
+        is_deep,
         tree,
         fs,
         words: &aligned.words,
@@ -197,6 +198,7 @@ struct Costs<'a> {
     factors: &'a Factors,
     depths: Vec<u64>,
     has_home: Vec<bool>,
+    is_deep: bool,
     routes: &'a [OnceCell<Vec<(NodeId, Link)>>],
     known: AHashMap<(usize, NodeId), Option<u64>>,
     places: AHashMap<(usize, NodeId), Vec<Placement>>,
@@ -237,7 +239,13 @@ impl<'a> Costs<'a> {
             let Some(below) = self.of(daughter, *structure) else { continue };
             // A link costs half a step more than its attributes, so that a long one is not split.
             let steps: u64 = link.iter().map(|arc| if arc.0 == Sym::MEMBER { STEP / 8 } else { STEP }).sum();
-            let own = steps + STEP / 2 + surplus as u64 * SURPLUS + self.depths[daughter] * DEPTH;
+            // Nor may a link through a conjunct be cheaper than a phrase for each coordination on the way.
+            let passed = link.iter().rev().skip(1).filter(|arc| self.is_deep && arc.0 == Sym::MEMBER).count();
+            let own = steps
+                + passed as u64 * STEP
+                + STEP / 2
+                + surplus as u64 * SURPLUS
+                + self.depths[daughter] * DEPTH;
             options.push((below + if link.is_empty() { 0 } else { own }, *structure, link));
         }
         options.sort_by_key(|option| option.0);

@@ -205,8 +205,9 @@ impl Rebuilt<'_> {
         values
     }
 
-    /// The nodes that lead to `target`, each with a shortest path that a schema can spell.
-    fn holders(&self, target: NodeId) -> AHashMap<NodeId, Vec<Sym>> {
+    /// The nodes that lead to `target`, each with a shortest path that a schema can spell. A path
+    /// `through_sets` goes through some member, and so is uncertain.
+    fn holders(&self, target: NodeId, through_sets: bool) -> AHashMap<NodeId, Vec<Sym>> {
         let target = self.space.find(target);
         let mut found = AHashMap::from([(target, Vec::new())]);
         let is_displaced = self.scheme.is_deep()
@@ -219,7 +220,8 @@ impl Rebuilt<'_> {
             for node in self.space.nodes().filter(|&node| self.space.find(node) == node) {
                 let usable = |&(attribute, to): &(Sym, NodeId)| {
                     found.get(&to).is_some_and(|path| path.len() == length)
-                        && (attribute != Sym::MEMBER || length == 0 && self.added.contains(&to))
+                        && (attribute != Sym::MEMBER
+                            || if length == 0 { self.added.contains(&to) } else { through_sets })
                         && (length > 0 || !is_displaced || self.is_discourse(attribute))
                 };
                 if let Some((attribute, to)) =
@@ -260,6 +262,31 @@ impl Rebuilt<'_> {
         }
     }
 
+    /// The equations that would make two nodes one, each with the length of its paths.
+    fn equations(&self, pair: [NodeId; 2], through_sets: bool) -> Vec<(usize, Site)> {
+        let holders = pair.map(|node| self.holders(node, through_sets));
+        let mut sites = Vec::new();
+        for (daughter, bases) in self.daughters() {
+            let nearest = |holders: &AHashMap<NodeId, Vec<Sym>>| {
+                bases
+                    .iter()
+                    .filter_map(|&(base, node)| Some((base, holders.get(&node)?.clone())))
+                    .min_by_key(|found| found.1.len())
+            };
+            let (Some(known), Some(new)) = (nearest(&holders[0]), nearest(&holders[1])) else { continue };
+            // A gap is sought from the clause that has its filler.
+            let is_astray = known.0 != new.0 && known.1.last().is_some_and(|&last| self.is_discourse(last));
+            if known.1.last() != Some(&Sym::MEMBER) && !is_astray {
+                let is_gap = known.1.last().is_some_and(|&last| self.is_discourse(last))
+                    && new.1.last() != Some(&Sym::MEMBER);
+                let (left, right) = if is_gap { (&known, &new) } else { (&new, &known) };
+                let schema = Schema::assign(left.0, &left.1, Term::path(right.0, &right.1));
+                sites.push((known.1.len() + new.1.len(), (daughter, schema)));
+            }
+        }
+        sites
+    }
+
     /// Equates the nodes that stand for one structure, outermost first.
     fn share(&mut self) {
         let mut nodes: Vec<_> = self
@@ -275,23 +302,9 @@ impl Rebuilt<'_> {
             {
                 continue;
             }
-            let holders = [self.holders(pair[0]), self.holders(pair[1])];
-            let mut sites = Vec::new();
-            for (daughter, bases) in self.daughters() {
-                let nearest = |holders: &AHashMap<NodeId, Vec<Sym>>| {
-                    bases
-                        .iter()
-                        .filter_map(|&(base, node)| Some((base, holders.get(&node)?.clone())))
-                        .min_by_key(|found| found.1.len())
-                };
-                let (Some(known), Some(new)) = (nearest(&holders[0]), nearest(&holders[1])) else { continue };
-                if known.1.last() != Some(&Sym::MEMBER) {
-                    let is_gap = known.1.last().is_some_and(|&last| self.is_discourse(last))
-                        && new.1.last() != Some(&Sym::MEMBER);
-                    let (left, right) = if is_gap { (&known, &new) } else { (&new, &known) };
-                    let schema = Schema::assign(left.0, &left.1, Term::path(right.0, &right.1));
-                    sites.push((known.1.len() + new.1.len(), (daughter, schema)));
-                }
+            let mut sites = self.equations([pair[0], pair[1]], false);
+            if sites.is_empty() && self.scheme.is_deep() {
+                sites = self.equations([pair[0], pair[1]], true);
             }
             self.need(sites, || "a structure is shared between places that no one rule can reach".to_owned());
             self.unify(pair[0], pair[1]);
@@ -301,7 +314,7 @@ impl Rebuilt<'_> {
 
     fn determine(&mut self, structure: NodeId, attribute: Sym, value: Term) {
         self.added.clear();
-        let holders = self.first_for(structure).map(|node| self.holders(node)).unwrap_or_default();
+        let holders = self.first_for(structure).map(|node| self.holders(node, false)).unwrap_or_default();
         let mut sites = Vec::new();
         let shares = |daughter: &usize| self.alignment.links[*daughter].as_ref().is_some_and(Vec::is_empty);
         let mothers = self.tree.mothers();

@@ -92,6 +92,26 @@ impl Daughter {
         self.link.is_empty()
     }
 
+    /// A name for what the daughter is to its head, unless it is a co-head or a conjunct. Under a deep scheme that
+    /// is its DEPREL if it has one, and it names the discourse function that it has or holds: `OBJ-TOPIC-REL`.
+    pub fn function(&self) -> Option<Sym> {
+        let mut name = self.link.iter().rev().find(|&&attribute| attribute != Sym::MEMBER)?.to_string();
+        let mut discourse = None;
+        for schema in &self.defining {
+            let Schema::Define(Term::Path(path), value) = schema else { continue };
+            match (&path.steps[..], value) {
+                (&[Step::Attribute(label)], Term::Atom(relation)) if label == deep::names().deprel => {
+                    name = relation.as_str().replace(':', "-").to_uppercase();
+                }
+                (&[Step::Attribute(first), ..], _) if deep::names().is_discourse(first) => {
+                    discourse = Some(first)
+                }
+                _ => {}
+            }
+        }
+        Some(Sym::new(&discourse.map_or(name.clone(), |function| format!("{name}-{function}"))))
+    }
+
     /// The inheritance schema, with `route` in place of the way to a distant governor.
     pub fn inheritance(&self, route: Option<&Step>) -> Schema {
         let mut schema =

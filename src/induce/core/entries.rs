@@ -22,6 +22,7 @@ use crate::fs::{Frame, Sym, obliqueness};
 use crate::grammar::layers::{plain, rare_mark};
 use crate::grammar::{Argument, Entry, Schema, Template, Term, stem};
 use crate::induce::lexicon::{Words, unused};
+use crate::treebank::deep;
 
 /// The share of a form's occurrences that a class needs.
 const SHARE: f32 = 0.005;
@@ -119,7 +120,11 @@ impl Writer<'_> {
         for seen @ &(form, category, fs, _) in &self.words.seen {
             let (lemma, inflection, frame) = analyze(category, fs);
             let frames = covered.get(&(form, lemma, inflection.family, &inflection.schemata[..]));
-            if !frames.is_some_and(|frames| frames.contains(&frame)) {
+            if !frames.is_some_and(|frames| {
+                frames.contains(&frame)
+                    && lemma.and_then(|lemma| self.words.controls.controller(lemma, frame.functions()))
+                        == deep::control(fs)
+            }) {
                 let mut entry =
                     Entry { category: Sym::new(&format!("{category}[rare]")), ..self.words.entry(seen) };
                 entry.schemata.push(rare_mark());
@@ -173,12 +178,19 @@ impl Writer<'_> {
     fn predicate(&mut self, family: Family, lemma: Sym, frames: &[Frame]) -> Schema {
         let equation =
             |name: Sym, frame: Frame| Schema::Define(Term::up(&[Sym::PRED]), Term::Form(name, frame));
-        if let [frame] = *frames {
+        let control = |frame: Frame| self.words.controls.equation(lemma, frame.functions());
+        if let [frame] = *frames
+            && control(frame).is_none()
+        {
             return equation(lemma, frame);
         }
         let parameter = Sym::new("LEMMA");
-        let schemata =
-            vec![Schema::Any(frames.iter().map(|&frame| vec![equation(parameter, frame)]).collect())];
+        let schemata = vec![Schema::Any(
+            frames
+                .iter()
+                .map(|&frame| [equation(parameter, frame)].into_iter().chain(control(frame)).collect())
+                .collect(),
+        )];
         let name = *self.known.entry(schemata).or_insert_with_key(|schemata| {
             let functions: BTreeSet<_> =
                 frames.iter().flat_map(|frame| frame.functions()).map(|&f| obliqueness(f)).collect();

@@ -10,7 +10,7 @@ use crate::grammar::{Schema, Term};
 use crate::induce::Corpus;
 use crate::induce::annotate::strict::{Daughter, intern};
 use crate::induce::lexicon::equations;
-use crate::treebank::{Pair, Reading, reading};
+use crate::treebank::{Pair, Reading, deep, reading};
 
 /// A smaller treebank has no evidence for subcategories.
 const FEWEST_WORDS: usize = 200;
@@ -123,10 +123,11 @@ pub fn analyze(category: Sym, fs: &Fs) -> (Option<Sym>, Inflection, Frame) {
     let marker = reading::marker(category, fs).map(|found| found.1);
     let Reading { lemma, features, .. } = Reading::of_entry("", category, fs);
     let holder = match marker {
-        Some(marker) => Some(Sym::new(&format!("{marker}{}", reading::FORM))),
+        Some(marker) => reading::form_attribute(marker),
         None => fs.pred(Fs::ROOT).map(|_| Sym::PRED),
     };
-    let mut schemata = equations(fs);
+    // A control equation goes with the frame.
+    let mut schemata = equations(deep::without_control(fs).as_ref().unwrap_or(fs));
     let held = holder.map(|holder| Term::up(&[holder]));
     schemata.retain(|schema| !matches!(schema, Schema::Define(path, _) if Some(path) == held.as_ref()));
     let inflection =
@@ -249,14 +250,17 @@ impl Trees {
         self.sentences.push((first_token..self.tokens.len(), self.nodes.len() - 1));
     }
 
-    /// Of two daughters with `^=!`, the one that has the PRED is the head.
+    /// Of two daughters with `^=!`, the one that has the PRED is the head. A first conjunct is one too.
     fn step(&self, daughters: &[Daughter], nodes: &[usize]) -> Step {
         let family = |place: usize| self.family(self.nodes[nodes[place]].token);
-        let rank = |&place: &usize| (!daughters[place].is_head(), !family(place).has_pred());
+        let rank = |&place: &usize| {
+            (!daughters[place].is_head() && daughters[place].link != [Sym::MEMBER], !family(place).has_pred())
+        };
         let head = (0..daughters.len()).min_by_key(rank).unwrap_or(0);
         let function = daughters.get(1 - head).map(|dependent| {
-            let named = dependent.link.iter().rev().find(|&&attribute| attribute != Sym::MEMBER).copied();
-            named.or(family(1 - head).marker).unwrap_or(dependent.category)
+            let conjunct = (daughters[head].link == [Sym::MEMBER] || family(1 - head).has_pred())
+                .then(|| Sym::new(deep::CONJUNCT));
+            dependent.function().or(family(1 - head).marker).or(conjunct).unwrap_or(dependent.category)
         });
         let links = daughters.iter().map(|daughter| daughter.link.clone()).collect();
         Step { head, links, function, is_distant: daughters.iter().any(|daughter| daughter.route > 0) }

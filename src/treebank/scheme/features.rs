@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::label::{Label, Pattern, Words};
 use super::{Kind, Scheme, is_name, no_name};
 use crate::fs::Sym;
-use crate::treebank::reading::{BUNDLES, split_bundle};
+use crate::treebank::reading::{BUNDLE, split_bundle};
 use crate::treebank::{Reading, Token, names};
 
 #[derive(Debug, Deserialize)]
@@ -51,7 +51,7 @@ impl Scheme {
         self.features.iter().map(|rule| &rule.attribute).chain(added).find_map(|attribute| {
             let (bundle, name) = split_bundle(attribute);
             let cause = if bundle.is_none() && name.contains(' ') {
-                format!("`{attribute}` is in no bundle: features can be inside {}", BUNDLES.join(" and "))
+                format!("`{attribute}` is a path, but only {BUNDLE} can hold features")
             } else if !is_name(name) {
                 no_name(name)
             } else if bundle.is_none() && self.is_reserved(name) {

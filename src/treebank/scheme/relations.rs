@@ -112,7 +112,7 @@ impl Scheme {
             && (functions.any(|function| function == name)
                 || self.governed.has(name)
                 || self.sets.has(name)
-                || reading::BUNDLES.contains(&name)
+                || name == reading::BUNDLE
                 || deep::names().is_own(name))
     }
 
