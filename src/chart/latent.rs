@@ -4,21 +4,35 @@
 //! both happen only when the derivation is solved. Until then such a function is *latent*: no test and no frame
 //! may take it to be absent.
 
-use crate::fs::{NodeId, Sym, Value, Workspace};
+use crate::fs::{Frame, NodeId, Sym, Value, Workspace};
 use crate::grammar::Compiled;
 use crate::treebank::deep;
 
-/// Whether `node` may gain `attribute` in a way that the chart does not follow.
+/// Whether `node` may gain the function `attribute` by distribution, or by the control equation of an open frame.
 pub fn is_latent(grammar: &Compiled, space: &Workspace, root: NodeId, node: NodeId, attribute: Sym) -> bool {
-    let holds = |holder: NodeId, function: Sym| space.arcs(holder).any(|arc| arc == (function, node));
-    if attribute == Sym::PRED {
-        // An equation has made the structure, and something above may fill it.
-        return space.value(node) == Value::Set || space.arcs(node).next().is_none() && node != root;
+    if space.value(node) == Value::Set {
+        return attribute == Sym::PRED || grammar.is_governable(attribute);
     }
-    let is_open_complement =
-        || attribute == deep::names().subj && space.nodes().any(|holder| holds(holder, deep::names().xcomp));
-    grammar.is_governable(attribute)
-        && (space.value(node) == Value::Set || holds(root, Sym::MEMBER) || is_open_complement())
+    let holds = |holder: NodeId, function: Sym| space.arcs(holder).any(|arc| arc == (function, node));
+    let is_open = |holder: NodeId| match space.get(holder, Sym::PRED).map(|form| space.value(form)) {
+        Some(Value::Form { frame, .. }) => frame == Frame::OPEN,
+        _ => true,
+    };
+    let is_controlled = || {
+        attribute == deep::names().subj
+            && space.nodes().any(|holder| holds(holder, deep::names().xcomp) && is_open(holder))
+    };
+    grammar.is_governable(attribute) && (holds(root, Sym::MEMBER) || is_controlled())
+}
+
+/// The arcs that lead to `node` if it is empty. An equation has made it, and whatever gives one of these
+/// functions fills it.
+pub fn vacancies(space: &Workspace, node: NodeId) -> impl Iterator<Item = (NodeId, Sym)> + '_ {
+    let is_empty = space.arcs(node).next().is_none();
+    let holders = space.nodes().take_while(move |_| is_empty).filter(|&holder| space.find(holder) == holder);
+    holders.flat_map(move |holder| {
+        space.arcs(holder).filter(move |arc| arc.1 == node).map(move |arc| (holder, arc.0))
+    })
 }
 
 /// Notes on a coordination each governed function that a conjunct has of its own, since the conjuncts are about to be

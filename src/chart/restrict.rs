@@ -21,7 +21,7 @@
 //! This only filters: each parse is solved again in full. Where a verdict has to wait for that,
 //! the chart is no longer `exact`, and its forest may hold derivations that fail.
 
-use super::latent::{close_conjuncts, is_latent};
+use super::latent::{close_conjuncts, is_latent, vacancies};
 use crate::fs::{Frame, Fs, NodeId, Sym, Value, Workspace};
 use crate::grammar::{Base, Class, Compiled, TestId};
 use crate::solve::{ConstraintChecker, Standing, Ways};
@@ -140,7 +140,13 @@ impl<'g> Restrictor<'g> {
     }
 
     fn is_latent(&self, node: NodeId, attribute: Sym) -> bool {
-        self.grammar.is_deep && is_latent(self.grammar, &self.space, self.root, node, attribute)
+        let Self { grammar, space, root, .. } = self;
+        let may_fill = |(holder, function)| {
+            is_latent(grammar, space, *root, holder, function)
+                || grammar.visibility.is_uncertain(self.class_of(holder), function)
+        };
+        grammar.is_deep
+            && (is_latent(grammar, space, *root, node, attribute) || vacancies(space, node).any(may_fill))
     }
 
     fn may_gain(&self, node: NodeId, attribute: Sym, by_uncertainty: bool) -> bool {

@@ -44,6 +44,7 @@ pub struct Names {
     pub pron_type: Sym,
     pub null: Sym,
     pub coord: Sym,
+    pub coord_form: Sym,
     pub punct: Sym,
     /// The markers that also bring a feature with the value +.
     flags: [(Sym, Sym); 3],
@@ -66,6 +67,7 @@ pub fn names() -> &'static Names {
         pron_type: Sym::new("PRON-TYPE"),
         null: Sym::new("null"),
         coord: Sym::new("COORD"),
+        coord_form: Sym::new("COORD-FORM"),
         punct: Sym::new("PUNCT"),
         flags: [("PASSIVE", "PASSIVE"), ("PERF", "TNS-ASP PERF"), ("PROG", "TNS-ASP PROG")]
             .map(|(marker, flag)| (Sym::new(marker), Sym::new(flag))),

@@ -95,12 +95,21 @@ pub fn align(tree: &Tree, fs: &Fs, entries: &[Vec<Fs>], is_deep: bool) -> Aligne
         node.daughters.iter().for_each(|&daughter| depths[daughter] = depths[mother] + 1);
     }
     let routes = vec![OnceCell::new(); fs.nodes().len()];
+    let has_form = |word: usize| aligned.words[word].iter().any(|entry| entry.pred(Fs::ROOT).is_some());
+    let mut is_sole = vec![false; tree.nodes().len()];
+    for node in tree.nodes().iter().filter(|_| is_deep) {
+        for &daughter in &node.daughters {
+            is_sole[daughter] =
+                node.span.clone().all(|word| tree[daughter].span.contains(&word) || !has_form(word));
+        }
+    }
     let mut has_home = vec![false; fs.nodes().len()];
     for &(attribute, value) in fs.nodes().filter(|_| is_deep).flat_map(|node| fs.arcs(node)) {
         has_home[value as usize] |= !deep::names().is_discourse(attribute);
     }
     let mut costs = Costs {
         has_home,
+        is_sole,
         is_deep,
         tree,
         fs,
@@ -198,6 +207,8 @@ struct Costs<'a> {
     factors: &'a Factors,
     depths: Vec<u64>,
     has_home: Vec<bool>,
+    /// For a deep f-structure, whether each node has all its mother's PREDs. It is then a head or a conjunct.
+    is_sole: Vec<bool>,
     is_deep: bool,
     routes: &'a [OnceCell<Vec<(NodeId, Link)>>],
     known: AHashMap<(usize, NodeId), Option<u64>>,
@@ -235,6 +246,9 @@ impl<'a> Costs<'a> {
     fn options(&mut self, daughter: usize, mother: NodeId) -> Vec<Candidate<'a>> {
         let mut options = Vec::new();
         for (structure, link) in self.routes(mother) {
+            if self.is_sole[daughter] && !matches!(link[..], [] | [(Sym::MEMBER, _)]) {
+                continue;
+            }
             let Some(surplus) = self.factors.surplus(daughter, *structure) else { continue };
             let Some(below) = self.of(daughter, *structure) else { continue };
             // A link costs half a step more than its attributes, so that a long one is not split.
@@ -242,7 +256,7 @@ impl<'a> Costs<'a> {
             // Nor may a link through a conjunct be cheaper than a phrase for each coordination on the way.
             let passed = link.iter().rev().skip(1).filter(|arc| self.is_deep && arc.0 == Sym::MEMBER).count();
             let own = steps
-                + passed as u64 * STEP
+                + passed as u64 * (STEP / 8 * 3)
                 + STEP / 2
                 + surplus as u64 * SURPLUS
                 + self.depths[daughter] * DEPTH;
@@ -252,6 +266,21 @@ impl<'a> Costs<'a> {
         options
     }
 
+    /// Whether a conjunction would mark a coordination that starts after it, as the first in "A and [B and C]".
+    fn is_misplaced(&self, word: usize, placement: &Placement) -> bool {
+        let first = |set: NodeId| {
+            let members = std::iter::successors(Some(set), |&set| self.fs.get(set, Sym::MEMBER));
+            members
+                .take(MAX_PATH)
+                .find_map(|member| self.fs.pred(member))
+                .map_or(0, |pred| usize::from(pred.word))
+        };
+        placement
+            .features
+            .iter()
+            .any(|&(set, attribute)| attribute == deep::names().coord_form && first(set) > word)
+    }
+
     fn of(&mut self, node: usize, structure: NodeId) -> Option<u64> {
         if let Some(&known) = self.known.get(&(node, structure)) {
             return known;
@@ -259,7 +288,8 @@ impl<'a> Costs<'a> {
         let tree = self.tree;
         let cost = match tree[node].word() {
             Some(word) => {
-                let placements = place(&self.words[word], self.fs, structure);
+                let mut placements = place(&self.words[word], self.fs, structure);
+                placements.retain(|found| !self.is_deep || !self.is_misplaced(word, found));
                 let cost = (!placements.is_empty()).then_some(0);
                 self.places.insert((node, structure), placements);
                 cost

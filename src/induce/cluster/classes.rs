@@ -33,6 +33,8 @@ fn positions(skeleton: &Skeleton) -> impl Iterator<Item = Position> + '_ {
         .filter(|daughter| daughter.category == skeleton.mother && daughter.is_head())
         .count();
     skeleton.daughters.iter().enumerate().filter_map(move |(index, daughter)| match daughter.is_head() {
+        // The first of two conjuncts gives the coordination its category.
+        false if index == 0 && skeleton.daughters.len() == 2 && daughter.link == [Sym::MEMBER] => None,
         false => Some(Position::Dependent(index)),
         true => (daughter.category == skeleton.mother && heads == 1 && skeleton.daughters.len() > 1)
             .then_some(Position::Head(index)),
