@@ -10,9 +10,12 @@ use super::{Base, Schema, Term};
 use crate::fs::{Fs, Sym};
 use crate::treebank::deep;
 
-/// For a predicate or for any, and a set of functions: how often each function, or none, is the controller.
+/// How often each function, or none, is the controller.
+type Controllers = Vec<(Option<Sym>, f32)>;
+
+/// The controllers for a predicate or for any, and a set of functions.
 #[derive(Default)]
-pub struct Controls(AHashMap<(Option<Sym>, u64), Vec<(Option<Sym>, f32)>>);
+pub struct Controls(AHashMap<(Option<Sym>, u64), Controllers>);
 
 impl Controls {
     /// Counts an entry whose predicate is `name`, with its weights for that predicate and for any.
