@@ -73,7 +73,7 @@ fn faults_in_bracketed_trees_have_their_place() {
             .write("in.conllu", dependencies())
             .refusal(&format!("convert in.ptb --to pairs{with}"))
     };
-    assert_has(&refusal(TREES, ""), "--with FILE.conllu");
+    assert_has(&refusal(TREES, " --scheme ud"), "--with FILE.conllu");
     let with = " --with in.conllu";
     assert_has(
         &refusal(&TREES.repeat(2), with),
