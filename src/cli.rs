@@ -14,6 +14,7 @@ mod judge;
 mod learn;
 mod parse;
 mod query;
+mod running;
 mod scheme;
 mod sentences;
 mod tags;

@@ -14,6 +14,7 @@ pub mod pairs;
 pub mod parses;
 pub mod penn;
 pub mod prolog;
+pub mod running;
 pub mod save;
 pub mod scheme;
 pub mod stream;

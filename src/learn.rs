@@ -8,6 +8,7 @@ use crate::formats::save::Kept;
 use crate::formats::{evidence, folder, weights, xle};
 use crate::grammar::{Compiled, layers};
 use crate::induce::{Generalize, Origin, annotate, core, induce, infer_words};
+use crate::model::segmenter::Segmenter;
 use crate::model::{Training, Weights};
 use crate::parse::{ParseOptions, Parser};
 use crate::progress::Progress;
@@ -43,6 +44,7 @@ pub struct Learned {
     pub(crate) findings: Findings,
     trade_off: Vec<Point>,
     surface: Option<Surface>,
+    segmenter: Segmenter,
     scheme: Arc<Scheme>,
 }
 
@@ -126,6 +128,8 @@ impl Unweighted {
         let weights = Weights::train(&grammar, &training, epochs, progress);
         let surface =
             Surface::learn(&training.iter().filter_map(|own| own.0.source.as_ref()).collect::<Vec<_>>());
+        let pairs: Vec<_> = training.iter().map(|own| &own.0).collect();
+        let segmenter = Segmenter::train(&pairs, weights.splitter.unspaced);
         let scheme = training.first().map_or_else(|| Scheme::ud(), |own| own.0.scheme()).clone();
         Learned {
             scheme,
@@ -135,6 +139,7 @@ impl Unweighted {
             findings,
             trade_off,
             surface,
+            segmenter,
         }
     }
 }
@@ -168,6 +173,7 @@ impl Learned {
     /// The same, keeping the `inputs` too. Returns the copies that were kept.
     pub(crate) fn save_beside(&self, folder: &Path, inputs: &[PathBuf]) -> Result<Vec<Kept>> {
         let surface = serde_json::to_string_pretty(&self.surface).map_err(Error::new)? + "\n";
+        let sentences = serde_json::to_string_pretty(&self.segmenter).map_err(Error::new)? + "\n";
         let stored =
             self.parser.ranker.as_ref().map(|ranker| weights::write(&ranker.weights)).unwrap_or_default();
         let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
@@ -182,6 +188,7 @@ impl Learned {
             (folder::EVIDENCE, evidence.as_bytes()),
             (folder::REPORT, report.as_bytes()),
             (folder::SURFACE, surface.as_bytes()),
+            (folder::SENTENCES, sentences.as_bytes()),
             (folder::SCHEME, self.scheme.text.as_bytes()),
         ];
         folder::save(folder, &files, inputs)

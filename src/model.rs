@@ -9,6 +9,7 @@ mod inflection;
 mod order;
 mod ranker;
 mod roles;
+pub mod segmenter;
 mod settings;
 mod splitter;
 mod structure;

@@ -241,6 +241,11 @@ impl Parser {
         split::sentence(text, &self.grammar, splitter)
     }
 
+    /// Whether the lexicon has a form, if only as the first word of a sentence.
+    pub(crate) fn lists(&self, form: &str) -> bool {
+        !self.grammar.forms_for(form, true).is_empty()
+    }
+
     pub(crate) fn tagger(&self) -> Option<&Tagger> {
         self.ranker.as_ref().map(|ranker| &ranker.weights.tagger)
     }

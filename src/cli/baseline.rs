@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::sentences::{self, Answer, Input};
+use super::running::{Finder, Layout};
+use super::sentences::{self, Answer};
 use super::tags::Tags;
 use crate::error::Place;
 use crate::formats::input::Reader;
@@ -18,8 +19,11 @@ pub struct Arguments {
     /// A model's folder
     #[arg(value_name = "DIR")]
     model: PathBuf,
-    /// CoNLL-U, or text with one sentence a line [default: standard input]
+    /// CoNLL-U, or text with one sentence a line unless --input says otherwise [default: standard input]
     input: Option<PathBuf>,
+    /// What plain text holds
+    #[arg(long = "input", value_name = "KIND", value_enum, default_value = "words")]
+    layout: Layout,
     /// How to find the tree
     #[arg(long, value_enum, default_value = "eisner")]
     algorithm: Algorithm,
@@ -38,7 +42,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         let text = conllu::write(&sentence.with_analysis(&readings, &tree).identified(&number.to_string()));
         Answer { text, warning: sentences::too_long(sentence), ..Answer::default() }
     };
-    let (mut input, mut parser) = (Input::open(arguments.input.as_deref(), "Parsing")?, None);
+    let mut finder = Finder::new(arguments.layout, &arguments.model)?;
+    let (mut input, mut parser) = (finder.open(arguments.input.as_deref(), "Parsing")?, None);
     let mut tags =
         Tags::new(Some(&weights), crate::formats::scheme::of_model(&mut reader.decoder, &arguments.model)?);
     while let Some(batch) = input.batch(reader)? {
@@ -51,7 +56,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             parser = Some(folder::join(reader, &arguments.model, grammar, weights.clone()));
         }
         if let Some(parser) = parser.as_ref().filter(|_| !batch.is_conllu) {
-            sentences = tags.adapt(batch.sentences(|_, line| Ok(parser.split(line))));
+            let split = |_, line: &str| Ok(parser.split(line));
+            sentences = tags.adapt(finder.sentences(&input, &batch, &|form| parser.lists(form), split));
         }
         let readings = |sentence: &Sentence| match parser.as_ref().filter(|_| !is_tagged(sentence)) {
             Some(parser) => parser.readings(sentence),

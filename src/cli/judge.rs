@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::sentences::{Answer, Input, too_long};
+use super::running::{Finder, Layout};
+use super::sentences::{Answer, too_long};
 use super::tags::Tags;
 use crate::formats::folder::{self, Engine};
 use crate::formats::input::Reader;
@@ -19,11 +20,14 @@ use crate::tug::Program;
 pub struct Arguments {
     /// A model's folder or a grammar file
     grammar: PathBuf,
-    /// CoNLL-U, or text with one sentence a line [default: standard input]
+    /// CoNLL-U, or text with one sentence a line unless --input says otherwise [default: standard input]
     input: Option<PathBuf>,
     /// The format to write
     #[arg(long, value_enum, default_value = "text")]
     to: Format,
+    /// What plain text holds
+    #[arg(long = "input", value_name = "KIND", value_enum, default_value = "words")]
+    layout: Layout,
     /// The most steps to spend on one sentence
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_LIMIT)]
     limit: u64,
@@ -43,13 +47,14 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         true => Engine::Chart(Parser::new(folder::open_grammar(reader, path)?, None).into()),
         false => folder::open_engine(reader, path)?,
     };
-    let mut input = Input::open(arguments.input.as_deref(), "Judging")?;
+    let (mut finder, listed) = (Finder::new(arguments.layout, path)?, |form: &str| engine.lists(form));
+    let mut input = finder.open(arguments.input.as_deref(), "Judging")?;
     let parser = match &engine {
         Engine::Chart(parser) => parser,
         Engine::Resolver(program) => {
             let answer = |sentence: &&Sentence| write(sentence, &resolve(program, sentence, limit), format);
             while let Some(batch) = input.batch(reader)? {
-                let sentences = batch.sentences(|_, line| Ok(program.split(line)));
+                let sentences = finder.sentences(&input, &batch, &listed, |_, line| Ok(program.split(line)));
                 input.answer(sentences, reader, out, |_, few| few.iter().map(answer).collect())?;
             }
             return Ok(());
@@ -77,7 +82,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     };
     let (mut tags, scheme) = (None, crate::formats::scheme::of_model(&mut reader.decoder, path)?);
     while let Some(batch) = input.batch(reader)? {
-        let sentences = match batch.sentences(split) {
+        let sentences = match finder.sentences(&input, &batch, &listed, split) {
             sentences if batch.is_conllu => {
                 tags.get_or_insert_with(|| Tags::new(weights(), scheme.clone())).adapt(sentences)
             }

@@ -18,7 +18,7 @@ pub struct Arguments {
     /// CoNLL-U, pairs, exports of XLE, bracketed trees, or folders of them
     #[arg(required = true, value_name = "TREEBANK")]
     treebanks: Vec<PathBuf>,
-    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json, surface.json, scheme.toml and report.html
+    /// The folder for grammar.lfg, model.bin, metrics.json, evidence.json, sentences.json, surface.json, scheme.toml and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// A held-out treebank to score the grammar on; nothing is learned from it

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
 
 use super::Amount;
-use super::sentences::{Answer, Input, too_long};
+use super::running::{Finder, Layout};
+use super::sentences::{Answer, too_long};
 use super::tags::Tags;
 use crate::chart::settings::{Settings, Stats};
 use crate::error::Place;
@@ -21,12 +22,12 @@ use crate::treebank::{Pair, Sentence};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  echo \"Mary likes old films.\" | lfgrow parse model\n  lfgrow parse model dev.conllu --to conllu > parsed.conllu\n  echo \"Mary sleeps.\" | lfgrow parse model --to svg > parse.svg"
+    after_help = "Examples:\n  echo \"Mary likes old films.\" | lfgrow parse model\n  lfgrow parse model dev.conllu --to conllu > parsed.conllu\n  echo \"Mary sleeps. John sleeps.\" | lfgrow parse model --input raw\n  echo \"Mary sleeps.\" | lfgrow parse model --to svg > parse.svg"
 )]
 pub struct Arguments {
     /// A model's folder or a grammar file
     grammar: PathBuf,
-    /// CoNLL-U, or text with one sentence a line [default: standard input]
+    /// CoNLL-U, or text with one sentence a line unless --input says otherwise [default: standard input]
     input: Option<PathBuf>,
     /// The format to write
     #[arg(long, value_enum, default_value = "text")]
@@ -45,7 +46,7 @@ pub struct Arguments {
     /// Write just the number of each sentence's analyses
     #[arg(long, conflicts_with_all = ["to", "best", "all"])]
     count: bool,
-    /// What a line of text holds
+    /// What plain text holds
     #[arg(long = "input", value_name = "KIND", value_enum, default_value = "words")]
     units: Units,
     /// Show on standard error what each sentence and all of them cost
@@ -57,8 +58,10 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Units {
-    /// Words with spaces between them
+    /// One sentence a line
     Words,
+    /// Running text: a blank line ends a paragraph, and sentences are found
+    Raw,
     /// Unspaced text, which is cut into the lexicon's words in every way
     Characters,
     /// A weighted word lattice in JSON
@@ -89,8 +92,8 @@ enum Format {
 pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     super::check_enhanced(arguments.enhanced, matches!(arguments.to, Format::Conllu));
     let engine = folder::open_engine(reader, &arguments.grammar)?;
-    let is_plain =
-        matches!(arguments.units, Units::Words) && !matches!(arguments.to, Format::Conllu | Format::Pairs);
+    let is_plain = matches!(arguments.units, Units::Words | Units::Raw)
+        && !matches!(arguments.to, Format::Conllu | Format::Pairs);
     if matches!(engine, Engine::Resolver(_)) && !is_plain {
         let cause = "a typed unification grammar takes words, and gives neither dependencies nor pairs";
         Err(Place::file(&arguments.grammar).error(cause).help("leave out --input, and choose another --to"))?;
@@ -123,7 +126,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let longest = OnceLock::new();
     let split = |place: Place, line: &str| match (&engine, arguments.units) {
         (Engine::Resolver(program), _) => Ok(program.split(line)),
-        (Engine::Chart(parser), Units::Words) => Ok(parser.split(line)),
+        (Engine::Chart(parser), Units::Words | Units::Raw) => Ok(parser.split(line)),
         (Engine::Chart(parser), Units::Characters) => {
             let lexicon = &parser.grammar.lexicon;
             Ok(Sentence::from_characters(line, *longest.get_or_init(|| lexicon.longest()), |word| {
@@ -132,7 +135,12 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         }
         (_, Units::Lattice) => lattice::read(line).map_err(|cause| place.error(cause)),
     };
-    let (mut input, start) = (Input::open(arguments.input.as_deref(), "Parsing")?, std::time::Instant::now());
+    let mut finder = match arguments.units {
+        Units::Words => Finder::new(Layout::Words, &arguments.grammar)?,
+        Units::Raw => Finder::new(Layout::Raw, &arguments.grammar)?,
+        Units::Characters | Units::Lattice => Finder::Quiet,
+    };
+    let (mut input, start) = (finder.open(arguments.input.as_deref(), "Parsing")?, std::time::Instant::now());
     match arguments.to {
         Format::Html => write!(out, "{}", page::start("Parses"))?,
         Format::Latex => write!(out, "{}", latex::START)?,
@@ -146,7 +154,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         crate::formats::scheme::of_model(&mut reader.decoder, &arguments.grammar)?,
     );
     while let Some(batch) = input.batch(reader)? {
-        input.answer(tags.adapt(batch.sentences(split)), reader, out, answer)?;
+        let sentences = finder.sentences(&input, &batch, &|form| engine.lists(form), split);
+        input.answer(tags.adapt(sentences), reader, out, answer)?;
     }
     drop(input);
     tags.warn();

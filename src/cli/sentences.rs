@@ -35,11 +35,13 @@ pub struct Answer {
 
 /// Some whole sentences of the input.
 pub struct Batch {
-    start: Place,
-    text: String,
+    pub start: Place,
+    pub text: String,
     /// In CoNLL-U, the sentences that the text has made whole.
     blocks: Vec<Block>,
     pub is_conllu: bool,
+    /// Running text ends with an empty batch, for the sentence that is still open.
+    pub is_last: bool,
 }
 
 /// What was read at each place, or why it could not be.
@@ -52,6 +54,8 @@ pub struct Input {
     blocks: Blocks,
     /// Absent until a line that is no comment shows it.
     is_conllu: Option<bool>,
+    /// The file, if it is running text whose last batch is still to come.
+    running: Option<Place>,
     answered: usize,
     /// Absent while someone types.
     bars: Option<Bars>,
@@ -100,7 +104,9 @@ impl Batch {
             if line.len() > MAX_TOKENS && line.split_whitespace().nth(MAX_TOKENS).is_some() {
                 let cause =
                     format!("the line has more than {MAX_TOKENS} words, and a sentence may have {MAX_WORDS}");
-                return Err(place.error(cause).help("put each sentence on a line of its own"));
+                return Err(place
+                    .error(cause)
+                    .help("put each sentence on a line of its own, or pass --input raw"));
             }
             split(place, line)
         };
@@ -111,18 +117,31 @@ impl Batch {
 impl Input {
     /// `stage` names the work for the progress bar.
     pub fn open(path: Option<&Path>, stage: &str) -> Result<Self> {
+        Self::open_as(path, stage, false)
+    }
+
+    pub fn open_as(path: Option<&Path>, stage: &str, is_running: bool) -> Result<Self> {
         let path = path.filter(|path| *path != Path::new("-"));
-        let stream = match path {
-            Some(path) => Stream::new(text::open(path)?, Place::file(path)),
-            None => Stream::new(io::stdin(), Place::file(Path::new("<stdin>"))),
+        let file = Place::file(path.unwrap_or(Path::new("<stdin>")));
+        let mut stream = match path {
+            Some(path) => Stream::new(text::open(path)?, file),
+            None => Stream::new(io::stdin(), file),
         };
+        stream.cuts_lines = is_running;
         let bars = (path.is_some() || !io::stdin().is_terminal()).then(Bars::new);
         match &bars {
             Some(bars) => bars.stage(stage),
+            None if is_running => tell("Type a blank line after each paragraph, and Ctrl-D to end."),
             None => tell("Type one a line, and Ctrl-D to end."),
         }
         let is_conllu = path.is_some_and(|path| ending(path).starts_with("conll")).then_some(true);
-        Ok(Self { stream, opening: None, blocks: Blocks::default(), is_conllu, answered: 0, bars })
+        let running = is_running.then_some(file);
+        Ok(Self { stream, opening: None, blocks: Blocks::default(), is_conllu, running, answered: 0, bars })
+    }
+
+    /// Writes a message with the progress bar out of its way.
+    pub fn tell(&self, message: String) {
+        if let Some(bars) = &self.bars { bars.suspend(|| tell(message)) } else { tell(message) }
     }
 
     pub fn batch(&mut self, reader: &mut Reader) -> Result<Option<Batch>> {
@@ -131,13 +150,11 @@ impl Input {
                 if let Some(opening) = self.opening.take() {
                     break opening;
                 }
-                let last = |block| Batch {
-                    start: Place::default(),
-                    text: String::new(),
-                    blocks: vec![block],
-                    is_conllu: true,
-                };
-                return Ok(self.blocks.finish().map(last));
+                let blocks = Vec::from_iter(self.blocks.finish());
+                let is_conllu = !blocks.is_empty();
+                let start = self.running.take().or(is_conllu.then(Place::default));
+                let last = |start| Batch { start, text: String::new(), blocks, is_conllu, is_last: true };
+                return Ok(start.map(last));
             };
             if self.is_conllu.is_some() {
                 break (place, lines);
@@ -145,16 +162,19 @@ impl Input {
             let (start, mut text) = self.opening.take().unwrap_or((place, String::new()));
             text += &lines;
             if conllu::first_line(&lines).is_some() || text.len() > MAX_SENTENCE {
-                dialect::foreign_start(&text, start).map_or(Ok(()), Err)?;
+                dialect::foreign_start(&text, start)
+                    .filter(|_| self.running.is_none())
+                    .map_or(Ok(()), Err)?;
                 self.is_conllu = Some(conllu::resembles(&lines));
                 break (start, text);
             }
             self.opening = Some((start, text));
         };
         let is_conllu = self.is_conllu == Some(true);
+        self.stream.cuts_lines &= !is_conllu;
         let lines = (start.line..).zip(text.split_terminator('\n')).take_while(|_| is_conllu);
         let blocks = lines.filter_map(|(number, line)| self.blocks.push(start.at(number), line)).collect();
-        Ok(Some(Batch { start, text, blocks, is_conllu }))
+        Ok(Some(Batch { start, text, blocks, is_conllu, is_last: false }))
     }
 
     /// `batch` with all the input that follows it.

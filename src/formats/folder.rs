@@ -9,10 +9,12 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Reader, ending};
 use super::save::{self, Kept, Writer};
+use super::text::Decoder;
 use super::weights;
 use crate::error::{Place, Result};
 use crate::grammar::Compiled;
 use crate::model::Weights;
+use crate::model::segmenter::Segmenter;
 use crate::parse::Parser;
 use crate::treebank::Surface;
 use crate::tug::Program;
@@ -24,7 +26,8 @@ pub const REPORT: &str = "report.html";
 pub const METRICS: &str = "metrics.json";
 pub const SURFACE: &str = "surface.json";
 pub const SCHEME: &str = "scheme.toml";
-pub const FILES: [&str; 7] = [GRAMMAR, WEIGHTS, METRICS, EVIDENCE, REPORT, SURFACE, SCHEME];
+pub const SENTENCES: &str = "sentences.json";
+pub const FILES: [&str; 8] = [GRAMMAR, WEIGHTS, METRICS, EVIDENCE, REPORT, SURFACE, SCHEME, SENTENCES];
 const PENDING: &str = ".pending";
 
 /// Where the current version of a file is.
@@ -71,6 +74,16 @@ pub enum Engine {
     Resolver(Box<Program>),
 }
 
+impl Engine {
+    /// Whether the lexicon has a form.
+    pub fn lists(&self, form: &str) -> bool {
+        match self {
+            Self::Chart(parser) => parser.lists(form),
+            Self::Resolver(program) => program.lists(form),
+        }
+    }
+}
+
 /// Opens a model or a grammar of any kind, which must have sentences.
 pub fn open_engine(reader: &mut Reader, path: &Path) -> Result<Engine> {
     if ending(path) == "tug" && !path.is_dir() {
@@ -99,10 +112,7 @@ pub fn open_weights(folder: &Path) -> Result<Weights> {
 pub fn open_surface(reader: &mut Reader, path: &Path, engine: &Engine) -> Result<Surface> {
     let stored = locate(path, SURFACE);
     if stored.exists() {
-        let damaged = |error: serde_json::Error| {
-            Place::file(&stored).at(error.line()).error(format!("the file is damaged: {error}"))
-        };
-        let surface: Option<_> = serde_json::from_str(&reader.decoder.file(&stored)?).map_err(damaged)?;
+        let surface: Option<_> = read_json(&reader.decoder.file(&stored)?, Place::file(&stored))?;
         return Ok(surface.unwrap_or_default());
     }
     let mut surface = Surface::default();
@@ -116,6 +126,20 @@ pub fn open_surface(reader: &mut Reader, path: &Path, engine: &Engine) -> Result
         (surface.unspaced, surface.contractions) = (splitter.unspaced, lower.collect());
     }
     Ok(surface)
+}
+
+/// Where the sentences of running text end. A grammar file or a model that does not say goes by punctuation.
+pub fn open_segmenter(path: &Path) -> Result<Segmenter> {
+    let stored = locate(path, SENTENCES);
+    match stored.exists() {
+        true => read_json(&Decoder::default().file(&stored)?, Place::file(&stored)),
+        false => Ok(Segmenter::unlearned(open_weights(path).is_ok_and(|weights| weights.splitter.unspaced))),
+    }
+}
+
+pub fn read_json<T: serde::de::DeserializeOwned>(text: &str, file: Place) -> Result<T> {
+    serde_json::from_str(text)
+        .map_err(|error| file.at(error.line()).error(format!("the file is damaged: {error}")))
 }
 
 /// Fails now if the folder could not be written to later. It makes nothing that stays.

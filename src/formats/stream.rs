@@ -20,6 +20,8 @@ pub struct Stream {
     size: usize,
     bytes: Vec<u8>,
     ended: bool,
+    /// Whether a line too long for a batch may be handed on in parts, each of which ends with a space.
+    pub cuts_lines: bool,
     /// Absent for as long as all is ASCII.
     encoding: Option<&'static Encoding>,
     /// Where the next line is.
@@ -44,7 +46,15 @@ impl Stream {
             };
             pump().or_else(|error| sender.send(Err(error)))
         });
-        Self { chunks, size, bytes: Vec::new(), ended: false, encoding: None, place: file.at(1) }
+        Self {
+            chunks,
+            size,
+            bytes: Vec::new(),
+            ended: false,
+            cuts_lines: false,
+            encoding: None,
+            place: file.at(1),
+        }
     }
 
     /// Takes what has arrived or arrives within `wait`, and at least `least` chunks.
@@ -78,7 +88,8 @@ impl Stream {
             Some((index + 1) * unit.len())
         };
         // A carriage return near the end may be the start of a longer line break.
-        after(b'\n', limit).or_else(|| after(b'\r', limit.saturating_sub(4)))
+        let line_end = after(b'\n', limit).or_else(|| after(b'\r', limit.saturating_sub(4)));
+        line_end.or_else(|| (self.cuts_lines && limit >= self.size).then(|| after(b' ', limit))?)
     }
 
     fn whole_lines(&self) -> usize {

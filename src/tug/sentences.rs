@@ -25,7 +25,7 @@ struct Constituent {
 }
 
 impl Program {
-    fn is_word(&self, word: &str) -> bool {
+    pub fn lists(&self, word: &str) -> bool {
         let word = Sym::new(word);
         self.theory.known.contains(&word) && !self.theory.hierarchy.has_subtypes(word)
     }
@@ -39,13 +39,13 @@ impl Program {
     }
 
     pub fn split(&self, text: &str) -> Sentence {
-        parse::split(text, &|word| self.is_word(word))
+        parse::split(text, &|word| self.lists(word))
     }
 
     pub fn parse(&self, sentence: &Sentence, options: &ParseOptions) -> Outcome {
         let forms: Vec<_> = sentence.tokens.iter().map(|token| token.form.as_str()).collect();
         let unknown: Vec<_> =
-            forms.iter().filter(|form| !self.is_word(form)).map(|&form| form.to_owned()).collect();
+            forms.iter().filter(|form| !self.lists(form)).map(|&form| form.to_owned()).collect();
         let words: Vec<_> = forms.iter().map(|form| Sym::new(form)).collect();
         // The goal cannot be built if a word is unknown, or is of a type that a list may not hold.
         let goal =

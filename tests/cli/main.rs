@@ -26,6 +26,7 @@ mod matching;
 mod nltk_values;
 mod parse;
 mod report;
+mod running_text;
 mod saved_files;
 mod search;
 mod stream;

@@ -18,6 +18,11 @@ fn a_sentence_is_answered_while_the_input_is_still_open() {
     let word = "1\tsleep\t_\t_\t_\t_\t_\t_\t_\t_\n\n";
     for (arguments, sentence, answer) in [
         (&["parse", "model", "--to", "json"][..], "Mary sleeps.\n", "{\"sentence\":\"Mary sleeps.\""),
+        (
+            &["judge", "model", "--input", "raw", "--to", "json"],
+            "Mary\nsleeps.\n\n",
+            "{\"sentence\":\"Mary sleeps.\"",
+        ),
         (&["baseline", "model"], word, "1\tsleep\t"),
     ] {
         let mut child = start(&desk, arguments);
