@@ -127,13 +127,18 @@ impl Gap {
         };
         let is_stop = is_open && stop.is_some() && !trails(pieces, index);
         let is_break = stop.filter(|_| is_stop).is_some_and(|stop| {
-            let start = pieces[stop.saturating_sub(1)].range.start;
             // A dash or a quotation mark may open the next sentence, so its first word is what counts.
             let word =
                 pieces[index..].iter().take(super::AHEAD).find(|piece| piece.is_word()).unwrap_or(next);
-            let window = [&text[start..next.range.start], &text[word.range.clone()]].concat();
-            let window = window.replace(is_line_break, " ").replace('…', "...");
-            window.split_sentence_bounds().nth(1).is_some()
+            // The rules take quadratic time on a run of marks or spaces, so they get just the end of each piece.
+            let mut window = String::new();
+            for piece in &pieces[stop.saturating_sub(1)..index] {
+                let own = &text[piece.range.clone()];
+                window.extend(piece.is_spaced.then_some(' '));
+                window.extend(own[own.char_indices().nth_back(1).map_or(0, |letter| letter.0)..].split('\n'));
+            }
+            window.extend(next.is_spaced.then_some(' ').into_iter().chain([word.first]));
+            window.replace('…', "...").split_sentence_bounds().nth(1).is_some()
         });
         Self { index, offset: next.range.start, is_open, is_stop, is_break }
     }
