@@ -121,16 +121,17 @@ impl Amount {
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, String> {
-    let labels = [name.to_owned(), name.replace(['-', '_'], ""), name.replace("cp932", "shift_jis")];
-    labels
-        .iter()
-        .find_map(|label| Encoding::for_label(label.as_bytes()))
-        .ok_or_else(|| "no such encoding".to_owned())
+    crate::formats::text::encoding(name).ok_or_else(|| "no such encoding".to_owned())
 }
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    run_with(std::env::args_os())
+}
+
+/// Runs a command line, which starts with the program's name. A wrong call ends the process.
+pub fn run_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map_or(0, usize::from))
         .stack_size(STACK)

@@ -119,6 +119,11 @@ impl Error {
         &self.cause
     }
 
+    /// The file that is at fault, or a name in angle brackets for input that is no file.
+    pub fn path(&self) -> Option<&str> {
+        self.file().map(Sym::as_str)
+    }
+
     /// The line of the input that is at fault, from 1.
     pub fn line(&self) -> Option<usize> {
         self.place.map(|place| place.line).filter(|&line| line > 0)

@@ -18,6 +18,7 @@ pub mod running;
 pub mod save;
 pub mod scheme;
 pub mod stream;
+pub mod tags;
 pub mod text;
 pub mod tug;
 pub mod weights;

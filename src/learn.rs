@@ -172,25 +172,26 @@ impl Learned {
 
     /// The same, keeping the `inputs` too. Returns the copies that were kept.
     pub(crate) fn save_beside(&self, folder: &Path, inputs: &[PathBuf]) -> Result<Vec<Kept>> {
-        let surface = serde_json::to_string_pretty(&self.surface).map_err(Error::new)? + "\n";
-        let sentences = serde_json::to_string_pretty(&self.segmenter).map_err(Error::new)? + "\n";
-        let stored =
-            self.parser.ranker.as_ref().map(|ranker| weights::write(&ranker.weights)).unwrap_or_default();
-        let metrics = serde_json::to_string_pretty(&self.metrics).map_err(Error::new)? + "\n";
-        let (evidence, report) = (
-            evidence::write(&self.findings.rules),
-            html::report(&self.metrics, &self.findings, &self.trade_off),
-        );
-        let files = [
-            (folder::GRAMMAR, self.text.as_bytes()),
-            (folder::WEIGHTS, &stored),
-            (folder::METRICS, metrics.as_bytes()),
-            (folder::EVIDENCE, evidence.as_bytes()),
-            (folder::REPORT, report.as_bytes()),
-            (folder::SURFACE, surface.as_bytes()),
-            (folder::SENTENCES, sentences.as_bytes()),
-            (folder::SCHEME, self.scheme.text.as_bytes()),
-        ];
-        folder::save(folder, &files, inputs)
+        let files = self.files()?;
+        folder::save(
+            folder,
+            &files.iter().map(|(name, bytes)| (*name, &bytes[..])).collect::<Vec<_>>(),
+            inputs,
+        )
+    }
+
+    /// The name and the content of each file of the model.
+    pub(crate) fn files(&self) -> Result<Vec<(&'static str, Vec<u8>)>> {
+        let stored = self.parser.ranker.as_ref().map(|ranker| weights::write(&ranker.weights));
+        Ok(vec![
+            (folder::GRAMMAR, self.text.clone().into()),
+            (folder::WEIGHTS, stored.unwrap_or_default()),
+            (folder::METRICS, folder::json(&self.metrics)?.into()),
+            (folder::EVIDENCE, evidence::write(&self.findings.rules).into()),
+            (folder::REPORT, html::report(&self.metrics, &self.findings, &self.trade_off).into()),
+            (folder::SURFACE, folder::json(&self.surface)?.into()),
+            (folder::SENTENCES, folder::json(&self.segmenter)?.into()),
+            (folder::SCHEME, self.scheme.text.as_bytes().into()),
+        ])
     }
 }

@@ -16,10 +16,12 @@
 //! # Ok::<(), lfgrow::Error>(())
 //! ```
 //!
+//! A [`Model`] also judges, generates and evaluates, and keeps what that needs from call to call.
 //! [`features`] has typed feature structures, and [`decode`] the dependency decoders.
 
 #![deny(missing_docs)]
 
+mod api;
 mod chart;
 mod cli;
 mod curve;
@@ -44,16 +46,19 @@ mod tug;
 
 use std::path::Path;
 
+pub use api::{Files, GenerateOptions, Input, Model, Parsed, Summary, TreebankOptions, View, schemes};
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{main as run_command_line, run_with as run_command};
 pub use error::{Error, Result};
 pub use formats::export::{Exported, Target};
 use formats::input::Reader;
+pub use formats::running::Passage;
 pub use induce::Generalize;
 pub use judge::{Judge, Verdict};
 pub use learn::{LearnOptions, Learned, learn};
 pub use model::dependency::decode;
 pub use parse::{Outcome, Parse, ParseOptions, Parser, Status};
+pub use progress::Progress;
 pub use score::{Unlicensed, Validation};
 pub use treebank::{Pair, Sentence};
 

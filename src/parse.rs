@@ -14,7 +14,7 @@ mod split;
 mod unpack;
 
 use num_bigint::BigUint;
-pub use split::{by_list as split, sentence as split_by};
+pub use split::{by_list as split, unless_listed as split_unless_listed};
 
 pub use self::lookup::Choice;
 use self::lookup::Lookup;

@@ -7,6 +7,9 @@ pub trait Progress: Sync {
 
     /// One more of the stage's `total` steps is done.
     fn step(&self, total: usize);
+
+    /// Something is amiss, but the job goes on.
+    fn warn(&self, _message: &str) {}
 }
 
 /// Listens to nothing.

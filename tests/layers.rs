@@ -18,7 +18,7 @@ const LAYERS: &[&[&str]] = &[
     &["report"],
     &["formats"],
     &["learn"],
-    &["curve"],
+    &["curve", "api"],
     &["cli"],
     &["lib"],
     &["main"],

@@ -10,7 +10,7 @@ use super::tags::Tags;
 use crate::formats::folder::{self, Engine};
 use crate::formats::input::Reader;
 use crate::judge::{Benches, Judge, Verdict};
-use crate::parse::{DEFAULT_LIMIT, ParseOptions, Parser, Status, split_by};
+use crate::parse::{DEFAULT_LIMIT, ParseOptions, Parser, Status, split_unless_listed};
 use crate::report::printable;
 use crate::treebank::Sentence;
 use crate::tug::Program;
@@ -72,14 +72,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     let weights = OnceLock::new();
     let weights =
         || weights.get_or_init(|| path.is_dir().then(|| folder::open_weights(path).ok()).flatten()).as_ref();
-    let split = |_, line: &str| {
-        let is_split = line.split_whitespace().all(|word| parser.grammar.lexicon.contains(word));
-        Ok(split_by(
-            line,
-            &parser.grammar,
-            (!is_split).then(weights).flatten().map(|weights| &weights.splitter),
-        ))
-    };
+    let split = |_, line: &str| Ok(split_unless_listed(line, &parser.grammar, || Some(&weights()?.splitter)));
     let (mut tags, scheme) = (None, crate::formats::scheme::of_model(&mut reader.decoder, path)?);
     while let Some(batch) = input.batch(reader)? {
         let sentences = match finder.sentences(&input, &batch, &listed, split) {

@@ -66,11 +66,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     }
     drop(bars);
     warn_of_copies(learned.save_beside(&arguments.out, &reader.decoder.inputs)?);
-    let Metrics { unannotated, suspected_errors, .. } = &learned.metrics;
-    for (pairs, problem) in [
-        (unannotated, "could not be annotated"),
-        (suspected_errors, "are not licensed and may be annotation errors"),
-    ] {
+    for (pairs, problem) in learned.metrics.problems() {
         warn_list(
             &format!("{} pair(s) {problem}; metrics.json lists them", pairs.len()),
             pairs.iter().map(describe).collect(),

@@ -97,10 +97,7 @@ impl Batch {
 
     pub fn sentences(&self, split: impl Fn(Place, &str) -> Result<Sentence> + Sync) -> Items<Sentence> {
         let split = |place: Place, line: &str| {
-            if conllu::is_row(line) {
-                let error = place.error("the line is a row of CoNLL-U, but the input starts as plain text");
-                return Err(error.help("remove what stands before the table, or start such lines with #"));
-            }
+            conllu::refuse_row(line, place)?;
             if line.len() > MAX_TOKENS && line.split_whitespace().nth(MAX_TOKENS).is_some() {
                 let cause =
                     format!("the line has more than {MAX_TOKENS} words, and a sentence may have {MAX_WORDS}");

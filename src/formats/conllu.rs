@@ -56,6 +56,15 @@ pub fn is_row(line: &str) -> bool {
         && table.columns(line, 1, Place::default()).is_ok_and(has_blanks)
 }
 
+/// Fails if a line of plain text is such a row.
+pub fn refuse_row(line: &str, place: Place) -> Result<()> {
+    if is_row(line) {
+        let error = place.error("the line is a row of CoNLL-U, but the input starts as plain text");
+        return Err(error.help("remove what stands before the table, or start such lines with #"));
+    }
+    Ok(())
+}
+
 /// The sentences of `text`. With `heads` false, the columns HEAD, DEPREL and DEPS are not read.
 pub fn read(text: &str, file: Place, heads: bool) -> impl Iterator<Item = Result<Located>> + '_ {
     let (mut lines, mut blocks) = ((file.line.max(1)..).zip(text.split('\n')), Blocks::default());

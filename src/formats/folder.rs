@@ -37,13 +37,17 @@ pub fn locate(folder: &Path, name: &str) -> PathBuf {
 
 /// The grammar of a model's folder, or a grammar file.
 pub fn open_grammar(reader: &mut Reader, path: &Path) -> Result<Compiled> {
+    reader.grammar(&grammar_file(path)?)
+}
+
+pub fn grammar_file(path: &Path) -> Result<PathBuf> {
     let file = if path.is_dir() { locate(path, GRAMMAR) } else { path.to_owned() };
     if path.is_dir() && !file.exists() {
         return Err(Place::file(path)
             .error(format!("the folder holds no {GRAMMAR}"))
             .help("make a model with `lfgrow learn TREEBANK --out DIR`"));
     }
-    reader.grammar(&file)
+    Ok(file)
 }
 
 /// Opens a model's folder with its weights, or a grammar file.
@@ -91,21 +95,26 @@ pub fn open_engine(reader: &mut Reader, path: &Path) -> Result<Engine> {
         return program.check_sentences().map(|()| Engine::Resolver(program.into()));
     }
     let parser = open(reader, path)?;
-    if parser.grammar.source.rules.is_empty() && parser.grammar.roots.is_empty() {
-        return Err(Place::file(path).error("the grammar has no rules"));
+    check_rules(&parser.grammar, path).map(|()| Engine::Chart(parser.into()))
+}
+
+pub fn check_rules(grammar: &Compiled, path: &Path) -> Result<()> {
+    match grammar.source.rules.is_empty() && grammar.roots.is_empty() {
+        true => Err(Place::file(path).error("the grammar has no rules")),
+        false => Ok(()),
     }
-    Ok(Engine::Chart(parser.into()))
 }
 
 pub fn open_weights(folder: &Path) -> Result<Weights> {
+    weights::read(&stored_weights(folder)?, Place::file(&locate(folder, WEIGHTS)))
+}
+
+pub fn stored_weights(folder: &Path) -> Result<Vec<u8>> {
     let stored = locate(folder, WEIGHTS);
     let place = Place::file(&stored);
     let help =
         format!("run `lfgrow learn`, or name {} to parse without weights", folder.join(GRAMMAR).display());
-    weights::read(
-        &fs::read(&stored).map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))?,
-        place,
-    )
+    fs::read(&stored).map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))
 }
 
 /// How a model's treebank writes its words. A model that does not say still has its splitter's contractions.
@@ -115,17 +124,19 @@ pub fn open_surface(reader: &mut Reader, path: &Path, engine: &Engine) -> Result
         let surface: Option<_> = read_json(&reader.decoder.file(&stored)?, Place::file(&stored))?;
         return Ok(surface.unwrap_or_default());
     }
+    Ok(if let Engine::Chart(parser) = engine { surface_of(parser) } else { Surface::default() })
+}
+
+pub fn surface_of(parser: &Parser) -> Surface {
     let mut surface = Surface::default();
-    if let Engine::Chart(parser) = engine
-        && let Some(splitter) = parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter)
-    {
+    if let Some(splitter) = parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter) {
         let lower = splitter
             .contractions
             .iter()
             .map(|(token, words)| (words.join(" ").to_lowercase(), token.to_lowercase()));
         (surface.unspaced, surface.contractions) = (splitter.unspaced, lower.collect());
     }
-    Ok(surface)
+    surface
 }
 
 /// Where the sentences of running text end. A grammar file or a model that does not say goes by punctuation.
@@ -135,6 +146,10 @@ pub fn open_segmenter(path: &Path) -> Result<Segmenter> {
         true => read_json(&Decoder::default().file(&stored)?, Place::file(&stored)),
         false => Ok(Segmenter::unlearned(open_weights(path).is_ok_and(|weights| weights.splitter.unspaced))),
     }
+}
+
+pub fn json(content: &impl serde::Serialize) -> Result<String> {
+    Ok(serde_json::to_string_pretty(content).map_err(crate::error::Error::new)? + "\n")
 }
 
 pub fn read_json<T: serde::de::DeserializeOwned>(text: &str, file: Place) -> Result<T> {

@@ -256,13 +256,19 @@ impl Reader {
     }
 
     pub fn grammar(&mut self, path: &Path) -> Result<Compiled> {
-        let (text, file) = (self.decoder.file(path)?, Place::file(path));
-        self.compile(&text, file, &ending(path)).map_err(|error| match error.file() {
+        let text = self.decoder.file(path)?;
+        self.grammar_in(&text, path)
+    }
+
+    /// The grammar that `text` has, as the content of the file at `path`.
+    pub fn grammar_in(&mut self, text: &str, path: &Path) -> Result<Compiled> {
+        let file = Place::file(path);
+        self.compile(text, file, &ending(path)).map_err(|error| match error.file() {
             // The fault may be in a file that the grammar lists.
             Some(listed) if listed != file.file => {
                 error.quoting(&self.decoder.file(Path::new(listed.as_str())).unwrap_or_default())
             }
-            _ => error.quoting(&text),
+            _ => error.quoting(text),
         })
     }
 

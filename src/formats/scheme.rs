@@ -28,11 +28,14 @@ pub fn open(decoder: &mut Decoder, path: &Path) -> Result<Arc<Scheme>> {
 }
 
 fn read(decoder: &mut Decoder, path: &Path) -> Result<Arc<Scheme>> {
-    let text = decoder.file(path)?;
+    from_text(&decoder.file(path)?, Place::file(path))
+}
+
+pub fn from_text(text: &str, file: Place) -> Result<Arc<Scheme>> {
     let built_in = Scheme::names().filter_map(|name| Scheme::built_in(name).filter(|_| text.contains(name)));
     match built_in.into_iter().find(|scheme| scheme.text == text) {
         Some(scheme) => Ok(scheme.clone()),
-        None => Scheme::read(&text, Place::file(path)).map_err(|error| error.quoting(&text)),
+        None => Scheme::read(text, file).map_err(|error| error.quoting(text)),
     }
 }
 

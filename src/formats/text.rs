@@ -55,6 +55,12 @@ impl Decoder {
     }
 }
 
+/// The encoding that a user means by `name`.
+pub fn encoding(name: &str) -> Option<&'static Encoding> {
+    let labels = [name.to_owned(), name.replace(['-', '_'], ""), name.replace("cp932", "shift_jis")];
+    labels.iter().find_map(|label| Encoding::for_label(label.as_bytes()))
+}
+
 pub fn open(path: &Path) -> Result<File> {
     File::open(path).map_err(|error| Place::file(path).error(format!("cannot open the file: {error}")))
 }

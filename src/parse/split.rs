@@ -64,6 +64,16 @@ pub fn sentence(text: &str, grammar: &Compiled, splitter: Option<&Splitter>) -> 
     written(text, &pieces, &chosen, model)
 }
 
+/// The same, but a text whose tokens are all in the lexicon is split by the grammar alone.
+pub fn unless_listed<'s>(
+    text: &str,
+    grammar: &Compiled,
+    splitter: impl Fn() -> Option<&'s Splitter>,
+) -> Sentence {
+    let is_split = text.split_whitespace().all(|word| grammar.lexicon.contains(word));
+    sentence(text, grammar, (!is_split).then(splitter).flatten())
+}
+
 fn pieces(text: &str, known: Known, model: Option<Model>) -> Vec<Piece> {
     let tokens = units::tokens(text);
     let unspaced = model.is_some_and(|model| model.splitter.unspaced);

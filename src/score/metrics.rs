@@ -28,3 +28,13 @@ pub struct Metrics {
     pub suspected_errors: Vec<Unlicensed>,
     pub dev: Option<Evaluation>,
 }
+
+impl Metrics {
+    /// The pairs to warn of, with what is wrong with them.
+    pub fn problems(&self) -> [(&[Unlicensed], &'static str); 2] {
+        [
+            (&self.unannotated, "could not be annotated"),
+            (&self.suspected_errors, "are not licensed and may be annotation errors"),
+        ]
+    }
+}

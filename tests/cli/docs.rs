@@ -43,8 +43,9 @@ fn check(name: &str, desk: &Desk) -> usize {
             }
             let command = if kind == "sh" { Some(line) } else { line.strip_prefix("$ ") };
             match command.filter(|_| ["sh", "console"].contains(&kind)) {
-                // Cargo is running already, and the download has a stand-in.
-                Some(command) if command.starts_with("cargo ") || command.starts_with("git clone ") => {}
+                // Cargo is running already, the download has a stand-in, and eval/package.py tries pip.
+                Some(command)
+                    if ["cargo ", "git clone ", "pip "].iter().any(|own| command.starts_with(own)) => {}
                 Some(command) => (output, line_before, commands) = (shell(desk, command), line, commands + 1),
                 None if kind == "console" => {
                     for piece in line.split('…').map(str::trim) {
