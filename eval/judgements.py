@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares the core's verdicts with Link Grammar's, on shuffled sentences and on two test suites.
+"""Compares the core's verdicts with Link Grammar's, on shuffled sentences and on three test suites.
 
 It uses the models that eval/treebanks.py has learned. A gap is the percent of good sentences that are
 accepted less that of bad ones, and a search that is cut short counts against the grammar.
@@ -8,6 +8,7 @@ accepted less that of bad ones, and a search that is cut short counts against th
 import argparse
 import json
 import random
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -103,6 +104,18 @@ def suite(name: str, known: set[str]) -> list[list[str]]:
     return [item for item in items if all(word in known for text in item[1:] for word in text.split())]
 
 
+def own_pairs(known: set[str]) -> tuple[list[Rows], list[Rows]]:
+    """The good and the bad sentences of pairs.txt, as far as their words are known."""
+    lines = (PROJECT / "eval/pairs.txt").read_text(encoding="utf-8").splitlines()
+    pairs = [
+        [re.sub(r"\{(.*)\|(.*)\}", side, line) for side in (r"\1", r"\2")]
+        for line in lines
+        if "|" in line and not line.startswith("#")
+    ]
+    pairs = [pair for pair in pairs if set(" ".join(pair).split()) <= known]
+    return [untagged(good) for good, _ in pairs], [untagged(bad) for _, bad in pairs]
+
+
 def zorro(model: Path, known: set[str], folder: Path) -> None:
     items = suite("zorro", known)
     sides = [[untagged(item[side]) for item in items] for side in (1, 2)]
@@ -129,6 +142,7 @@ def english(folder: Path) -> None:
     tests = {
         "en_ewt dev and its shuffles": real_and_shuffled("en_ewt", known),
         "CSLI": tuple([untagged(text) for label, text in csli if label == wanted] for wanted in "10"),
+        "model-written pairs": own_pairs(known),
     }
     rows: list[list[object]] = []
     for name, (good, bad) in tests.items():

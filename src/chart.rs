@@ -2,11 +2,13 @@
 
 mod agenda;
 pub mod backbone;
+pub mod derive;
 pub mod forest;
 mod latent;
 pub mod restrict;
 pub mod settings;
 pub mod signature;
+pub mod sketch;
 mod unpack;
 
 pub use agenda::Tasks;

@@ -2,6 +2,7 @@
 
 mod annotation;
 mod automaton;
+mod ban;
 mod compile;
 mod concat;
 mod control;
@@ -27,6 +28,7 @@ mod visibility;
 
 pub use annotation::Annotation;
 pub use automaton::{Automaton, Openings, Slot, SlotId};
+pub use ban::{Ban, Condition, attribute_of};
 pub use compile::Compiled;
 pub use concat::CONCAT;
 pub use control::Controls;

@@ -109,9 +109,8 @@ impl Backbone {
         words.pow(3) / 6 * self.binary + words.pow(2) / 2 * self.choices.len()
     }
 
-    /// Fills `table` for words that each have some symbols. Each of `bans` is a choice, and a word that no
-    /// phrase may hold as a member of it.
-    pub fn fill(&self, words: &[Choice], bans: &[(u32, usize)], table: &mut Table) {
+    /// Fills `table` for words that each have some symbols.
+    pub fn fill(&self, words: &[Choice], table: &mut Table) {
         let (symbols, choices) = (self.by_mother.len(), self.choices.len());
         let cells = words.len() * (words.len() + 1) / 2;
         (table.words, table.symbols) = (words.len(), symbols);
@@ -169,9 +168,6 @@ impl Backbone {
                     *known = least(*known, costs[symbol] + extra);
                 }
             }
-            for &(choice, _) in bans.iter().filter(|ban| (start..end).contains(&ban.1)) {
-                chosen[choice as usize] = f32::INFINITY;
-            }
             table.waiting[cell].iter_mut().for_each(Vec::clear);
             for choice in touched.drain(..) {
                 for (waiting, anchored) in table.waiting[cell].iter_mut().zip(&self.anchored[choice]) {
@@ -199,32 +195,35 @@ impl Backbone {
         members.enumerate().filter(|member| member.1.is_finite())
     }
 
-    /// The ways to build `symbol` over a span from other symbols.
-    pub fn ways<'a>(
-        &'a self,
-        table: &'a Table,
+    /// The least cost of any member of a choice over a span.
+    pub fn cheapest(&self, table: &Table, choice: u32, span: Span) -> f32 {
+        self.members(table, choice, span).map(|member| member.1).fold(f32::INFINITY, least)
+    }
+
+    /// Visits the ways to build `symbol` over a span from other symbols, as far as they cost no more than `ceiling`.
+    pub fn ways(
+        &self,
+        table: &Table,
         symbol: u32,
         (start, end): Span,
-    ) -> impl Iterator<Item = Way> + 'a {
-        let chosen =
-            move |choice: u32, span| table.chosen[cell_of(span) * self.choices.len() + choice as usize];
-        let of_production = move |&production: &u32| {
+        ceiling: f32,
+        mut visit: impl FnMut(Way),
+    ) {
+        let chosen = |choice: u32, span| table.chosen[cell_of(span) * self.choices.len() + choice as usize];
+        for &production in &self.by_mother[symbol as usize] {
             let Production { first, second, cost, .. } = self.productions[production as usize];
-            let splits = if second.is_some() { start + 1..end } else { end..end + 1 };
-            splits.map(move |split| {
-                let below = match second {
-                    Some(second) => chosen(first, (start, split)) + chosen(second, (split, end)),
-                    None => {
-                        STEP + self
-                            .members(table, first, (start, end))
-                            .map(|m| m.1)
-                            .fold(f32::INFINITY, least)
-                    }
-                };
-                Way { production, split, cost: cost + below }
-            })
-        };
-        self.by_mother[symbol as usize].iter().flat_map(of_production).filter(|way| way.cost.is_finite())
+            let mut offer = |split, below: f32| {
+                if cost + below <= ceiling {
+                    visit(Way { production, split, cost: cost + below });
+                }
+            };
+            match second {
+                Some(second) => (start + 1..end).for_each(|split| {
+                    offer(split, chosen(first, (start, split)) + chosen(second, (split, end)))
+                }),
+                None => offer(end, STEP + self.cheapest(table, first, (start, end))),
+            }
+        }
     }
 
     /// The daughters of a way over a span: each one's choice and span.
@@ -262,13 +261,14 @@ mod tests {
             Production { mother: 4, first: 2, second: None, cost: 0.0 },
         ];
         let (backbone, mut table) = (Backbone::new(5, choices, productions), Table::default());
-        backbone.fill(&[vec![(0, 7.0), (1, 0.0)], vec![(2, 0.5)]], &[], &mut table);
+        backbone.fill(&[vec![(0, 7.0), (1, 0.0)], vec![(2, 0.5)]], &mut table);
         // The first word is cheaper as 1: 5 + 0 against 1 + 7.
         assert_eq!(table.costs((0, 2))[3..], [17.5, 117.5 + STEP]);
-        let ways: Vec<_> = backbone.ways(&table, 3, (0, 2)).map(|way| (way.split, way.cost)).collect();
+        let mut ways = Vec::new();
+        backbone.ways(&table, 3, (0, 2), f32::MAX, |way| ways.push((way.split, way.cost)));
         assert_eq!(ways, [(1, 17.5)]);
 
-        backbone.fill(&[vec![(2, 0.0)], vec![(0, 0.0)]], &[], &mut table);
+        backbone.fill(&[vec![(2, 0.0)], vec![(0, 0.0)]], &mut table);
         assert!(table.costs((0, 2)).iter().all(|cost| cost.is_infinite()));
     }
 }

@@ -3,13 +3,17 @@
 //! 1. Cluster words into classes, dependents into kinds and phrases into subcategories, all by schema
 //!    distance (`classes`, `states`).
 //! 2. Clean the lexicon and complete it by paradigm (`paradigms`).
-//! 3. Keep the parts that real text needs more often than they let nonsense in (`switches`, `facts`, `prune`).
-//! 4. Write the rules with their agreement and government, and the entries with their frames (`rules`,
-//!    `entries`).
+//! 3. Find what agrees, and ban what the rules would often make but the treebank lacks (`agreement`, `government`,
+//!    `bans`).
+//! 4. Keep the parts that real text needs more often than they let nonsense in (`switches`, `facts`, `prune`).
+//!    Both are done by trying the core out (`tighten`, `trial`).
+//! 5. Write the rules, and the entries with their frames (`budget`, `rules`, `entries`).
 //!
 //! The grammar's other rules stay as its periphery, with the mark `Rare`.
 
 mod agreement;
+mod annotations;
+mod bans;
 mod budget;
 mod classes;
 mod contexts;
@@ -27,23 +31,28 @@ mod prune;
 mod rules;
 mod states;
 mod switches;
+mod tighten;
 mod trees;
+mod trial;
+mod vocabulary;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::AHashSet;
 
 use self::agreement::Agreements;
+use self::annotations::Annotations;
+use self::budget::{Block, Fitted};
 use self::classes::{Classes, Kinds};
 use self::facts::Evidence;
+use self::frames::Frames;
 use self::names::Names;
-use self::nonsense::Spoiler;
 pub use self::outline::{Outline, WordClass};
 use self::paradigms::{Key, Reading};
-use self::prune::Pruner;
 use self::states::States;
 use self::switches::{Part, Switch};
 use self::trees::Trees;
+use self::vocabulary::Vocabulary;
 use super::constraints::templates::AgreementNames;
 use super::{Corpus, Induced, Origin};
 use crate::error::Place;
@@ -56,13 +65,13 @@ use crate::treebank::Pair;
 /// The words of a large treebank. The settings below are for one, and shrink for a smaller.
 const LARGE: f32 = 200_000.0;
 /// The schema distances that part two word classes, two kinds of dependent, and two subcategories of phrase.
-const DISTANCES: [f32; 3] = [120.0, 150.0, 250.0];
+const FOR_WORDS: f32 = 300.0;
+const FOR_KINDS: f32 = 60.0;
+const FOR_PHRASES: f32 = 280.0;
 /// How often a step must be taken for what follows it to count.
 const REGULAR: f32 = 3.0;
 /// The need above which a part stands on its own count, whatever similar subcategories do.
 const SAFE: f32 = 30.0;
-/// The real sentences that it is worth losing to refuse one spoiled one, by a part that is seen once.
-const PRICE: f32 = 3.0;
 
 pub struct Layered {
     pub grammar: Grammar,
@@ -91,7 +100,7 @@ pub fn layer(
     let outline = trees.as_ref().map(|trees| {
         progress.stage("Finding the core");
         let core = Core::new(trees, corpus, strictness as f32);
-        core.write(&mut grammar, corpus, pairs, given);
+        core.write(&mut grammar, pairs, given);
         core.outline()
     });
     Layered { grammar, outline }
@@ -107,77 +116,102 @@ fn mark(body: &mut Body) {
     }
 }
 
-/// What clustering and pruning have made of the trees.
-struct Core<'a> {
+/// What clustering has made of the trees.
+struct Inventory<'a> {
     trees: &'a Trees,
-    agreements: Agreements,
     classes: Classes,
     kinds: Kinds,
     states: States,
+    /// The subcategories of whole sentences.
+    roots: Vec<usize>,
     readings: BTreeMap<Key, Reading>,
-    /// The parts that are in the core.
+    vocabulary: Vocabulary,
+}
+
+/// What is kept of that.
+struct Core<'a> {
+    inventory: Inventory<'a>,
+    annotations: Annotations,
+    /// The parts that are in the core, and the rules that they make.
     switches: Vec<Switch>,
+    blocks: Vec<Block>,
     names: Names,
+}
+
+impl<'a> Inventory<'a> {
+    fn new(trees: &'a Trees, agreements: &Agreements) -> Self {
+        let scale = (trees.tokens.len() as f32 / LARGE).powf(0.2);
+        let classes = Classes::new(trees, &agreement::alike(trees, agreements), FOR_WORDS * scale);
+        let phrases = || {
+            let kinds = Kinds::new(trees, &classes, FOR_KINDS * scale);
+            (States::new(trees, &classes, &kinds, FOR_PHRASES * scale), kinds)
+        };
+        let words = || {
+            let (frames, mut readings) = (Frames::new(trees, &classes), paradigms::readings(trees));
+            readings.retain(|&(_, lemma, inflection), reading| {
+                reading.count > 0 || frames.allows(inflection, lemma)
+            });
+            (Vocabulary::new(trees, &classes, &frames, &readings), readings)
+        };
+        let ((states, kinds), (vocabulary, readings)) = rayon::join(phrases, words);
+        let roots: BTreeSet<_> = trees.sentences.iter().map(|&(_, root)| states.of_node[root]).collect();
+        Self { trees, classes, kinds, states, roots: roots.into_iter().collect(), readings, vocabulary }
+    }
+
+    /// The treebank's words, as a share of a large one's.
+    fn size(&self) -> f32 {
+        self.trees.tokens.len() as f32 / LARGE
+    }
+
+    /// Every part that the treebank has or that follows by analogy, unless the evidence is against it.
+    fn switches(&self) -> Vec<Switch> {
+        let (Self { trees, classes, kinds, states, roots, readings, .. }, size) = (self, self.size());
+        let mut switches = switches::of_rules(trees, kinds, states, REGULAR * size.powf(0.3));
+        Evidence::new(trees, classes, kinds, states).weigh(
+            &mut switches,
+            trees,
+            kinds,
+            roots,
+            SAFE * size.sqrt(),
+        );
+        switches.extend(entries::switches(trees, classes, readings));
+        switches
+    }
 }
 
 impl<'a> Core<'a> {
     fn new(trees: &'a Trees, corpus: &Corpus, strictness: f32) -> Self {
-        let size = trees.tokens.len() as f32 / LARGE;
-        let [for_words, for_kinds, for_phrases] = DISTANCES.map(|distance| distance * size.powf(0.2));
-        let agreements = agreement::find(trees, corpus);
-        let classes = Classes::new(trees, &agreement::alike(trees, &agreements), for_words);
-        let kinds = Kinds::new(trees, &classes, for_kinds);
-        let states = States::new(trees, &classes, &kinds, for_phrases);
-        let roots: BTreeSet<_> = trees.sentences.iter().map(|&(_, root)| states.of_node[root]).collect();
-        let roots: Vec<_> = roots.into_iter().collect();
-        let readings = paradigms::readings(trees);
-        let mut switches = switches::of_rules(trees, &kinds, &states, REGULAR * size.powf(0.3));
-        Evidence::new(trees, &classes, &kinds, &states).weigh(
-            &mut switches,
-            trees,
-            &kinds,
-            &roots,
-            SAFE * size.sqrt(),
-        );
-        switches.extend(entries::switches(trees, &classes, &readings));
-
-        let pruner = Pruner {
-            trees,
-            kinds: &kinds,
-            switches: &switches,
-            states: states.categories.len(),
-            roots: &roots,
-        };
-        let price = 2.0 * strictness * PRICE * size.min(1.0).powf(0.5);
-        let mut is_on = pruner.run(&Spoiler::new(trees, &classes, &agreements), price).into_iter();
-        switches.retain(|_| is_on.next() == Some(true));
-        let [used_states, used_kinds] = budget::fit(&mut switches, trees, &kinds, &roots);
-        let names = Names::new(trees, &kinds, &states, [&used_states, &used_kinds]);
-        Self { trees, agreements, classes, kinds, states, readings, switches, names }
+        let mut annotations = Annotations::new(trees, corpus, agreement::find(trees, corpus));
+        let inventory = Inventory::new(trees, &annotations.agreements);
+        let Fitted { switches, blocks, used: [states, kinds] } =
+            tighten::tighten(&inventory, &mut annotations, &inventory.switches(), strictness);
+        let names = Names::new(trees, &inventory.kinds, &inventory.states, [&states, &kinds]);
+        Self { inventory, annotations, switches, blocks, names }
     }
 
     /// Puts the core before the rules of `grammar`, and replaces its entries by those with word classes.
-    fn write(&self, grammar: &mut Grammar, corpus: &Corpus, pairs: &[Pair], given: Option<&Compiled>) {
-        let Self { trees, agreements, classes, kinds, states, readings, switches, names } = self;
+    fn write(&self, grammar: &mut Grammar, pairs: &[Pair], given: Option<&Compiled>) {
+        let Self { inventory, annotations, switches, blocks, names } = self;
         let is_given =
             |name| given.is_some_and(|given| given.source.templates.iter().any(|known| known.name == name));
         let agree = AgreementNames::new(is_given);
         let mut taken: AHashSet<_> = grammar.templates.iter().map(|template| template.name).collect();
-        let government = &government::find(trees, classes, kinds, switches, states.categories.len());
-        let written = rules::Writer { government, pairs, corpus, trees, kinds, states, names, agreements }
-            .write(switches, agree, &mut taken);
-        let shared = agree.templates().into_iter().chain([agree.template_with_default()]);
-        let shared: Vec<_> =
-            shared.filter(|template| !agreements.is_empty() && taken.insert(template.name)).collect();
-        let (entries, frames) = entries::write(
-            trees,
-            classes,
+        let writer = rules::Writer {
+            pairs,
+            inventory,
+            annotations,
             names,
-            &super::words(pairs, given),
-            readings,
-            switches,
-            &mut taken,
-        );
+            agree,
+            taken: &mut taken,
+            written: Default::default(),
+        };
+        let written = writer.write(switches, blocks);
+        let shared = agree.templates().into_iter().chain([agree.template_with_default()]);
+        let shared: Vec<_> = shared
+            .filter(|template| !annotations.agreements.is_empty() && taken.insert(template.name))
+            .collect();
+        let (entries, frames) =
+            entries::write(inventory, names, &super::words(pairs, given), switches, &mut taken);
         grammar.templates.splice(..0, written.templates.into_iter().chain(shared));
         grammar.templates.extend(frames);
         grammar.metacategories.splice(..0, written.metacategories.into_iter().chain(families(&entries)));
@@ -193,12 +227,13 @@ impl<'a> Core<'a> {
 
     fn outline(&self) -> Outline {
         let kept: AHashSet<_> = self.switches.iter().map(|switch| switch.part).collect();
+        let Inventory { trees, classes, kinds, states, .. } = &self.inventory;
         let is_core = |node: usize| {
-            let (mother, kind) = (self.states.of_node[node], self.kinds.of_node[node] as usize);
-            let part = |head: usize| Part::Head { mother, kind, state: self.states.of_node[head] };
-            self.trees.nodes[node].phrase.is_some_and(|phrase| kept.contains(&part(phrase.head)))
+            let (mother, kind) = (states.of_node[node], kinds.of_node[node] as usize);
+            let part = |head: usize| Part::Head { mother, kind, state: states.of_node[head] };
+            trees.nodes[node].phrase.is_some_and(|phrase| kept.contains(&part(phrase.head)))
         };
-        Outline::new(self.trees, &self.classes, &self.names, is_core)
+        Outline::new(trees, classes, &self.names, is_core)
     }
 }
 

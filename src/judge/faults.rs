@@ -8,7 +8,7 @@ use super::traits::{Trait, Traits};
 use super::weighted::Weighted;
 use super::words::Word;
 use crate::fs::{Fs, Sym, Workspace};
-use crate::grammar::{Base, Compiled, Path, Schema, Term};
+use crate::grammar::{Ban, Base, Compiled, Path, Schema, Term};
 use crate::solve::{ConstraintChecker, Solution};
 
 /// The share of the listed phrases that must have something for it to be needed, and that may for it to be barred.
@@ -75,7 +75,7 @@ impl Diagnosis<'_> {
 
     /// The faults of subcategory, of agreement and of frames.
     pub fn faults(&self, solution: Option<&Solution>) -> Vec<String> {
-        let (mut actuals, mut faults) = (Vec::<Actual>::new(), Vec::new());
+        let (mut actuals, mut faults, mut misfits) = (Vec::<Actual>::new(), Vec::new(), Vec::new());
         for node in &self.analysis.nodes {
             if node.daughters.is_empty() {
                 actuals.push(Actual { symbol: node.symbol, head: node.span.0, dependents: Vec::new() });
@@ -94,13 +94,14 @@ impl Diagnosis<'_> {
             let (head, function) = if is_binary { self.traits.roles[node.production] } else { (0, None) };
             if mother.is_none() && !like.is_empty() {
                 faults.push(self.misfit(like, &daughters, (head, function), &actuals));
+                misfits.push(actuals.len());
             }
             let mut actual = actuals[daughters[head]].clone();
             actual.dependents.extend(function.map(|function| (function, daughters[1 - head], actual.symbol)));
             actuals.push(Actual { symbol: mother.unwrap_or(node.symbol), ..actual });
         }
         if let Some(solution) = solution {
-            faults.extend(self.disagreements(solution, &actuals));
+            faults.extend(self.disagreements(solution, &actuals, &misfits));
             faults.extend(self.frames(solution));
         }
         faults
@@ -150,15 +151,43 @@ impl Diagnosis<'_> {
             })
         };
         let blame_head = || Some(format!("{taken} {}", self.contrast(&for_dependent, head, actual)?));
-        let found = if for_dependent.is_empty() {
-            blame_dependent()
-        } else {
-            blame_order().or_else(blame_head).or_else(blame_dependent)
+        let is_cohead = !self.analysis.entries[dependent.head].0.description.has_pred();
+        let found = match (for_dependent.is_empty(), is_cohead || for_head.is_empty()) {
+            (true, _) => blame_dependent(),
+            (false, true) => {
+                blame_order().or_else(|| self.lack(actual)).or_else(blame_head).or_else(blame_dependent)
+            }
+            (false, false) => blame_order().or_else(blame_dependent).or_else(blame_head),
         };
         found.unwrap_or_else(|| {
             let [one, other] = [actual, dependent].map(|actual| self.name(actual.symbol));
             format!("{phrase} is {one}, and takes no {other} {place} it as {function}: {taken}")
         })
+    }
+
+    /// The arguments that a phrase nearly always takes next.
+    fn lack(&self, actual: &Actual) -> Option<String> {
+        let (mut weights, backbone) =
+            (std::collections::BTreeMap::<Option<Sym>, f32>::new(), &self.weighted.strict);
+        for (number, (production, &(head, function))) in
+            backbone.productions.iter().zip(&self.traits.roles).enumerate()
+        {
+            for (_, cost) in self.members(number, head).iter().filter(|member| member.0 == actual.symbol) {
+                let weight =
+                    self.weighted.counts[production.mother as usize] * (-production.cost - cost).exp();
+                *weights
+                    .entry(function.filter(|&function| self.core.is_governable(function)))
+                    .or_default() += weight;
+            }
+        }
+        let total: f32 = weights.values().sum();
+        let common = weights
+            .iter()
+            .filter(|found| *found.1 >= 0.15 * total)
+            .filter_map(|found| Some(found.0.as_ref()?.as_str()));
+        let functions = common.collect::<Vec<_>>().join(" or ");
+        (!functions.is_empty() && weights.get(&None).is_none_or(|&others| others <= 0.25 * total))
+            .then(|| format!("{} needs its {functions} next", self.word(actual.head)))
     }
 
     fn name(&self, symbol: u32) -> Sym {
@@ -220,7 +249,8 @@ impl Diagnosis<'_> {
         found.or_else(barred_feature).or_else(barred_function).filter(|_| total > 0.0)
     }
 
-    fn disagreements(&self, solution: &Solution, actuals: &[Actual]) -> Vec<String> {
+    /// The failed tests. A ban is named only if nothing else was found wrong with its phrase, as with `misfits`.
+    fn disagreements(&self, solution: &Solution, actuals: &[Actual], misfits: &[usize]) -> Vec<String> {
         let (fs, mut space, mut faults) = (&solution.fs, Workspace::default(), Vec::new());
         space.load(fs);
         let checker = ConstraintChecker::new(&space, None);
@@ -233,7 +263,13 @@ impl Diagnosis<'_> {
                     if base == Base::Down { down } else { up }
                 });
                 let tests = annotation.description.tests.iter().map(|&test| &self.core.tests[test as usize]);
-                for test in tests.filter(|test| checker.test(test, &bases).least == 0) {
+                let (bans, others): (Vec<_>, Vec<_>) = tests
+                    .filter(|test| checker.test(test, &bases).least == 0)
+                    .partition(|test| Ban::of(test).is_some());
+                let ban = bans.into_iter().filter_map(Ban::of).min_by_key(|ban| ban.0.len());
+                let ban = ban.filter(|_| others.is_empty() && !misfits.contains(&mother));
+                faults.extend(ban.map(|ban| self.breach(&ban, &actuals[mother], daughter)));
+                for test in others {
                     let value = |base: Base| {
                         let names = test
                             .paths()
@@ -283,6 +319,21 @@ impl Diagnosis<'_> {
             }
         }
         faults
+    }
+
+    /// What a ban on a daughter of `mother` forbids.
+    fn breach(&self, ban: &Ban, mother: &Actual, daughter: usize) -> String {
+        // The words at hand say which lemmas they are.
+        let features =
+            Ban(ban.0.iter().filter(|condition| condition.attribute != Sym::PRED).cloned().collect());
+        let ([of_head, of_dependent], head) =
+            ([false, true].map(|side| features.wording(side)), self.word(mother.head));
+        match mother.dependents.last().filter(|dependent| dependent.1 == daughter) {
+            Some((function, ..)) => {
+                format!("{head}{of_head} cannot have the {function} {}{of_dependent}", self.phrase(daughter))
+            }
+            None => format!("{head}{of_head}{of_dependent} cannot head a sentence"),
+        }
     }
 
     fn leaves(&self) -> impl Iterator<Item = usize> + '_ {

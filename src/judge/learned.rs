@@ -7,16 +7,18 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::faults::{Diagnosis, quote};
-use super::search::{Analysis, Search};
+use super::search::{Analysis, Exact, RELAXED, Reader, STRICT, Sketched};
 use super::traits::Traits;
 use super::weighted::{FAULT, Weighted};
-use super::words::{Lookup, Vocabulary, Word};
+use super::words::{Detail, Lookup, Vocabulary, Word, features};
 use crate::chart::backbone::{Choice, Table};
+use crate::chart::derive::{Deriver, Task};
 use crate::chart::restrict::Restrictor;
+use crate::chart::sketch::{NO_ROLE, Plan, Sketches};
 use crate::chart::{Depth, Signatures};
-use crate::fs::Unifier;
-use crate::grammar::Compiled;
+use crate::fs::{Fs, Unifier};
 use crate::grammar::layers::plain;
+use crate::grammar::{Compiled, Lexeme};
 use crate::solve::{Derivation, Rigor, Solution, Solver};
 use crate::treebank::Sentence;
 
@@ -28,6 +30,9 @@ const LIFETIME: i64 = 30_000_000;
 pub struct Tables {
     pub weighted: Weighted,
     vocabulary: Vocabulary,
+    plan: Plan,
+    /// The annotation of each production's daughters.
+    roles: Vec<[u32; 2]>,
     has_subcategories: bool,
     traits: OnceLock<Traits>,
 }
@@ -37,6 +42,7 @@ pub struct Worker<'g> {
     tables: &'g Tables,
     pub lookup: Lookup<'g>,
     table: Table,
+    deriver: Deriver,
     spent: i64,
 }
 
@@ -53,13 +59,40 @@ impl Tables {
     pub fn new(core: &Compiled) -> Option<Self> {
         let is_learned = core.source.rules.iter().any(|rule| rule.count.is_some());
         let has_subcategories = core.has_subcategories;
-        (is_learned && !core.has_empty && !core.far_reaching).then(|| Self {
-            weighted: Weighted::new(core, has_subcategories),
-            vocabulary: Vocabulary::new(core),
-            has_subcategories,
-            traits: OnceLock::new(),
-        })
+        if !is_learned || core.has_empty || core.far_reaching {
+            return None;
+        }
+        let (weighted, (vocabulary, plan)) =
+            rayon::join(|| Weighted::new(core, has_subcategories), || (Vocabulary::new(core), plan(core)));
+        let role = |slots: &Vec<Option<_>>| {
+            slots.first().copied().flatten().map_or(NO_ROLE, |slot| core.automaton[slot].annotation)
+        };
+        let roles = weighted.slots.iter().map(|slots| slots.each_ref().map(role)).collect();
+        Some(Self { weighted, vocabulary, plan, roles, has_subcategories, traits: OnceLock::new() })
     }
+}
+
+fn plan(core: &Compiled) -> Plan {
+    let roles: Vec<_> = (core.annotations.iter().map(|annotation| &annotation.description))
+        .map(|description| {
+            (description, description.tests.iter().map(|&test| &core.tests[test as usize]).collect())
+        })
+        .collect();
+    let lexemes = || core.lexicon.shapes().map(|shape| shape.0);
+    let words: ahash::AHashSet<_> = lexemes().map(|lexeme| features(lexeme, None)).collect();
+    let governable =
+        core.visibility.governable.iter().chain(core.frames.iter().flat_map(|frame| frame.functions()));
+    let governable: std::collections::BTreeSet<_> =
+        governable.copied().filter(|&name| core.is_governable(name)).collect();
+    let mut plan =
+        Plan::new(&roles, words.iter().map(Vec::as_slice), &Vec::from_iter(governable), core.is_deep);
+    // An entry that was written by hand may speak of other structures than its own.
+    let is_flat = |Lexeme { description, .. }: &Lexeme| {
+        let fs = &description.fs;
+        description.uncertainties.is_empty() && fs.arcs(Fs::ROOT).iter().all(|arc| !fs.is_complex(arc.1))
+    };
+    plan.is_faithful &= core.has_subcategories && core.start.is_empty() && lexemes().all(is_flat);
+    plan
 }
 
 impl Analysis {
@@ -102,18 +135,35 @@ impl<'g> Worker<'g> {
                 Depth::Full,
                 false,
             ),
+            plan: &tables.plan,
+            sketches: Sketches::new(&tables.plan),
             variants: Default::default(),
             donors: Default::default(),
         };
-        Self { tables, lookup, table: Table::default(), spent: 0 }
+        Self { tables, lookup, table: Table::default(), deriver: Deriver::default(), spent: 0 }
     }
 
-    pub fn words(&mut self, sentence: &Sentence, exact: bool) -> Vec<Word> {
+    /// The least detail that will do for this grammar.
+    pub fn detail(&self) -> Detail {
+        match (self.tables.plan.is_faithful, self.tables.has_subcategories) {
+            (true, _) => Detail::Sketch,
+            (false, true) => Detail::Telling,
+            (false, false) => Detail::Exact,
+        }
+    }
+
+    pub fn words(&mut self, sentence: &Sentence, detail: Detail) -> Vec<Word> {
         let (first, words) = (sentence.first_position(), sentence.tokens.iter().enumerate());
-        words.map(|(index, token)| self.lookup.word(token, index == first, exact)).collect()
+        words.map(|(index, token)| self.lookup.word(token, index == first, detail)).collect()
     }
 
-    fn search(&mut self, words: &[Word], is_relaxed: bool, budget: &mut i64) -> Option<Analysis> {
+    fn search(
+        &mut self,
+        words: &[Word],
+        detail: Detail,
+        is_relaxed: bool,
+        budget: &mut i64,
+    ) -> Option<Analysis> {
         let weighted = &self.tables.weighted;
         let backbone = if is_relaxed { &weighted.relaxed } else { &weighted.strict };
         *budget -= (backbone.work(words.len()) / ADDITIONS) as i64;
@@ -122,9 +172,19 @@ impl<'g> Worker<'g> {
         }
         let choice =
             |word: &Word| word.candidates.iter().map(|entry| (entry.symbol, entry.cost)).collect::<Choice>();
-        backbone.fill(&words.iter().map(choice).collect::<Vec<_>>(), &[], &mut self.table);
-        let (signatures, table) = (&mut self.lookup.signatures, &self.table);
-        Search { weighted, signatures, words, table, is_relaxed, budget }.run()
+        backbone.fill(&words.iter().map(choice).collect::<Vec<_>>(), &mut self.table);
+        let leaves: Vec<_> = words.iter().map(|word| word.leaves(is_relaxed)).collect();
+        let (passes, fault) = if is_relaxed { (&RELAXED[..], Some(FAULT)) } else { (&STRICT[..], None) };
+        let task =
+            Task { backbone, table: &self.table, words: &leaves, roots: &weighted.roots, passes, fault };
+        let Lookup { core, sketches, signatures, .. } = &mut self.lookup;
+        let derived = &match detail {
+            Detail::Sketch => {
+                self.deriver.run(&task, &mut Sketched { roles: &self.tables.roles, sketches }, budget)
+            }
+            _ => self.deriver.run(&task, &mut Exact { weighted, signatures }, budget),
+        }?;
+        Some(Reader { core, weighted, words, derived, is_relaxed }.analysis(detail == Detail::Sketch))
     }
 
     /// What the core makes of a sentence, and its score. Faults are only worded if they are `wanted`.
@@ -134,15 +194,17 @@ impl<'g> Worker<'g> {
         }
         let limit = i64::try_from(limit).unwrap_or(i64::MAX);
         let (core, mut budget) = (self.lookup.core, limit);
-        let words = self.words(sentence, !self.tables.has_subcategories);
+        let detail = self.detail();
+        let words = self.words(sentence, detail);
         let rarity: f32 = words.iter().map(|word| word.rarity).sum::<f32>();
         let mut faults: Vec<_> = words.iter().filter_map(|word| word.fault.clone()).collect();
-        let mut found = if faults.is_empty() { self.search(&words, false, &mut budget) } else { None };
+        let mut found =
+            if faults.is_empty() { self.search(&words, detail, false, &mut budget) } else { None };
         let mut is_sound =
             found.as_ref().is_none_or(|found| found.solve(core, &words, Rigor::Strict).is_some());
         if !is_sound {
-            let words = self.words(sentence, true);
-            found = self.search(&words, false, &mut budget);
+            let words = self.words(sentence, Detail::Exact);
+            found = self.search(&words, Detail::Exact, false, &mut budget);
             is_sound = found.as_ref().is_none_or(|found| found.solve(core, &words, Rigor::Strict).is_some());
         }
         let is_limited = budget < 0;
@@ -155,7 +217,7 @@ impl<'g> Worker<'g> {
             ),
             None => {
                 let lexical = FAULT * faults.len() as f32;
-                let nearest = self.search(&words, true, &mut budget);
+                let nearest = self.search(&words, detail, true, &mut budget);
                 let (cost, more) = match nearest {
                     Some(nearest) => (nearest.cost, self.describe(&nearest, &words)),
                     None if budget < 0 => (FAULT * words.len() as f32, Vec::new()),

@@ -61,7 +61,7 @@ impl Bench<'_> {
                 .for_each(|daughter| links[daughter] = link(judge.whole.written_grammar(), slot));
         }
         let (words, index) = (
-            worker.words(&pair.input(true), false),
+            worker.words(&pair.input(true), worker.detail()),
             judge.licensing.get_or_init(|| index(&judge.core.grammar, weighted)),
         );
         let mut labellings: Vec<Vec<Labelling>> = Vec::new();
@@ -74,7 +74,7 @@ impl Bench<'_> {
                         && given.is_none_or(|given| given == marker(&lexeme.description.fs))
                 };
                 let candidates =
-                    words[word].candidates.iter().filter(|candidate| fits(&candidate.variants[0].lexeme));
+                    words[word].candidates.iter().filter(|candidate| fits(&candidate.variants[0].lexemes[0]));
                 candidates.map(|candidate| (candidate.symbol, Vec::new())).collect()
             } else {
                 let key =

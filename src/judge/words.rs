@@ -8,7 +8,9 @@ use std::sync::Arc;
 use ahash::{AHashMap, AHashSet};
 
 use super::weighted::Weighted;
-use crate::chart::{SignatureId, Signatures};
+use crate::chart::Signatures;
+use crate::chart::derive::State;
+use crate::chart::sketch::{Plan, Sketches};
 use crate::fs::{Frame, Fs, Sym, Workspace};
 use crate::grammar::layers::plain;
 use crate::grammar::{Compiled, Description, Lexeme, Listing, Step, UNSEEN, unknown_classes, unknown_word};
@@ -23,10 +25,19 @@ const GUESSED: f32 = 3.0;
 type Features = Vec<(Sym, Sym)>;
 type Tags = (Sym, Features);
 
-/// One alternative of an entry, with its predicate's name left blank.
+/// How much of a word's f-structure a search follows.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Detail {
+    Sketch,
+    /// Signatures without the features that no rule looks at, which makes far fewer of them.
+    Telling,
+    Exact,
+}
+
+/// Alternatives of an entry that a search does not tell apart, with their predicate's name left blank.
 pub struct Variant {
-    pub lexeme: Lexeme,
-    pub signature: SignatureId,
+    pub lexemes: Vec<Lexeme>,
+    pub state: State,
     /// Whether its frame was left open, which is a fault.
     pub is_open: bool,
 }
@@ -57,8 +68,8 @@ pub struct Vocabulary {
 }
 
 /// A shape; whether it is lent to another word; the tags that it must have, or is then given; the predicate, if
-/// rules read it; and whether its signatures are exact.
-type Key = (usize, bool, Option<Tags>, Option<Sym>, bool);
+/// rules read it; and the detail.
+type Key = (usize, bool, Option<Tags>, Option<Sym>, Detail);
 
 pub struct Lookup<'g> {
     pub whole: &'g Compiled,
@@ -66,6 +77,8 @@ pub struct Lookup<'g> {
     pub weighted: &'g Weighted,
     pub vocabulary: &'g Vocabulary,
     pub signatures: Signatures<'g>,
+    pub plan: &'g Plan,
+    pub sketches: Sketches<'g>,
     pub variants: AHashMap<Key, Arc<[Variant]>>,
     pub donors: AHashMap<Tags, Vec<Listing>>,
 }
@@ -73,6 +86,14 @@ pub struct Lookup<'g> {
 fn tags(lexeme: &Lexeme) -> Tags {
     let Reading { tag, features, .. } = Reading::of_entry("", plain(lexeme.category), &lexeme.description.fs);
     (tag, features)
+}
+
+/// An entry's features as a sketch takes them. `name` fills a blank lemma.
+pub fn features(lexeme: &Lexeme, name: Option<Sym>) -> Features {
+    let fs = &lexeme.description.fs;
+    let lemma =
+        fs.pred(Fs::ROOT).map(|pred| name.filter(|_| pred.name.as_str().is_empty()).unwrap_or(pred.name));
+    lemma.map(|lemma| (Sym::PRED, lemma)).into_iter().chain(reading::features(fs)).collect()
 }
 
 /// The alternatives of an entry that have its first frame.
@@ -110,8 +131,7 @@ impl Vocabulary {
 }
 
 impl Lookup<'_> {
-    /// Unless `exact`, signatures lack the features that no rule looks at, which makes far fewer of them.
-    pub fn word(&mut self, token: &Token, is_first: bool, exact: bool) -> Word {
+    pub fn word(&mut self, token: &Token, is_first: bool, detail: Detail) -> Word {
         let (form, lexicon) = (token.form.as_str(), &self.core.lexicon);
         let is_listed = !self.core.forms_for(form, false).is_empty();
         let mut forms = self.core.forms_for(form, is_first || !is_listed);
@@ -120,7 +140,7 @@ impl Lookup<'_> {
         let (mut fault, mut seen) = (None, listings.iter().map(|listing| listing.count).sum::<f32>());
         let (given, mut is_borrowed) = (self.given(token), false);
         if let Some((tags, lemma)) = &given {
-            listings.retain(|listing| !self.variants(listing, Some(tags), false, exact).is_empty());
+            listings.retain(|listing| !self.variants(listing, Some(tags), false, detail).is_empty());
             is_borrowed = listings.is_empty();
             if is_borrowed {
                 listings
@@ -149,9 +169,9 @@ impl Lookup<'_> {
         let total: f32 = listings.iter().map(|listing| listing.count + UNSEEN).sum();
         let mut candidates = Vec::new();
         for listing in listings {
-            let variants = self.variants(&listing, given.as_ref().map(|given| &given.0), is_borrowed, exact);
+            let variants = self.variants(&listing, given.as_ref().map(|given| &given.0), is_borrowed, detail);
             let Some(symbol) =
-                variants.first().and_then(|variant| self.weighted.symbol(variant.lexeme.category))
+                variants.first().and_then(|variant| self.weighted.symbol(variant.lexemes[0].category))
             else {
                 continue;
             };
@@ -222,10 +242,14 @@ impl Lookup<'_> {
         listing: &Listing,
         wanted: Option<&Tags>,
         is_donor: bool,
-        exact: bool,
+        detail: Detail,
     ) -> Arc<[Variant]> {
-        let name = listing.name.filter(|_| self.vocabulary.reads_lemmas);
-        let key = (listing.shape, is_donor, wanted.cloned(), name, exact);
+        let is_read = |&name: &Sym| match detail {
+            Detail::Sketch => self.plan.names(name),
+            _ => self.vocabulary.reads_lemmas,
+        };
+        let name = listing.name.filter(is_read);
+        let key = (listing.shape, is_donor, wanted.cloned(), name, detail);
         if let Some(known) = self.variants.get(&key) {
             return known.clone();
         }
@@ -236,6 +260,33 @@ impl Lookup<'_> {
                 shape.filter(|lexeme| wanted.is_none_or(|wanted| tags(lexeme) == *wanted)).cloned().collect()
             }
         };
+        let listing = Listing { name, ..*listing };
+        let variants = match detail {
+            Detail::Sketch => self.sketched(lexemes, &listing),
+            _ => self.signed(&lexemes, &listing, detail == Detail::Exact),
+        };
+        self.variants.entry(key).or_insert(variants.into()).clone()
+    }
+
+    /// One variant for each set of features, with all its frames.
+    fn sketched(&mut self, lexemes: Vec<Lexeme>, listing: &Listing) -> Vec<Variant> {
+        let mut groups = Vec::<(Features, Vec<Lexeme>)>::new();
+        for lexeme in lexemes {
+            let features = features(&lexeme, listing.name);
+            match groups.iter_mut().find(|group| group.0 == features) {
+                Some(group) => group.1.push(lexeme),
+                None => groups.push((features, vec![lexeme])),
+            }
+        }
+        let variant = |(features, lexemes): (Features, Vec<Lexeme>)| {
+            let preds = lexemes.iter().filter_map(|lexeme| lexeme.description.fs.pred(Fs::ROOT));
+            let state = self.sketches.word(features, &preds.map(|pred| pred.frame).collect::<Vec<_>>());
+            Variant { lexemes, state, is_open: false }
+        };
+        groups.into_iter().map(variant).collect()
+    }
+
+    fn signed(&mut self, lexemes: &[Lexeme], listing: &Listing, exact: bool) -> Vec<Variant> {
         let opened = lexemes
             .iter()
             .filter(|lexeme| lexeme.description.has_pred())
@@ -244,7 +295,7 @@ impl Lookup<'_> {
         for (lexeme, is_open) in
             lexemes.iter().map(|lexeme| (lexeme.clone(), false)).chain(opened.map(|lexeme| (lexeme, true)))
         {
-            let mut description = Listing { name, ..*listing }.fill(&lexeme, "\0").description;
+            let mut description = listing.fill(&lexeme, "\0").description;
             if !exact && description.names.is_empty() {
                 space.clear();
                 let (root, fs) = (space.load(&description.fs), &description.fs);
@@ -258,10 +309,10 @@ impl Lookup<'_> {
             let signature =
                 self.signatures.word(&description).filter(|found| found.1.broken == 0).map(|found| found.0);
             let signature =
-                signature.filter(|&signature| variants.iter().all(|known| known.signature != signature));
-            variants.extend(signature.map(|signature| Variant { lexeme, signature, is_open }));
+                signature.filter(|&signature| variants.iter().all(|known| known.state != signature));
+            variants.extend(signature.map(|state| Variant { lexemes: vec![lexeme], state, is_open }));
         }
-        self.variants.entry(key).or_insert(variants.into()).clone()
+        variants
     }
 }
 

@@ -172,6 +172,85 @@ fn an_edit_to_the_text_changes_the_verdict() {
 }
 
 #[test]
+fn a_ban_and_an_entry_that_are_written_by_hand_are_obeyed() {
+    let desk = with_english();
+    let ban = "@SUBJ-AGREEMENT ~[(^ AUX-FORM) =c will (! NUM) =c plur ~(! AMOD)]";
+    let text = desk.read("model/grammar.lfg").replace("@SUBJ-AGREEMENT", ban);
+    let sentences =
+        "the dogs will eat the cake .\nthe old dogs will eat the cake .\nthe dog will eat the cake .\n";
+    // The entry speaks of another structure than its own, which only whole f-structures can check.
+    let entry = "hunt VERB * (^ PRED)='hunt<(^ SUBJ)(^ OBJ)>' (^ VERB-FORM)=inf (^ OBJ NUM)=plur.\n";
+    for text in [text.clone(), text + entry] {
+        let verdicts = judged(desk.write("edited.lfg", text), "edited.lfg", sentences);
+        assert_eq!(
+            verdicts.iter().map(|verdict| &verdict["grammatical"]).collect::<Vec<_>>(),
+            [false, true, true]
+        );
+        assert_eq!(
+            verdicts[0]["faults"][0],
+            "`eat` with AUX-FORM will cannot have the SUBJ `the dogs` with NUM plur and without AMOD"
+        );
+    }
+    let hunted = ["cats", "cat"]
+        .map(|prey| accepted(&desk, "edited.lfg", &format!("the dog will hunt the {prey} .\n")));
+    assert_eq!(hunted, [100, 0]);
+}
+
+/// A word such as `bako` for each number.
+fn invented(number: usize) -> String {
+    let syllable =
+        |n: usize| format!("{}{}", b"bdfgklmnprstvz"[n % 14] as char, b"aeiou"[n / 14 % 5] as char);
+    syllable(number % 70) + &syllable(number / 70)
+}
+
+#[test]
+fn a_function_that_only_some_words_have_gets_a_list_of_them() {
+    // Each noun is too rare for a class of its own. The first 40 say when, and the others are objects.
+    let sentence = |number: usize| {
+        let (noun, relation) =
+            (invented(number % 240), if number % 240 < 40 { "obl:unmarked" } else { "obj" });
+        let (form, lemma) = if relation == "obj" { ("saw", "see") } else { ("slept", "sleep") };
+        format!(
+            "she she PRON _ 2 nsubj\n{form} {lemma} VERB Tense=Past 0 root\nthat that DET _ 4 det\n\
+             {noun} {noun} NOUN _ 2 {relation}\n. . PUNCT _ 2 punct\n\n"
+        )
+    };
+    let desk = Desk::new();
+    desk.write("train.conllu", conllu(&(0..1200).map(sentence).collect::<String>()))
+        .run("learn train.conllu --epochs 0 --out model");
+    assert_has(&desk.read("model/grammar.lfg"), "\"A head takes no OBL-UNMARKED other than ba");
+    let text = |verb: &str, noun: usize| format!("she {verb} that {} .\n", invented(noun));
+    let verdicts = judged(&desk, "model", &[text("slept", 7), text("slept", 99), text("saw", 7)].concat());
+    assert_eq!(
+        verdicts.iter().map(|verdict| &verdict["grammatical"]).collect::<Vec<_>>(),
+        [true, false, true]
+    );
+}
+
+#[test]
+fn a_passive_neither_makes_a_verb_intransitive_nor_is_given_to_one() {
+    let sentence = |number: usize| {
+        let (verb, mode) = (invented(number % 30), number / 30 % 3);
+        let active = format!("she she PRON _ 2 nsubj\n{verb}d {verb} VERB Tense=Past|VerbForm=Fin 0 root\n");
+        match (number % 30 < 10, mode) {
+            (true, _) => active + ". . PUNCT _ 2 punct\n\n",
+            (false, 0) => format!(
+                "she she PRON _ 3 nsubj\nwas be AUX _ 3 aux\n{verb}d {verb} VERB VerbForm=Part 0 root\n. . PUNCT _ 3 punct\n\n"
+            ),
+            (false, _) => active + "it it PRON _ 2 obj\n. . PUNCT _ 2 punct\n\n",
+        }
+    };
+    let desk = Desk::new();
+    desk.write("train.conllu", conllu(&(0..2700).map(sentence).collect::<String>()))
+        .run("learn train.conllu --epochs 0 --out model");
+    let shares = |verb: usize| {
+        ["she Vd .\n", "she Vd it .\n", "she was Vd .\n"]
+            .map(|text| accepted(&desk, "model", &text.replace('V', &invented(verb))))
+    };
+    assert_eq!([shares(3), shares(23)], [[100, 0, 0], [0, 100, 100]]);
+}
+
+#[test]
 fn the_core_alone_parses_generates_and_exports() {
     let desk = with_english();
     let trees = |grammar: &str| desk.pipe(&format!("parse {grammar} --to brackets"), GOOD);

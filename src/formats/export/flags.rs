@@ -19,7 +19,7 @@ use super::Losses;
 use super::flat::Production;
 use super::tests_as_facts::{Alternatives, Fact, Range, facts, product};
 use crate::fs::{Fs, NodeId, Sym, Value};
-use crate::grammar::{Annotation, Compiled, Description, Formalism};
+use crate::grammar::{Annotation, Ban, Compiled, Description, Formalism};
 
 /// The flags have names that no grammar can spell.
 pub fn flag(name: &str) -> Sym {
@@ -71,7 +71,12 @@ impl<'g> Scheme<'g> {
         let tests: Vec<_> = grammar
             .tests
             .iter()
-            .map(|test| if checks { facts(test, true, losses) } else { vec![Vec::new()] })
+            .map(|test| match Ban::of(test).filter(|ban| grammar.has_subcategories && ban.0.len() > 1) {
+                _ if !checks => vec![Vec::new()],
+                // Alternatives that overlap would multiply a parser's edges with each ban.
+                Some(ban) => facts(&ban.alternatives(), true, losses),
+                None => facts(test, true, losses),
+            })
             .collect();
         let (mut watched, mut ranges) = (BTreeSet::new(), BTreeSet::new());
         for fact in tests.iter().flatten().flatten() {

@@ -7,6 +7,8 @@
 //! - pairs of different values that go together, such as `masc` and `masc,neut`;
 //! - the value that the head has when the dependent has none: a subject without PERS takes the third person.
 
+mod analogy;
+
 use std::collections::BTreeMap;
 
 use super::trees::Trees;
@@ -29,6 +31,9 @@ const DEFAULTS: f32 = 20.0;
 
 /// The features of a head and its dependent, and how often those occur together.
 type Sample<'a> = ([&'a [Feature]; 2], f32);
+
+/// For a step and its mother's category, how often each two sets of features are the head's and the dependent's.
+type Counts = BTreeMap<usize, BTreeMap<Sym, BTreeMap<[u32; 2], f32>>>;
 
 /// For a step and its mother's category, all that agrees.
 pub type Agreements = BTreeMap<(usize, Sym), Vec<Agreement>>;
@@ -56,7 +61,7 @@ fn are_related([head, dependent]: [Key; 2]) -> bool {
 
 /// The agreement of each step with each category of mother.
 pub fn find(trees: &Trees, corpus: &Corpus) -> Agreements {
-    let mut counts = BTreeMap::<usize, BTreeMap<Sym, BTreeMap<[u32; 2], f32>>>::new();
+    let mut counts = Counts::new();
     for (node, phrase) in trees.nodes.iter().filter_map(|node| Some((node, node.phrase?))) {
         let step = &trees.steps[phrase.step];
         if step.is_binary() && !step.is_distant && step.links[step.head].is_empty() {
@@ -85,12 +90,14 @@ pub fn find(trees: &Trees, corpus: &Corpus) -> Agreements {
                 |(ids, &count): (&[u32; 2], &f32)| (ids.map(|id| &corpus.features[id as usize][..]), count);
             groups.flat_map(|group| group.1).map(sample).collect()
         };
-        let pooled = search(&samples(&|_| true), link.is_empty());
+        let pooled = search(&samples(&|_| true), link.is_empty(), &[]);
+        let mut known = BTreeMap::new();
         for (&step, &category) in
             steps.iter().flat_map(|step| counts[step].keys().map(move |category| (step, category)))
         {
             let samples = samples(&|other| other == category);
-            let mut agreeing = search(&samples, link.is_empty());
+            let mut agreeing =
+                known.entry(category).or_insert_with(|| search(&samples, link.is_empty(), &pooled)).clone();
             // Where all categories agree alike, they share one statement of it.
             let fits = |shared: &&Agreement| {
                 let (obeying, breaking) = shared.tally(&samples);
@@ -103,7 +110,13 @@ pub fn find(trees: &Trees, corpus: &Corpus) -> Agreements {
             found.extend((!agreeing.is_empty()).then_some(((step, category), agreeing)));
         }
     }
+    analogy::extend(&mut found, &counts, trees, corpus);
     found
+}
+
+/// The log likelihood ratio of so few disagreements, against chance.
+fn evidence(expected: f32, breaking: f32) -> f32 {
+    expected - breaking * (1.0 + (expected / breaking.max(1.0)).ln())
 }
 
 /// For each inflection, the first that differs from it only in what a governor takes over from its argument,
@@ -142,7 +155,8 @@ pub fn alike(trees: &Trees, found: &Agreements) -> Vec<(usize, bool)> {
         .collect()
 }
 
-fn search(samples: &[Sample], is_cohead: bool) -> Vec<Agreement> {
+/// The attributes of head and dependent that might agree.
+fn related(samples: &[Sample], is_cohead: bool) -> std::collections::BTreeSet<[Key; 2]> {
     let mut pairs = std::collections::BTreeSet::new();
     for ([head, dependent], _) in samples {
         // A co-head's f-structure is its head's, so only what it brings itself is compared.
@@ -153,7 +167,29 @@ fn search(samples: &[Sample], is_cohead: bool) -> Vec<Agreement> {
             pairs.extend(keys.filter(|&keys| are_related(keys) && !(is_cohead && keys[0] == keys[1])));
         }
     }
-    pairs.into_iter().filter_map(|keys| Agreement::test(keys, samples)).collect()
+    pairs
+}
+
+/// `pooled` is what agrees whatever the category of the head.
+fn search(samples: &[Sample], is_cohead: bool, pooled: &[Agreement]) -> Vec<Agreement> {
+    let pairs = related(samples, is_cohead);
+    let mut found: Vec<_> =
+        pairs.into_iter().filter_map(|keys| Agreement::test(keys, samples, None)).collect();
+    // What lifts the dependent's agreement with one word lifts it with the others too.
+    let lifted: Vec<_> = found
+        .iter()
+        .chain(pooled)
+        .filter(|known| known.unless.is_some_and(|unless| unless.0 == 1))
+        .cloned()
+        .collect();
+    for agreement in found.iter_mut().filter(|agreement| agreement.unless.is_none()) {
+        let model = lifted.iter().find(|known| known.keys[1] == agreement.keys[1]);
+        model
+            .and_then(|model| Agreement::test(agreement.keys, samples, model.unless))
+            .into_iter()
+            .for_each(|found| *agreement = found);
+    }
+    found
 }
 
 impl Agreement {
@@ -185,9 +221,9 @@ impl Agreement {
         values[0] == values[1] || self.compatible.contains(&values)
     }
 
-    fn test(keys: [Key; 2], samples: &[Sample]) -> Option<Self> {
+    fn test(keys: [Key; 2], samples: &[Sample], unless: Option<(usize, Key)>) -> Option<Self> {
         let mut this = Self { keys, unless: None, compatible: Vec::new(), default: None };
-        this.unless = this.exemption(samples);
+        this.unless = unless.or_else(|| this.exemption(samples));
         let table = this.table(samples);
         let margins = [0, 1].map(|side| {
             let mut margin = BTreeMap::<Sym, f32>::new();
@@ -210,8 +246,10 @@ impl Agreement {
         let (obeying, breaking) = this.tally(samples);
         let equal: f32 = table.iter().filter(|cell| cell.0[0] == cell.0[1]).map(|cell| cell.1).sum();
         this.default = this.default_value(samples, &margins[0], total);
-        let evidence = expected - breaking * (1.0 + (expected / breaking.max(1.0)).ln());
-        (evidence >= EVIDENCE && breaking <= TOLERATED * expected && equal >= 0.8 * obeying).then_some(this)
+        (evidence(expected, breaking) >= EVIDENCE
+            && breaking <= TOLERATED * expected
+            && equal >= 0.8 * obeying)
+            .then_some(this)
     }
 
     /// The function with which disagreement is common, if that explains much of it.
@@ -234,13 +272,19 @@ impl Agreement {
         with.into_iter().filter(lifts).max_by(|a, b| a.1[1].total_cmp(&b.1[1])).map(|found| found.0)
     }
 
-    fn default_value(&self, samples: &[Sample], otherwise: &BTreeMap<Sym, f32>, total: f32) -> Option<Sym> {
+    /// The values of the heads whose dependent has none.
+    fn defaults(&self, samples: &[Sample]) -> BTreeMap<Sym, f32> {
         let mut counts = BTreeMap::<Sym, f32>::new();
         for &(features, count) in samples {
             if let Some([Some(first), None]) = self.values(features) {
                 *counts.entry(first).or_default() += count;
             }
         }
+        counts
+    }
+
+    fn default_value(&self, samples: &[Sample], otherwise: &BTreeMap<Sym, f32>, total: f32) -> Option<Sym> {
+        let counts = self.defaults(samples);
         let all: f32 = counts.values().sum();
         let (&value, _) = counts.iter().find(|found| *found.1 >= DEFAULT * all)?;
         let elsewhere = otherwise.get(&value).copied().unwrap_or(0.0) / total;

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use rayon::prelude::*;
 
 use super::contexts::Contexts;
@@ -31,6 +31,8 @@ pub struct Classes {
     numbers: AHashMap<(usize, usize), usize>,
     /// For each cluster of forms, the class that has most lemmas in it.
     defaults: Vec<usize>,
+    /// The families to which new words are added.
+    open: AHashSet<Family>,
     pub of_token: Vec<u32>,
     pub count: usize,
 }
@@ -108,7 +110,8 @@ impl Classes {
         let form = |token: usize| forms[trees.tokens[token].inflection];
         let classes = rough(trees, form);
         let contexts = Contexts { trees, classes: &classes, steps: &steps };
-        let lemmas = lemma_clusters(&contexts, &form, threshold);
+        let open = open_families(trees);
+        let lemmas = lemma_clusters(&contexts, &form, &open, threshold);
         let lemma =
             |token: usize| lemmas.get(&(trees.family(token), trees.tokens[token].name)).map_or(0, |n| n + 1);
         let cells = group(tokens, |token| Some((form(token), lemma(token))));
@@ -125,7 +128,11 @@ impl Classes {
         let mut defaults = vec![0; forms.iter().max().map_or(0, |last| last + 1)];
         cells.keys().rev().for_each(|cell| defaults[cell.0] = numbers[cell]);
         let count = numbers.values().max().map_or(0, |last| last + 1);
-        Self { forms, lemmas, numbers, defaults, of_token, count }
+        Self { forms, lemmas, numbers, defaults, open, of_token, count }
+    }
+
+    pub fn is_open(&self, family: Family) -> bool {
+        self.open.contains(&family)
     }
 
     /// The cluster of a lemma, where 0 is the rest.
@@ -140,14 +147,30 @@ impl Classes {
     }
 }
 
+fn open_families(trees: &Trees) -> AHashSet<Family> {
+    let mut counts = AHashMap::<Family, [usize; 2]>::new();
+    for ((family, _), tokens) in
+        group(trees.tokens.len(), |token| Some((trees.family(token), trees.tokens[token].name)))
+    {
+        let [rare, all] = counts.entry(family).or_default();
+        (*rare, *all) = (*rare + if tokens.len() < FEW { tokens.len() } else { 0 }, *all + tokens.len());
+    }
+    counts
+        .into_iter()
+        .filter(|(_, [rare, all])| *rare as f32 > OPEN * *all as f32)
+        .map(|found| found.0)
+        .collect()
+}
+
 fn lemma_clusters(
     contexts: &Contexts,
     form: &(impl Fn(usize) -> usize + Sync),
+    open: &AHashSet<Family>,
     threshold: f32,
 ) -> AHashMap<(Family, Sym), usize> {
     let trees = contexts.trees;
     let groups = group(trees.tokens.len(), |token| Some((trees.family(token), trees.tokens[token].name)));
-    let in_rest = std::sync::Mutex::new(ahash::AHashSet::new());
+    let in_rest = std::sync::Mutex::new(AHashSet::new());
     let clustered = cluster_within(&groups, |lemmas| {
         let (rare, common): (Vec<_>, Vec<_>) =
             (0..lemmas.len()).partition(|&lemma| lemmas[lemma].len() < FEW);
@@ -155,8 +178,7 @@ fn lemma_clusters(
             .of_tokens(&rare.iter().flat_map(|&lemma| lemmas[lemma]).copied().collect::<Vec<_>>(), form);
         let profiles: Vec<Profile> =
             common.iter().map(|&lemma| contexts.of_tokens(lemmas[lemma], form)).collect();
-        let is_open =
-            rest.occurrences as f32 > OPEN * lemmas.iter().map(|tokens| tokens.len()).sum::<usize>() as f32;
+        let is_open = open.contains(&trees.family(lemmas[0][0]));
         let all = || lemmas.iter().flat_map(|tokens| tokens.iter());
         let governs = 2 * all().filter(|&&token| !trees.tokens[token].frame.functions().is_empty()).count()
             > all().count();

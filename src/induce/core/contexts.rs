@@ -2,7 +2,7 @@
 
 use super::distance::{Context, Profile};
 use super::trees::{Phrase, Trees};
-use crate::fs::mix;
+use crate::fs::{Sym, mix};
 
 /// The answer where there is no step, as after a word's last dependent or above the root.
 const NONE: u32 = u32::MAX;
@@ -10,6 +10,8 @@ const NONE: u32 = u32::MAX;
 const AS_DEPENDENT: u32 = 1 << 30;
 /// How many of the dependents that a head has yet to take are looked at.
 const AHEAD: usize = 4;
+/// How many times the arguments and co-heads that it has yet to take count.
+const CORE: usize = 3;
 
 #[derive(Clone, Copy)]
 enum Question {
@@ -19,6 +21,8 @@ enum Question {
     Later,
     /// For each of those, the class of its marker or head word.
     Dependent,
+    /// Those of them that are arguments or co-heads, all together.
+    Core,
     /// The function that the whole phrase has.
     Function,
     /// For each function: the governor's class, the steps that it takes before and after, its last step, and
@@ -71,6 +75,15 @@ impl Contexts<'_> {
             ask(Question::Later, 0, NONE),
             ask(Question::Function, 0, function),
         ]);
+        let is_core = |(_, phrase): &(usize, Phrase)| {
+            let step = &self.trees.steps[phrase.step];
+            !step.links[step.dependent()].contains(&Sym::MEMBER)
+        };
+        let core = self
+            .attachments(node)
+            .filter(is_core)
+            .fold(0, |all, (_, phrase)| mix(all, phrase.step as u64 + 1));
+        out.extend(std::iter::repeat_n(ask(Question::Core, 0, core as u32), CORE));
         if let Some(site) = site {
             self.surroundings(site, function, out);
         }

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::{AHashMap, AHashSet};
 
+use super::Inventory;
 use super::classes::Classes;
 use super::endings;
 use super::frames::Frames;
@@ -28,21 +29,33 @@ use crate::treebank::deep;
 const SHARE: f32 = 0.005;
 /// The need that each class of a form seen once is granted.
 const DOUBT: f32 = 5.0;
+/// What an occurrence of a lemma in another form counts for. That `live` is a verb speaks for the verb `lives`.
+const OTHER_FORMS: f32 = 0.3;
 
 /// A switch for each form and class that some reading puts together.
 pub fn switches(trees: &Trees, classes: &Classes, readings: &BTreeMap<Key, Reading>) -> Vec<Switch> {
-    let mut found = BTreeMap::<(Sym, usize), (usize, f32)>::new();
-    for (&(form, _, inflection), reading) in readings.iter().filter(|reading| !reading.1.is_slip) {
-        let (count, expected) = found.entry((form, classes.of(trees, reading.name, inflection))).or_default();
+    let (mut found, mut lemmas) =
+        (BTreeMap::<(Sym, usize), (usize, f32, usize)>::new(), AHashMap::<_, usize>::new());
+    let sound = || readings.iter().filter(|reading| !reading.1.is_slip);
+    let family = |inflection: usize| trees.inflections[inflection].family;
+    sound().for_each(|(&(_, lemma, inflection), reading)| {
+        *lemmas.entry((family(inflection), lemma)).or_default() += reading.count
+    });
+    for (&(form, lemma, inflection), reading) in sound() {
+        let (count, expected, others) =
+            found.entry((form, classes.of(trees, reading.name, inflection))).or_default();
         (*count, *expected) = (*count + reading.count, *expected + reading.expected);
+        if classes.is_open(family(inflection)) {
+            *others = (*others).max(lemmas[&(family(inflection), lemma)] - reading.count);
+        }
     }
     let found: Vec<_> = found.into_iter().collect();
     let mut switches = Vec::new();
     for same in found.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
-        let total: usize = same.iter().map(|(_, (count, _))| count).sum();
-        let most = same.iter().map(|(_, (count, _))| *count).max().unwrap_or(0);
-        for &((form, class), (count, expected)) in same {
-            let need = (count as f32 - DISCOUNT).max(0.0) + expected;
+        let total: usize = same.iter().map(|(_, (count, ..))| count).sum();
+        let most = same.iter().map(|(_, (count, ..))| *count).max().unwrap_or(0);
+        for &((form, class), (count, expected, others)) in same {
+            let need = (count as f32 - DISCOUNT).max(0.0) + expected + OTHER_FORMS * others as f32;
             if count == most || need >= SHARE * total as f32 {
                 // A form keeps its commonest class, and one unlucky draw must not cost a rare form the others.
                 let need = if count == most { f32::INFINITY } else { need + DOUBT / (total as f32).sqrt() };
@@ -55,11 +68,9 @@ pub fn switches(trees: &Trees, classes: &Classes, readings: &BTreeMap<Key, Readi
 
 /// The entries of every word, and the templates for their frames, which get none of the `taken` names.
 pub fn write(
-    trees: &Trees,
-    classes: &Classes,
+    Inventory { trees, classes, readings, .. }: &Inventory,
     names: &Names,
     words: &Words,
-    readings: &BTreeMap<Key, Reading>,
     switches: &[Switch],
     taken: &mut AHashSet<Sym>,
 ) -> (Vec<Entry>, Vec<Template>) {
@@ -102,8 +113,8 @@ impl Writer<'_> {
         readings.keys().for_each(|&key| add(key.0, key, 0));
         let (mut entries, mut covered) = (Vec::new(), AHashMap::new());
         for ((form, class, lemma), inflections) in counts {
-            let family = trees.inflections[*inflections.keys().next().unwrap_or(&0)].family;
-            let frames = self.frames.of(family, lemma);
+            let first = *inflections.keys().next().unwrap_or(&0);
+            let (family, frames) = (trees.inflections[first].family, self.frames.of(first, lemma));
             for &inflection in inflections.keys() {
                 let schemata = &trees.inflections[inflection].schemata[..];
                 covered
@@ -114,8 +125,8 @@ impl Writer<'_> {
         for ((name, class), inflections) in
             endings::find(trees, classes, |class| self.names.states.contains_key(&class))
         {
-            let family = trees.inflections[*inflections.keys().next().unwrap_or(&0)].family;
-            entries.push(self.entry(name, class, stem(), &self.frames.of(family, stem()), &inflections));
+            let frames = self.frames.of(*inflections.keys().next().unwrap_or(&0), stem());
+            entries.push(self.entry(name, class, stem(), &frames, &inflections));
         }
         for seen @ &(form, category, fs, _) in &self.words.seen {
             let (lemma, inflection, frame) = analyze(category, fs);

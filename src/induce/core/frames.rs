@@ -5,6 +5,9 @@
 //! 2. A lemma takes the sets of lexical functions that it was seen with, and those that its class has, as
 //!    long as its own occurrences are too few to speak against them.
 //! 3. It has each of its category's frames that has such a set.
+//!
+//! Forms that mostly lack a function which their lemmas have elsewhere, as passives lack objects, are counted
+//! apart. Otherwise "was given" would make `give` intransitive.
 
 use std::collections::BTreeMap;
 
@@ -19,9 +22,17 @@ const LEXICAL: f32 = 0.12;
 /// The occurrences that a lemma's class counts for beside its own.
 const PRIOR: f32 = 4.0;
 /// The probability that a lemma must have of taking a set of functions.
-const LIKELY: f32 = 0.015;
+const LIKELY: f32 = 0.02;
 /// The share of a family's tokens that a frame needs to go to lemmas that were not seen with it.
 const COMMON: f32 = 0.002;
+
+/// The share of a function's expected occurrences below which some forms are counted apart, and below which they
+/// do not get the frames of the others either. So many must be expected.
+const APART: f32 = 0.7;
+const OTHER_VOICE: f32 = 0.25;
+const EXPECTED: f32 = 30.0;
+/// The share of a lemma's occurrences that must have the function which another voice lacks, for it to have that.
+const TRANSITIVE: f32 = 0.2;
 
 type Counts = BTreeMap<Vec<Sym>, f32>;
 
@@ -36,55 +47,125 @@ struct Inventory {
 }
 
 pub struct Frames<'a> {
+    trees: &'a Trees,
     classes: &'a Classes,
-    families: AHashMap<Family, Inventory>,
+    /// For each cluster of forms that is counted apart, the function that it lacks if it is another voice.
+    apart: AHashMap<usize, Option<Sym>>,
+    inventories: AHashMap<(Family, Option<usize>), Inventory>,
 }
 
+/// Each lemma's frames, once for each token.
+type Lemmas = BTreeMap<Sym, Vec<Frame>>;
+
 impl<'a> Frames<'a> {
-    pub fn new(trees: &Trees, classes: &'a Classes) -> Self {
-        let mut tokens = BTreeMap::<Family, BTreeMap<Sym, Vec<Frame>>>::new();
-        for (id, token) in trees.tokens.iter().enumerate() {
-            tokens.entry(trees.family(id)).or_default().entry(token.lemma).or_default().push(token.frame);
-        }
-        let inventory =
-            |(family, lemmas)| (family, Inventory::new(&lemmas, |lemma| classes.lemma(family, lemma)));
-        Self { classes, families: tokens.into_iter().map(inventory).collect() }
+    pub fn new(trees: &'a Trees, classes: &'a Classes) -> Self {
+        let gather = |is_apart: &dyn Fn(&usize) -> bool| {
+            let mut tokens = BTreeMap::<(Family, Option<usize>), Lemmas>::new();
+            for (id, token) in trees.tokens.iter().enumerate() {
+                let key = (trees.family(id), Some(classes.forms[token.inflection]).filter(is_apart));
+                tokens.entry(key).or_default().entry(token.lemma).or_default().push(token.frame);
+            }
+            tokens
+        };
+        let (families, by_forms) = (gather(&|_| false), gather(&|_| true));
+        let of_family = |family: Family| {
+            by_forms.iter().filter(|found| found.0.0 == family).map(|found| found.1).collect::<Vec<_>>()
+        };
+        let lexical: BTreeMap<_, _> =
+            families.keys().map(|key| (key.0, lexical(&of_family(key.0)))).collect();
+        let apart = |(&(family, forms), lemmas): (&(Family, Option<usize>), &Lemmas)| {
+            let shares = lexical[&family]
+                .iter()
+                .map(|&function| (share(lemmas, &families[&(family, None)], function), function));
+            let (least, function) = shares.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            (least < APART).then_some((forms?, (least < OTHER_VOICE).then_some(function)))
+        };
+        let apart: AHashMap<_, _> = by_forms.iter().filter_map(apart).collect();
+        let inventory = |(key, lemmas): ((Family, Option<usize>), Lemmas)| {
+            (key, Inventory::new(&lemmas, lexical[&key.0].clone(), |lemma| classes.lemma(key.0, lemma)))
+        };
+        let inventories = gather(&|forms| apart.contains_key(forms)).into_iter().map(inventory).collect();
+        Self { trees, classes, apart, inventories }
     }
 
-    /// The frames of a lemma, which may be unknown, commonest first.
-    pub fn of(&self, family: Family, lemma: Sym) -> Vec<Frame> {
-        let inventory = &self.families[&family];
+    /// Whether a lemma can have an inflection that it was not seen in. Only what takes an object has a passive.
+    pub fn allows(&self, inflection: usize, lemma: Sym) -> bool {
+        let Some(&Some(function)) = self.apart.get(&self.classes.forms[inflection]) else { return true };
+        let active = self.inventories.get(&(self.trees.inflections[inflection].family, None));
+        active.and_then(|active| active.lemmas.get(&lemma)).is_none_or(|(_, frames)| {
+            let with = frames.iter().filter(|frame| frame.functions().contains(&function)).count();
+            (with + 1) as f32 >= TRANSITIVE * (frames.len() + 1) as f32
+        })
+    }
+
+    /// The frames of a lemma, which may be unknown, in an inflection. The commonest come first.
+    pub fn of(&self, inflection: usize, lemma: Sym) -> Vec<Frame> {
+        let (family, forms) = (self.trees.inflections[inflection].family, self.classes.forms[inflection]);
+        let apart = self.apart.get(&forms);
+        let keys =
+            apart.map(|_| Some(forms)).into_iter().chain(apart.is_none_or(Option::is_none).then_some(None));
+        let mut frames = Vec::new();
+        for inventory in keys.filter_map(|key| self.inventories.get(&(family, key))) {
+            for frame in inventory.frames_of(lemma, self.classes.lemma(family, lemma)) {
+                frames.extend((!frames.contains(&frame)).then_some(frame));
+            }
+        }
+        frames
+    }
+}
+
+/// How often `some` forms have a function, as a share of what their lemmas' other forms among `all` would lead one
+/// to expect. It is 1 where too little is expected to tell.
+fn share(some: &Lemmas, all: &Lemmas, function: Sym) -> f32 {
+    let with =
+        |frames: &[Frame]| frames.iter().filter(|frame| frame.functions().contains(&function)).count() as f32;
+    let (mut seen, mut expected, mut total) = (0.0, 0.0, 0.0);
+    for (lemma, frames) in some.iter().filter(|found| all[found.0].len() > found.1.len()) {
+        let others = (all[lemma].len() - frames.len()) as f32;
+        seen += with(frames);
+        expected += frames.len() as f32 * (with(&all[lemma]) - with(frames)) / others;
+        total += frames.len() as f32;
+    }
+    if expected >= EXPECTED.max(0.25 * total) { seen / expected } else { 1.0 }
+}
+
+/// The lexical functions of a family, given its lemmas in each cluster of forms.
+fn lexical(by_forms: &[&Lemmas]) -> Vec<Sym> {
+    let frames: ahash::AHashSet<_> = by_forms.iter().flat_map(|lemmas| lemmas.values().flatten()).collect();
+    let functions: std::collections::BTreeSet<_> =
+        frames.into_iter().flat_map(|frame| frame.functions()).collect();
+    functions.into_iter().copied().filter(|&function| correlation(by_forms, function) >= LEXICAL).collect()
+}
+
+impl Inventory {
+    fn frames_of(&self, lemma: Sym, cluster: usize) -> Vec<Frame> {
         let none = Default::default();
-        let (counted, seen) = inventory.lemmas.get(&lemma).unwrap_or(&none);
-        let cluster = inventory.clusters.get(&self.classes.lemma(family, lemma));
+        let (counted, seen) = self.lemmas.get(&lemma).unwrap_or(&none);
+        let cluster = self.clusters.get(&cluster);
         let share = |counts: &Counts, set: &Vec<Sym>| {
             counts.get(set).map_or(0.0, |n| n / counts.values().sum::<f32>())
         };
         let takes = |&&(frame, common): &&(Frame, f32)| {
-            let set = inventory.set(frame);
+            if common < COMMON && seen.iter().filter(|&&other| other == frame).count() <= 1 {
+                return false;
+            }
+            let set = self.set(frame);
             let (count, prior) =
                 (counted.get(&set).copied().unwrap_or(0.0), cluster.map_or(1.0, |c| share(c, &set)));
             let chance = (count + PRIOR * prior) / (counted.values().sum::<f32>() + PRIOR);
-            (chance >= LIKELY || count >= 4.0)
-                && (common >= COMMON || seen.iter().filter(|&&f| f == frame).count() > 1)
+            chance >= LIKELY || count >= 4.0
         };
-        let frames: Vec<_> = inventory.frames.iter().filter(takes).map(|frame| frame.0).collect();
-        if frames.is_empty() { vec![seen.first().copied().unwrap_or(inventory.frames[0].0)] } else { frames }
+        let frames: Vec<_> = self.frames.iter().filter(takes).map(|frame| frame.0).collect();
+        if frames.is_empty() { vec![seen.first().copied().unwrap_or(self.frames[0].0)] } else { frames }
     }
-}
 
-impl Inventory {
-    fn new(lemmas: &BTreeMap<Sym, Vec<Frame>>, cluster: impl Fn(Sym) -> usize) -> Self {
+    fn new(lemmas: &Lemmas, lexical: Vec<Sym>, cluster: impl Fn(Sym) -> usize) -> Self {
         let (mut counts, total) =
             (AHashMap::<Frame, f32>::new(), lemmas.values().map(Vec::len).sum::<usize>());
         lemmas.values().flatten().for_each(|&frame| *counts.entry(frame).or_default() += 1.0);
         let mut frames: Vec<_> =
             counts.into_iter().map(|(frame, count)| (frame, count / total as f32)).collect();
         frames.sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| a.0.to_string().cmp(&b.0.to_string())));
-        let mut lexical: Vec<_> = frames.iter().flat_map(|frame| frame.0.functions()).copied().collect();
-        lexical.sort_unstable();
-        lexical.dedup();
-        lexical.retain(|&function| correlation(lemmas, function) >= LEXICAL);
         let mut this = Self { frames, lexical, ..Self::default() };
         for (&lemma, frames) in lemmas {
             let mut counts = Counts::new();
@@ -104,17 +185,26 @@ impl Inventory {
     }
 }
 
-/// How much likelier two occurrences of one lemma are to both have `function` than any two: 0 by chance, 1 always.
-fn correlation(lemmas: &BTreeMap<Sym, Vec<Frame>>, function: Sym) -> f32 {
-    let [mut both, mut one, mut total] = [0.0; 3];
-    for frames in lemmas.values().filter(|frames| frames.len() > 1) {
-        let all = frames.len() as f32;
-        let with = frames.iter().filter(|frame| frame.functions().contains(&function)).count() as f32;
-        let weight = all.sqrt();
-        both += weight * with * (with - 1.0) / (all * (all - 1.0));
-        one += weight * with / all;
-        total += weight;
+/// How alike two occurrences of one lemma are in having `function`, beyond what their forms explain: 0 by chance,
+/// and 1 if the lemma decides it.
+fn correlation(by_forms: &[&Lemmas], function: Sym) -> f32 {
+    let has = |frame: &Frame| f32::from(u8::from(frame.functions().contains(&function)));
+    // For each lemma: its occurrences, the sum of their residuals, and that of the squares.
+    let mut sums = BTreeMap::<Sym, [f32; 3]>::new();
+    for lemmas in by_forms {
+        let rate = lemmas.values().flatten().map(has).sum::<f32>()
+            / lemmas.values().map(Vec::len).sum::<usize>() as f32;
+        for (&lemma, frames) in *lemmas {
+            let [count, sum, squares] = sums.entry(lemma).or_default();
+            for residual in frames.iter().map(|frame| has(frame) - rate) {
+                (*count, *sum, *squares) = (*count + 1.0, *sum + residual, *squares + residual * residual);
+            }
+        }
     }
-    let share = one / total;
-    if share > 0.0 && share < 1.0 { (both / total - share * share) / (share * (1.0 - share)) } else { 0.0 }
+    let (mut covariance, mut variance) = (0.0, 0.0);
+    for [count, sum, squares] in sums.into_values().filter(|sums| sums[0] > 1.0) {
+        covariance += count.sqrt() * (sum * sum - squares) / (count * (count - 1.0));
+        variance += count.sqrt() * squares / count;
+    }
+    if variance > 0.0 { covariance / variance } else { 0.0 }
 }

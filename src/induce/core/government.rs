@@ -1,4 +1,4 @@
-//! Government in the core: the values that a kind of dependent allows in its head, and may have itself.
+//! Government in the core: the values that a kind of co-head allows in its head.
 //!
 //! Subcategories say most of this. But a subcategory joins several forms, and a rare rule can lead from one to
 //! another. Where a form could so reach a step that it hardly ever takes, the step gets a test:
@@ -9,9 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use ahash::AHashMap;
 use fixedbitset::FixedBitSet;
 
-use super::classes::{Classes, Kinds};
+use super::Inventory;
 use super::switches::{Part, Switch};
-use super::trees::Trees;
 use crate::fs::Sym;
 use crate::grammar::{Schema, Term};
 
@@ -45,21 +44,16 @@ fn heads(switches: &[Switch], classes: usize, states: usize) -> Vec<FixedBitSet>
 
 /// The tests of each kind of step.
 pub fn find(
-    trees: &Trees,
-    classes: &Classes,
-    kinds: &Kinds,
+    Inventory { trees, classes, kinds, states, .. }: &Inventory,
     switches: &[Switch],
-    states: usize,
 ) -> BTreeMap<usize, Vec<Schema>> {
     let features = |token: usize| &trees.inflections[trees.tokens[token].inflection].features[..];
-    // For a kind and a daughter, 0 for the head: the tokens of each inflection there.
-    let mut seen = BTreeMap::<(usize, usize), BTreeMap<usize, f32>>::new();
-    for (id, phrase) in trees.nodes.iter().enumerate().filter_map(|(id, node)| Some((id, node.phrase?))) {
-        let daughters = phrase.dependent.into_iter().flat_map(|dependent| [(0, phrase.head), (1, dependent)]);
-        for (side, token) in daughters.map(|(side, daughter)| (side, trees.nodes[daughter].token)) {
-            let counts = seen.entry((kinds.of_node[id] as usize, side)).or_default();
-            *counts.entry(trees.tokens[token].inflection).or_default() +=
-                f32::from(trees.family(token).has_pred());
+    // For each kind of co-head, the tokens of each inflection that take it.
+    let mut seen = BTreeMap::<usize, BTreeMap<usize, f32>>::new();
+    for (id, node) in trees.nodes.iter().enumerate().filter(|(_, node)| trees.family(node.token).has_pred()) {
+        if node.phrase.is_some_and(|phrase| trees.steps[phrase.step].links == [[], []]) {
+            let counts = seen.entry(kinds.of_node[id] as usize).or_default();
+            *counts.entry(trees.tokens[node.token].inflection).or_default() += 1.0;
         }
     }
     // For each category and each class, its tokens and those with each feature.
@@ -76,17 +70,15 @@ pub fn find(
             *class.1.entry(feature).or_insert(0.0) += 1.0;
         }
     }
-    let (heads, mut reaching) = (heads(switches, classes.count, states), AHashMap::<_, FixedBitSet>::new());
+    let (heads, mut reaching) =
+        (heads(switches, classes.count, states.categories.len()), AHashMap::<_, FixedBitSet>::new());
     for switch in switches {
-        let (key, state) = match switch.part {
-            Part::Head { kind, state, .. } => ((kind, 0), state),
-            Part::Dependent { kind, state } => ((kind, 1), state),
-            Part::Entry { .. } => continue,
-        };
-        reaching.entry(key).or_default().union_with(&heads[state]);
+        if let Part::Head { kind, state, .. } = switch.part {
+            reaching.entry(kind).or_default().union_with(&heads[state]);
+        }
     }
     let mut tests = BTreeMap::<usize, Vec<Schema>>::new();
-    for (&(kind, side), counts) in &seen {
+    for (&kind, counts) in &seen {
         let (mut observed, mut expected) = (BTreeMap::<Feature, f32>::new(), BTreeMap::<Feature, f32>::new());
         for (inflection, count) in
             counts.iter().map(|(&inflection, &count)| (&trees.inflections[inflection], count))
@@ -104,8 +96,7 @@ pub fn find(
             expected[feature] >= EXPECTED.max(SHARE * total)
                 && count(feature) <= TOLERATED * expected[feature]
         };
-        let mut leaking: BTreeSet<_> =
-            reaching.get(&(kind, side)).into_iter().flat_map(FixedBitSet::ones).collect();
+        let mut leaking: BTreeSet<_> = reaching.get(&kind).into_iter().flat_map(FixedBitSet::ones).collect();
         let attributes: BTreeSet<_> =
             expected.keys().filter(|feature| is_barred(feature)).map(|feature| feature.0).collect();
         // An attribute that the step's words mostly lack would bar a form by accident, through what goes with it.
@@ -137,7 +128,7 @@ pub fn find(
                 .filter(|feature| feature.0 == attribute && count(feature) > TOLERATED * expected[feature])
                 .collect();
             allowed.sort_by(|a, b| count(b).total_cmp(&count(a)));
-            let path = if side == 0 { Term::up(&[attribute]) } else { Term::down(&[attribute]) };
+            let path = Term::up(&[attribute]);
             let absent = Schema::Exists(path.clone()).negated();
             tests.entry(kind).or_default().push(match &allowed[..] {
                 [only] => Schema::Any(vec![vec![Schema::Constrain(path, Term::Atom(only.1))], vec![absent]]),

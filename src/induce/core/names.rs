@@ -57,7 +57,7 @@ enum Trait {
 }
 
 /// The letters and digits of `text`, or else the name of its first sign.
-fn spell(text: Sym) -> String {
+pub fn spell(text: Sym) -> String {
     let letters: String =
         text.as_str().chars().filter(|letter| letter.is_alphanumeric()).take(LONGEST).collect();
     match text.as_str().chars().next().filter(|_| letters.is_empty()) {

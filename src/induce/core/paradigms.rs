@@ -24,6 +24,8 @@ const TOGETHER: f32 = 0.25;
 const SLIP: usize = 5;
 /// How many times commoner an inflection is than the same with one odd feature more.
 const PLAINER: usize = 20;
+/// How many times commoner than a name the same word in lower case is, if the name is a slip.
+const COMMONER: usize = 100;
 /// The lemmas that an ending needs to be a pattern, and not an irregular form.
 const REGULAR: usize = 5;
 
@@ -66,6 +68,7 @@ pub fn readings(trees: &Trees) -> BTreeMap<Key, Reading> {
         this.sizes[token.inflection] += 1;
     }
     this.find_slips();
+    this.find_slips_of_capitals();
     this.complete();
     this.readings
 }
@@ -110,6 +113,28 @@ impl Paradigms<'_> {
             let family = self.trees.inflections[inflection].family;
             let mislemmatized = by_lemma[&(family, lemma)] <= 2 && SLIP * count <= by_form[&(family, form)];
             reading.is_slip = misread || misspelled || mislemmatized;
+        }
+    }
+
+    /// A word that was hardly ever seen, and then just as another is spelled, was mistaken for that: the noun
+    /// `mary` for the name `Mary`, or the name `The` for `the`.
+    fn find_slips_of_capitals(&mut self) {
+        let (mut spellings, mut totals) = (AHashMap::<_, usize>::new(), AHashMap::<_, usize>::new());
+        for token in &self.trees.tokens {
+            *spellings.entry((token.folded, token.form)).or_default() += 1;
+            *totals.entry(token.folded).or_default() += 1;
+        }
+        let total = |form: Sym| totals.get(&form).copied().unwrap_or(0);
+        for token in self.trees.tokens.iter().filter(|token| total(token.folded) <= 3) {
+            let is_mistaken = match token.folded == token.form {
+                true => total(Sym::new(&token.form.as_str().to_lowercase())) >= COMMONER * total(token.form),
+                false => {
+                    spellings[&(token.folded, token.form)] == total(token.folded)
+                        && total(token.form) >= total(token.folded)
+                }
+            };
+            let reading = self.readings.get_mut(&(token.folded, token.lemma, token.inflection));
+            reading.into_iter().for_each(|reading| reading.is_slip |= is_mistaken);
         }
     }
 

@@ -93,6 +93,8 @@ pub struct Trees {
     pub nodes: Vec<Node>,
     /// Each sentence's tokens and its root.
     pub sentences: Vec<(std::ops::Range<usize>, usize)>,
+    /// Whether their structures share functions by gaps and distribution.
+    pub is_deep: bool,
 }
 
 #[derive(Default)]
@@ -115,6 +117,11 @@ impl Step {
 
     pub fn is_binary(&self) -> bool {
         self.links.len() == 2
+    }
+
+    /// Whether the mother's f-structure is the head's, and not a set that holds it.
+    pub fn keeps_head(&self) -> bool {
+        self.links[self.head].is_empty()
     }
 }
 
@@ -159,6 +166,7 @@ impl Trees {
                 .zip(observed)
                 .all(|(node, seen)| node.word().is_some() || seen.is_some())
             {
+                trees.is_deep |= pair.scheme().is_deep();
                 trees.add(corpus, number, pair, observed, &mut numbers);
             }
         }
