@@ -130,6 +130,16 @@ def core(count: int, folder: Path) -> list[object]:
     return compare("english, core", folder / "english/grammar.lfg", sentences, folder, "--core")
 
 
+def deep(treebank: str, scheme: str, count: int, folder: Path) -> list[object]:
+    """A grammar with control, distribution over coordinations, and uncertain paths."""
+    given = [PROJECT / "corpora" / treebank, "--scheme", scheme]
+    lfgrow("learn", *given, "--out", folder / scheme)
+    text = lfgrow("convert", *given, "--to", "conllu").output
+    good = [words for words in forms(text) if len(words) <= 10]
+    backward = [words[::-1] for words in good[:count]]
+    return compare(scheme, folder / scheme / "grammar.lfg", good + backward, folder)
+
+
 def odd_words(folder: Path) -> list[object]:
     """A treebank whose words are signs in one target or another."""
     rows = [
@@ -204,6 +214,8 @@ def main() -> None:
                 )
             return
         rows = [corpus(language, arguments.sentences, folder) for language in ["english", "japanese"]]
+        for name, scheme in [("universal.conllu", "pargram"), ("penn.ptb", "penn")]:
+            rows.append(deep(name, scheme, arguments.sentences, folder))
         print_table(
             "Every export agrees",
             ["grammar", "accepted", "refused"],

@@ -9,7 +9,7 @@ use crate::formats::{evidence, folder, weights, xle};
 use crate::grammar::{Compiled, layers};
 use crate::induce::{Generalize, Origin, annotate, core, induce, infer_words};
 use crate::model::segmenter::Segmenter;
-use crate::model::{Training, Weights};
+use crate::model::{Regimen, Training, Weights};
 use crate::parse::{ParseOptions, Parser};
 use crate::progress::Progress;
 use crate::report::findings::Findings;
@@ -28,11 +28,13 @@ pub struct LearnOptions {
     /// The passes over the treebank that train the neural scorer; with 0, the linear one ranks alone.
     /// If absent, it depends on the size of the treebank.
     pub epochs: Option<usize>,
+    /// Whether the neural scorer also scores phrases, where the treebank has bracketed trees.
+    pub spans: bool,
 }
 
 impl Default for LearnOptions {
     fn default() -> Self {
-        Self { generalize: Generalize::Cluster, strictness: 0.5, epochs: None }
+        Self { generalize: Generalize::Cluster, strictness: 0.5, epochs: None, spans: true }
     }
 }
 
@@ -121,11 +123,16 @@ pub fn learn_grammar(
 }
 
 impl Unweighted {
-    pub fn train(self, epochs: Option<usize>, progress: &dyn Progress) -> Learned {
+    pub fn train(self, options: &LearnOptions, progress: &dyn Progress) -> Learned {
         let Self { grammar, metrics, text, findings, training } = self;
         progress.stage("Trying other settings");
         let trade_off = trade_off(&training.iter().map(|own| &own.0).collect::<Vec<_>>());
-        let weights = Weights::train(&grammar, &training, epochs, progress);
+        let weights = Weights::train(
+            &grammar,
+            &training,
+            Regimen { epochs: options.epochs, spans: options.spans },
+            progress,
+        );
         let surface =
             Surface::learn(&training.iter().filter_map(|own| own.0.source.as_ref()).collect::<Vec<_>>());
         let pairs: Vec<_> = training.iter().map(|own| &own.0).collect();
@@ -146,7 +153,7 @@ impl Unweighted {
 
 /// Learns a grammar from `pairs`, validates them against its text, and trains weights for it.
 pub fn learn(pairs: Vec<Pair>, options: &LearnOptions) -> Result<Learned> {
-    Ok(learn_grammar(pairs, None, options, &())?.train(options.epochs, &()))
+    Ok(learn_grammar(pairs, None, options, &())?.train(options, &()))
 }
 
 impl Learned {

@@ -11,6 +11,7 @@ mod ranker;
 mod roles;
 pub mod segmenter;
 mod settings;
+mod span_costs;
 mod splitter;
 mod structure;
 mod tagger;
@@ -24,16 +25,19 @@ pub use inflection::{Edit, edit};
 pub use order::{Order, Part, Spelled};
 pub use ranker::{Place, Ranker};
 pub use settings::{Pruning, Rivalry, RuleFrequency, SearchSettings};
+pub use span_costs::{Called, SpanCosts};
 pub use splitter::Splitter;
 use structure::Derived;
 pub use structure::{Kind, Phrase, Structure};
 pub use tagger::Tagger;
 
+use crate::fs::Sym;
 use crate::grammar::{Compiled, SlotId};
 use crate::model::dependency::linear::MAX_CLASSES;
 use crate::model::dependency::neural::Network;
-use crate::model::dependency::{ArcModel, Example, LabelModel, Word};
+use crate::model::dependency::{ArcModel, Classes, Example, LabelModel, Word};
 use crate::progress::Progress;
+use crate::treebank::binarize::is_partial;
 use crate::treebank::{Dependency, Pair, Reading, Role};
 
 /// The most labels that the models tell apart. One more class is for no arc at all.
@@ -49,6 +53,8 @@ pub struct Weights {
     pub labels: LabelModel,
     /// Absent if it was trained for no epochs.
     pub network: Option<Network>,
+    /// The categories whose spans the network scores.
+    pub categories: Vec<Sym>,
     pub structure: Structure,
     pub tagger: Tagger,
     pub splitter: Splitter,
@@ -64,13 +70,17 @@ pub struct Weights {
 /// slot with its mother and its daughter.
 pub type Training = (Pair, Vec<(usize, SlotId, Option<usize>)>);
 
+/// How the network is trained.
+#[derive(Clone, Copy, Debug)]
+pub struct Regimen {
+    /// If absent, they depend on the treebank.
+    pub epochs: Option<usize>,
+    /// Whether it scores spans too, where a treebank has trees of its own.
+    pub spans: bool,
+}
+
 impl Weights {
-    pub fn train(
-        grammar: &Compiled,
-        corpus: &[Training],
-        epochs: Option<usize>,
-        progress: &dyn Progress,
-    ) -> Self {
+    pub fn train(grammar: &Compiled, corpus: &[Training], regimen: Regimen, progress: &dyn Progress) -> Self {
         progress.stage("Training weights");
         let pairs: Vec<_> = corpus.iter().map(|item| &item.0).collect();
         let readings: Vec<_> = pairs.iter().map(|pair| pair.readings()).collect();
@@ -109,11 +119,21 @@ impl Weights {
             example.predicted = pair.forms().zip(readings).zip(guesses).map(word).collect();
         }
         progress.stage("Training the network");
-        let epochs = epochs
+        let epochs = regimen
+            .epochs
             .unwrap_or_else(|| default_epochs(examples.iter().map(|example| example.words.len()).sum()));
         let rules = count_rules(grammar, corpus);
-        let network = (epochs > 0)
-            .then(|| Network::train(&examples, roles.len(), epochs, &|total| progress.step(total)));
+        let trees = || pairs.iter().map(|pair| &pair.tree);
+        let has_own_trees = pairs.iter().any(|pair| pair.scheme().is_deep())
+            || trees().flat_map(|tree| tree.nodes()).any(|node| is_partial(node.category));
+        let categories =
+            span_costs::categories(trees().filter(|_| regimen.spans && has_own_trees && epochs > 0));
+        for (example, tree) in examples.iter_mut().zip(trees()) {
+            example.brackets = span_costs::brackets(tree, &categories);
+        }
+        let classes = Classes { labels: roles.len(), categories: categories.len() };
+        let network =
+            (epochs > 0).then(|| Network::train(&examples, classes, epochs, &|total| progress.step(total)));
         Self {
             roles,
             arcs,
@@ -123,7 +143,8 @@ impl Weights {
             tagger,
             splitter,
             order,
-            search: Some(SearchSettings::choose(grammar, &rules)),
+            search: Some(SearchSettings::choose(grammar, &rules).with_spans(!categories.is_empty())),
+            categories,
             rules,
         }
     }
@@ -156,6 +177,7 @@ fn example(pair: &Pair, readings: &[Reading], arcs: &[Dependency], roles: &[Role
             .map(|(word, (form, reading))| Word::new(form, reading, xpos(word)))
             .collect(),
         predicted: Vec::new(),
+        brackets: Vec::new(),
         heads: arcs.iter().map(|arc| arc.head.unwrap_or(arcs.len())).collect(),
         labels: arcs.iter().map(|arc| roles.iter().position(|&role| role == arc.role).unwrap_or(0)).collect(),
     }

@@ -38,6 +38,8 @@ pub struct Verdict {
     pub lacking: u8,
     /// The open frames that were closed in a way that the lexicon does not have for their predicate.
     pub novel: u8,
+    /// The undecided tests that will fail if nothing more comes, where those are counted.
+    pub unmet: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +59,7 @@ pub struct Restrictor<'g> {
     /// Whether tests are checked as if uncertain paths added nothing, which is nearly always so.
     ignores_uncertainty: bool,
     pub exact: bool,
+    pub counts_unmet: bool,
     /// Holds the structure to be cut down.
     pub space: Workspace,
     root: NodeId,
@@ -73,6 +76,7 @@ impl<'g> Restrictor<'g> {
             relaxed,
             ignores_uncertainty,
             exact: !grammar.far_reaching && !grammar.is_deep,
+            counts_unmet: false,
             root: 0,
             space: Workspace::default(),
             pending: Vec::new(),
@@ -183,6 +187,7 @@ impl<'g> Restrictor<'g> {
         self.openness.resize(self.space.nodes().len(), Openness::Unseen);
         self.mark(root, openness);
         let (broken, [lacking, novel]) = (self.check_tests()?, self.check_frames()?);
+        let unmet = if self.counts_unmet { self.unmet() } else { 0 };
         let mut space = std::mem::take(&mut self.space);
         let fs = space.extract_part(&[root], |node, attribute| self.keeps(node, attribute));
         self.space = space;
@@ -193,7 +198,16 @@ impl<'g> Restrictor<'g> {
         self.exact &= pending.len() == self.pending.len();
         pending.sort_unstable();
         pending.dedup();
-        Some(((fs, pending), Verdict { broken, lacking, novel }))
+        Some(((fs, pending), Verdict { broken, lacking, novel, unmet }))
+    }
+
+    fn unmet(&self) -> u8 {
+        let checker = ConstraintChecker::new(&self.space, None);
+        let fails = |&&(test, nodes): &&Pending| {
+            let bases = |base| nodes[usize::from(base == Base::Down)];
+            checker.test(&self.grammar.tests[test as usize], &bases).most == 0
+        };
+        u8::try_from(self.pending.iter().filter(fails).count()).unwrap_or(u8::MAX)
     }
 
     /// Leaves the undecided tests pending, and counts the false ones if those are allowed.

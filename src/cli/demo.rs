@@ -31,7 +31,8 @@ pub fn run(arguments: Arguments, out: &mut impl Write) -> anyhow::Result<()> {
         if number % FOLD == 0 { &mut held_out } else { &mut train }.push(pair?);
     }
     let bars = Bars::new();
-    let mut learned = learn_grammar(train, None, &LearnOptions::default(), &bars)?.train(None, &bars);
+    let mut learned =
+        learn_grammar(train, None, &LearnOptions::default(), &bars)?.train(&LearnOptions::default(), &bars);
     learned.evaluate(&held_out, &bars);
     drop(bars);
     arguments.out.iter().try_for_each(|path| learned.save_beside(path, &[]).map(super::warn_of_copies))?;

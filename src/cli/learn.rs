@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Passes that train the neural scorer; 0 is much faster and less accurate [default: by size]
     #[arg(long, value_name = "N")]
     epochs: Option<usize>,
+    /// Rank bracketed trees by their dependencies and rules alone, without scores for their phrases
+    #[arg(long)]
+    no_spans: bool,
     /// Lexical entries for pairs that have no `words` [default: inferred from the pairs]
     #[arg(long, value_name = "FILE.lfg")]
     lexicon: Option<PathBuf>,
@@ -59,8 +62,9 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         generalize: arguments.generalize,
         strictness: arguments.strictness,
         epochs: arguments.epochs,
+        spans: !arguments.no_spans,
     };
-    let mut learned = learn_grammar(pairs, lexicon.as_ref(), &options, &bars)?.train(options.epochs, &bars);
+    let mut learned = learn_grammar(pairs, lexicon.as_ref(), &options, &bars)?.train(&options, &bars);
     if let Some(dev) = &dev {
         learned.evaluate(dev, &bars);
     }

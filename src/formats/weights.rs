@@ -7,7 +7,7 @@
 //! | 4 | the CRC-32 of the rest |
 //! | … | [`File`], in bincode's standard encoding |
 //! | … | from version 2, the weights for generation |
-//! | … | from version 3, the settings of the search |
+//! | … | from version 3, the settings of the search, and the categories whose spans the network scores |
 
 use bincode::{Decode, Encode};
 
@@ -15,7 +15,7 @@ use crate::error::{Place, Result};
 use crate::fs::Sym;
 use crate::model::dependency::linear::Table;
 use crate::model::dependency::neural::Network;
-use crate::model::dependency::{ArcModel, LabelModel};
+use crate::model::dependency::{ArcModel, Classes, LabelModel};
 use crate::model::{
     Counts, Kind, MAX_ROLES, Order, Pruning, Rivalry, RuleFrequency, SearchSettings, Splitter, Structure,
     Tagger, Weights,
@@ -62,6 +62,7 @@ struct StoredSearch {
     headless_cost: f32,
     prunes_markers: bool,
     needs_arc: bool,
+    span_weight: f32,
 }
 
 #[derive(Encode, Decode)]
@@ -87,19 +88,26 @@ impl StoredSearch {
             headless_cost: settings.headless_cost,
             prunes_markers: settings.prunes_markers,
             needs_arc: settings.needs_arc,
+            span_weight: settings.span_weight,
         }
     }
 
     fn restore(self) -> Option<SearchSettings> {
-        let Self { rule_weight, heuristic_weight, headless_cost, prunes_markers, needs_arc, .. } = self;
+        let Self {
+            rule_weight, heuristic_weight, headless_cost, prunes_markers, needs_arc, span_weight, ..
+        } = self;
         let pass = |&StoredPass { threshold, beam, rivalry }| Pruning {
             threshold,
             beam,
             rivalry: rivalry.map(|(category_beam, rule_cost, lag)| Rivalry { category_beam, rule_cost, lag }),
         };
         let passes: Vec<_> = self.passes.iter().map(pass).collect();
-        let mut figures =
-            passes.iter().map(|pass| pass.threshold).chain([rule_weight, heuristic_weight, headless_cost]);
+        let mut figures = passes.iter().map(|pass| pass.threshold).chain([
+            rule_weight,
+            heuristic_weight,
+            headless_cost,
+            span_weight,
+        ]);
         let is_sound = !passes.is_empty() && figures.all(f32::is_finite);
         let rule_frequency =
             if self.against_all_rules { RuleFrequency::AgainstAll } else { RuleFrequency::AgainstCommonest };
@@ -111,6 +119,7 @@ impl StoredSearch {
             headless_cost,
             prunes_markers,
             needs_arc,
+            span_weight,
         })
     }
 }
@@ -155,7 +164,8 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     };
     let order = weights.order.as_ref().map(|order| pack(order.0.weights()));
     let search = weights.search.as_ref().map(StoredSearch::new);
-    let body = bincode::encode_to_vec((file, order, search), bincode::config::standard())
+    let categories: Vec<_> = weights.categories.iter().map(Sym::to_string).collect();
+    let body = bincode::encode_to_vec((file, order, (search, categories)), bincode::config::standard())
         .expect("encoding to memory cannot fail");
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
@@ -181,20 +191,25 @@ pub fn read(bytes: &[u8], place: Place) -> Result<Weights> {
     }
     let config = bincode::config::standard().with_limit::<LIMIT>();
     let decoded = match version {
-        1 => bincode::decode_from_slice(body, config).map(|(file, size)| ((file, None, None), size)),
-        2 => {
-            bincode::decode_from_slice(body, config).map(|((file, order), size)| ((file, order, None), size))
-        }
+        1 => bincode::decode_from_slice(body, config)
+            .map(|(file, size)| ((file, None, Default::default()), size)),
+        2 => bincode::decode_from_slice(body, config)
+            .map(|((file, order), size)| ((file, order, Default::default()), size)),
         _ => bincode::decode_from_slice(body, config),
     };
-    let ((file, order, search), size) = decoded.map_err(|error| damaged(&error.to_string()))?;
+    let ((file, order, (search, categories)), size) = decoded.map_err(|error| damaged(&error.to_string()))?;
     if size < body.len() {
         return Err(damaged("it is longer than its version allows"));
     }
-    restore(file, order, search).ok_or_else(|| damaged("its parts do not fit together"))
+    restore(file, order, search, categories).ok_or_else(|| damaged("its parts do not fit together"))
 }
 
-fn restore(file: File, order: Option<Packed>, search: Option<StoredSearch>) -> Option<Weights> {
+fn restore(
+    file: File,
+    order: Option<Packed>,
+    search: Option<StoredSearch>,
+    categories: Vec<String>,
+) -> Option<Weights> {
     let role = |(function, name): (bool, Option<String>)| match (function, name.as_deref().map(Sym::new)) {
         (true, name) => name.map_or(Role::Root, Role::Function),
         (false, name) => Role::CoHead(name),
@@ -206,11 +221,13 @@ fn restore(file: File, order: Option<Packed>, search: Option<StoredSearch>) -> O
     let tag = |(tag, features): (String, Vec<(String, String)>)| {
         (Sym::new(&tag), features.iter().map(|f| (Sym::new(&f.0), Sym::new(&f.1))).collect())
     };
+    let classes = Classes { labels: roles.len(), categories: categories.len() };
     Some(Weights {
+        categories: categories.iter().map(|name| Sym::new(name)).collect(),
         arcs: ArcModel(Table::new(unpack(&file.arcs))?),
         labels: LabelModel { table: Table::new(unpack(&file.labels))?, classes: roles.len() },
         network: match file.network {
-            Some((features, weights)) => Some(Network::restore(roles.len(), &features, &unpack(&weights))?),
+            Some((features, weights)) => Some(Network::restore(classes, &features, &unpack(&weights))?),
             None => None,
         },
         tagger: Tagger::new(
@@ -272,9 +289,9 @@ mod tests {
     #[test]
     fn version_1_opens_without_weights_for_generation_and_parses_alike() {
         let weights = Weights { order: None, ..opened(VERSION_2) };
-        // Version 1 ends before the two bytes that say that there are no such weights, and no settings.
+        // Version 1 ends before the three bytes that say that there are no such weights, settings or categories.
         let whole = write(&weights);
-        let body = &whole[16..whole.len() - 2];
+        let body = &whole[16..whole.len() - 3];
         let old = [&MAGIC[..], &1_u32.to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
         assert!(opened(&old) == weights);
         assert_eq!(parses(opened(&old)), parses(opened(VERSION_2)));

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::Weights;
+use super::{SpanCosts, Weights};
 use crate::model::dependency::decode::projective::MaxMarginals;
 use crate::model::dependency::decode::{Penalties, mst};
 use crate::model::dependency::linear::{best, log_softmax};
@@ -33,11 +33,18 @@ pub struct ArcCosts<'a> {
     cheapest: Penalties,
     /// The costs of the best projective trees, which bound those of the parses.
     pub max_marginals: MaxMarginals,
+    /// Absent unless the network scores spans.
+    pub spans: Option<SpanCosts<'a>>,
 }
 
 impl<'a> ArcCosts<'a> {
     /// `lifts` says whether the grammar can attach a word above its head.
-    pub fn new(weights: &'a Weights, words: &'a [Word], encoded: Option<Encoded<'a>>, lifts: bool) -> Self {
+    pub fn new(
+        weights: &'a Weights,
+        words: &'a [Word],
+        mut encoded: Option<Encoded<'a>>,
+        lifts: bool,
+    ) -> Self {
         let (context, length) = (Context::new(words), words.len());
         let heads = match &encoded {
             Some(encoded) => mixed(&encoded.heads(), |head, word| weights.arcs.score(&context, head, word)),
@@ -46,7 +53,9 @@ impl<'a> ArcCosts<'a> {
         let lifted = if lifts { lifted(&heads, length) } else { vec![Vec::new(); length] };
         let (labels, cheapest) = (vec![OnceCell::new(); length * length], Penalties::new(0, |_, _| 0.0));
         let max_marginals = MaxMarginals::new(&cheapest);
+        let spans = encoded.as_mut().and_then(|encoded| Some(SpanCosts::new(encoded.spans.take()?, length)));
         let mut this = Self {
+            spans,
             weights,
             words,
             context,

@@ -69,8 +69,9 @@ impl<'a> Baseline<'a> {
                 (1..=self.length).map(|next| Some(next).filter(|&next| next < self.length)).collect()
             }
             Algorithm::Neural if !too_long && self.length > 0 => {
-                let encoded =
+                let mut encoded =
                     self.weights.network.as_ref().and_then(|network| network.encode(&[self.words]).pop());
+                encoded.iter_mut().for_each(|encoded| encoded.spans = None);
                 return ArcCosts::new(self.weights, self.words, encoded, false).best_tree();
             }
             Algorithm::Kato if !too_long => kato(self.penalties()),

@@ -20,6 +20,23 @@ pub struct Example {
     pub heads: Vec<usize>,
     /// Each word's label, by number. The root's is not used.
     pub labels: Vec<usize>,
+    /// The phrases of its tree in order, if the network is to score spans.
+    pub brackets: Vec<Bracket>,
+}
+
+/// A phrase, with its category by number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Bracket {
+    pub start: usize,
+    pub end: usize,
+    pub category: usize,
+}
+
+/// How many labels of arcs the network scores, and how many categories of spans.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Classes {
+    pub labels: usize,
+    pub categories: usize,
 }
 
 impl Example {

@@ -4,6 +4,7 @@ use ahash::{AHashMap, AHashSet};
 
 use super::settings::{RuleFrequency, SearchSettings};
 use crate::fs::Sym;
+use crate::grammar::layers::plain;
 use crate::grammar::{Annotation, Compiled, Openings, Outward, SlotId};
 use crate::model::Weights;
 use crate::treebank::Role;
@@ -36,6 +37,8 @@ pub struct Ranker {
     pub families: AHashMap<Sym, Sym>,
     /// Whether some rule attaches a word above its head.
     pub lifts: bool,
+    /// The number that the span scorer has for each category of the grammar that it knows.
+    span_classes: AHashMap<Sym, usize>,
 }
 
 impl Ranker {
@@ -45,7 +48,12 @@ impl Ranker {
         let (keys, places) = (grammar.rule_keys(), places(&weights.roles, grammar));
         let outward = Outward::new(grammar);
         let counts: Vec<_> = keys.iter().map(|key| weights.rules.get(key).copied().unwrap_or(0)).collect();
+        let class = |mother: Sym| {
+            let plain = plain(mother);
+            Some((mother, weights.categories.iter().position(|&known| known == plain)?))
+        };
         Self {
+            span_classes: grammar.source.rules.iter().filter_map(|rule| class(rule.mother)).collect(),
             rule_costs: rule_costs(grammar, &keys, &counts, settings.rule_frequency),
             openings: Openings::new(&grammar.automaton, true, |slot| !outward.takes(slot)),
             outward,
@@ -56,6 +64,10 @@ impl Ranker {
             settings,
             weights,
         }
+    }
+
+    pub fn span_class(&self, category: Sym) -> Option<usize> {
+        self.span_classes.get(&category).copied()
     }
 
     pub fn place(&self, slot: SlotId) -> &Place {

@@ -21,6 +21,8 @@ pub struct SearchSettings {
     pub prunes_markers: bool,
     /// Whether two phrases are joined only where an arc between their heads is likely.
     pub needs_arc: bool,
+    /// The weight of the span scorer's costs.
+    pub span_weight: f32,
 }
 
 /// What a rule's count is divided by. Its cost is the negative logarithm of the result.
@@ -87,6 +89,22 @@ impl SearchSettings {
             headless_cost: 0.0,
             prunes_markers: false,
             needs_arc: true,
+            span_weight: 0.0,
+        }
+    }
+
+    /// The same for a network that scores spans, if it does. That knows more of a tree's shape than the rules'
+    /// frequencies do.
+    pub fn with_spans(self, scores_spans: bool) -> Self {
+        match (scores_spans, self.rule_frequency) {
+            (false, _) => self,
+            // Trees that were made from dependencies differ only in what their coordinations share.
+            (true, RuleFrequency::AgainstCommonest) => Self { span_weight: 0.2, ..self },
+            (true, RuleFrequency::AgainstAll) => {
+                let widened = |pass: &Pruning| Pruning { threshold: pass.threshold + 1.5, ..*pass };
+                let passes = self.passes.iter().map(widened).collect();
+                Self { passes, span_weight: 1.0, rule_weight: 0.2, ..self }
+            }
         }
     }
 
@@ -106,6 +124,7 @@ impl SearchSettings {
             heuristic_weight: 1.0,
             headless_cost: 10.0,
             prunes_markers: true,
+            span_weight: 0.0,
             needs_arc: true,
         }
     }

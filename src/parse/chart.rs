@@ -11,6 +11,7 @@
 mod beam;
 mod moves;
 mod outward;
+mod spans;
 mod trace;
 
 use ahash::{AHashMap, AHashSet};
@@ -25,6 +26,7 @@ use crate::chart::settings::{Agenda, Settings};
 use crate::chart::signature::{BLANK, Depth, Outcome, SignatureId, Signatures};
 use crate::fs::{Fs, Sym};
 use crate::grammar::{Compiled, Description, Formalism, Growth, Lookaround, Openings, SlotId};
+use crate::model::Called;
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
 const VIOLATION: f32 = 3.0;
@@ -32,6 +34,9 @@ const VIOLATION: f32 = 3.0;
 const LACKING: f32 = 6.0;
 /// What it costs to give a known predicate a frame that the lexicon does not.
 const NOVEL: f32 = 0.3;
+/// What it costs at each step to wait for a feature that a test needs. Rules that differ only in their tests cost
+/// the same, and those whose tests will fail would otherwise fill a category's beam.
+const UNMET: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
@@ -52,6 +57,8 @@ pub struct Edge {
     signature: SignatureId,
     /// Absent in a search without costs.
     head: Option<Head>,
+    /// The categories that the span scorer expects of its words, and that it has over them.
+    called: Called,
     /// The number of the set of constituents that it has over the same words, none of which may come again.
     chain: u32,
     /// Where edges are not shared, the number of its sequence of daughters.
@@ -164,7 +171,11 @@ pub struct Contents {
 
 impl Edge {
     fn new(start: u16, end: u16, label: Label, head: Option<Head>) -> Self {
-        Self { start, end, label, signature: BLANK, head, chain: 0, history: 0 }
+        Self { start, end, label, signature: BLANK, head, called: 0, chain: 0, history: 0 }
+    }
+
+    pub fn span(&self) -> std::ops::Range<usize> {
+        self.start.into()..self.end.into()
     }
 }
 
@@ -233,7 +244,8 @@ impl<'a> Chart<'a> {
         let filtered = !settings.no_filters && beam.is_none();
         let words =
             input.choices.iter().map(|choice| (input.sentence.span(choice.word), choice.lexeme.category));
-        let restrictor = Restrictor::new(grammar, plan.relaxed, beam.is_some());
+        let mut restrictor = Restrictor::new(grammar, plan.relaxed, beam.is_some());
+        restrictor.counts_unmet = beam.as_ref().is_some_and(Beam::limits_categories);
         let mut chart = Self {
             grammar,
             input,
@@ -317,11 +329,12 @@ impl<'a> Chart<'a> {
         build.parts().iter().fold(cost, |sum, &part| sum + self.contents.edges[part as usize].1)
     }
 
-    fn push(&mut self, edge: Edge, build: Build, cost: f32) {
+    fn push(&mut self, mut edge: Edge, build: Build, cost: f32) {
         // The shallower chart read every rule from the left.
         if matches!(edge.label, Label::Goal | Label::Growing(_))
             || self.plan.useful.is_none_or(|useful| useful.contains(&(edge.start, edge.end, edge.label)))
         {
+            let cost = cost + self.span_cost(&mut edge, &build);
             self.schedule(Task { edge, build, cost, charged: false });
         }
     }
@@ -329,9 +342,7 @@ impl<'a> Chart<'a> {
     fn schedule(&mut self, task: Task) {
         let Task { edge, .. } = task;
         let outside = match &self.costs {
-            Some(costs) if edge.label != Label::Goal => {
-                costs.outside(edge.start.into()..edge.end.into(), edge.head)
-            }
+            Some(costs) if edge.label != Label::Goal => costs.outside(edge.span(), edge.head),
             _ => 0.0,
         };
         let priority = self.inside(&task.build, task.cost) + outside;
@@ -424,8 +435,13 @@ impl<'a> Chart<'a> {
         let before = self.signatures.work();
         let outcome = self.unify(&task);
         self.budget -= self.signatures.work() - before;
-        let Some((signature, Verdict { broken, lacking, novel })) = outcome else { return Fate::Failed };
-        let penalty = f32::from(broken) * VIOLATION + f32::from(lacking) * LACKING + f32::from(novel) * NOVEL;
+        let Some((signature, Verdict { broken, lacking, novel, unmet })) = outcome else {
+            return Fate::Failed;
+        };
+        let penalty = f32::from(broken) * VIOLATION
+            + f32::from(lacking) * LACKING
+            + f32::from(novel) * NOVEL
+            + f32::from(unmet) * UNMET;
         if penalty > 0.0 && !task.charged {
             self.schedule(Task { cost: task.cost + penalty, charged: true, ..task });
             return Fate::PutOff;

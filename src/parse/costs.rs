@@ -12,13 +12,15 @@
 //!    model's cost of that role, the cost of the finished daughter's frame, and the cost of the rule.
 //! 3. Its edge, "stars with binoculars", waits on the agenda at what it has cost so far, plus a lower bound
 //!    for the two words outside it (0), plus the heuristic's weight for each of them (2 × 0.2).
+//!
+//! Where the network scores spans, the chart adds the costs of `model::span_costs` to each step.
 
 use std::ops::Range;
 
 use ahash::AHashMap;
 
 use crate::grammar::{Claim, Compiled, Lexeme, SlotId};
-use crate::model::{ArcCosts, LIFT, Phrase, Place, Pruning, Ranker};
+use crate::model::{ArcCosts, LIFT, Phrase, Place, Pruning, Ranker, SpanCosts};
 use crate::treebank::Role;
 
 /// The weights of the structural models beside that of the arcs.
@@ -79,6 +81,7 @@ pub struct Costs<'a> {
     grammar: &'a Compiled,
     pub ranker: &'a Ranker,
     arc_costs: &'a ArcCosts<'a>,
+    pub spans: Option<&'a SpanCosts<'a>>,
     pub pass: Pass,
     frames: AHashMap<Phrase, f32>,
     /// The last two phrases that met, and their structural scores. The rules for a pair come together.
@@ -92,6 +95,7 @@ impl<'a> Costs<'a> {
             grammar,
             ranker,
             arc_costs,
+            spans: arc_costs.spans.as_ref(),
             pass,
             frames: AHashMap::new(),
             last_pair: None,
@@ -270,9 +274,15 @@ impl<'a> Costs<'a> {
         FRAME_WEIGHT * *self.frames.entry(phrase).or_insert_with(cost)
     }
 
-    /// The heuristic: what the rest of the sentence around an edge will cost. It is a lower bound from the
-    /// best projective trees, which a pruned pass raises for each word; or infinite if the edge is pruned.
+    /// The heuristic: what the rest of the sentence around an edge will cost, or infinity if the edge is pruned.
     pub fn outside(&self, span: Range<usize>, head: Option<Head>) -> f32 {
+        let spans = self.spans.filter(|_| !span.is_empty());
+        let phrases = spans.map_or(0.0, |spans| self.ranker.settings.span_weight * spans.max_marginal(&span));
+        if phrases > self.threshold() { f32::INFINITY } else { phrases + self.outside_arcs(span, head) }
+    }
+
+    /// A lower bound from the best projective trees, which a pruned pass raises for each word.
+    fn outside_arcs(&self, span: Range<usize>, head: Option<Head>) -> f32 {
         let (max_marginals, settings) = (&self.arc_costs.max_marginals, &self.ranker.settings);
         let is_bounded =
             |head: &Head| head.kind == Kind::Predicate || span.len() == 1 || settings.prunes_markers;

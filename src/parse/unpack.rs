@@ -156,11 +156,11 @@ impl<'a> Unpacker<'a> {
         let length = self.sentence.positions();
         let mut ranking = Ranking::new(&chart.contents.forest);
         let passive = |(id, (edge, cost)): (EdgeId, &(Edge, f32))| {
-            let span = usize::from(edge.start)..usize::from(edge.end);
+            let span = edge.span();
             (matches!(edge.label, Label::Passive(_)) && !span.is_empty()).then_some(Constituent {
                 id,
                 span,
-                cost: *cost,
+                cost: cost + chart.fragment_cost(edge),
             })
         };
         let mut constituents: Vec<_> = (0..).zip(&chart.contents.edges).filter_map(passive).collect();

@@ -23,6 +23,7 @@ use crate::fs::{Fs, NodeId, Sym, Value, Workspace};
 
 /// The role of a later conjunct.
 pub const CONJUNCT: &str = "CONJ";
+pub const SECOND_OBJECT: &str = "OBJ-TH";
 /// In the name of a role, what comes before its relation, and before what its rule shares or adds.
 const RELATION: &str = " =";
 const VARIANT: &str = " +";

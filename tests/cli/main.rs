@@ -28,6 +28,7 @@ mod parse;
 mod report;
 mod running_text;
 mod saved_files;
+mod schemes;
 mod search;
 mod stream;
 mod support;

@@ -110,6 +110,12 @@ pub fn write(grammar: &Compiled, losses: &mut Losses) -> String {
         .filter(|&name| checks && grammar.is_governable(name))
         .collect();
     lines.extend(functions.iter().map(|function| format!("governable({}).", atom(function.as_str()))));
+    if checks && grammar.distributes {
+        let attributes: BTreeSet<_> = grammar.defined_attributes().collect();
+        let distributive = attributes.into_iter().filter(|&name| grammar.is_distributive(name));
+        lines.extend(distributive.map(|name| format!("distributive({}).", atom(name.as_str()))));
+        losses.insert("that a test on a coordination's predicate or functions must hold of every conjunct");
+    }
     lines.extend(checks.then(|| "checks_frames.".to_owned()));
     losses.extend(lost.then_some("tests that are inside out, off the path or on categories"));
     format!(

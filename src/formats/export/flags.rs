@@ -60,6 +60,11 @@ impl<'g> Scheme<'g> {
             losses
                 .insert("where an uncertain path leads, so a function that one could fill counts as filled");
         }
+        if checks && grammar.distributes {
+            losses.insert(
+                "distribution, so a function that a coordination could give a conjunct counts as filled",
+            );
+        }
         if !grammar.cyclic.is_empty() && grammar.source.formalism == Formalism::Lfg {
             losses.insert(match whole {
                 true => "the ban on unary cycles",

@@ -4,7 +4,7 @@
 :- use_module(library(solution_sequences)).
 :- style_check(-singleton).
 :- discontiguous category//1.
-:- dynamic backbone/2, root/3, rule/5, entry/4, governable/1, checks_frames/0.
+:- dynamic backbone/2, root/3, rule/5, entry/4, governable/1, distributive/1, checks_frames/0.
 :- table category//1.
 
 %   A Tree is node(Category, Daughters) or word(Category, Word). An FStructure is json(Pairs), as
@@ -19,7 +19,7 @@ analysis(Words, Tree, FStructure) :-
     phrase(category(Category), Words),
     derive(Category-Words-[], [], Top, [Tree], [], Conditions, []),
     partition([search(_)]>>true, Conditions, Searches, Tests),
-    search(Searches),
+    search(Searches, Top-Conditions),
     forall(member(test(Test), Tests), verdict(Test, final, true)),
     term_attvars(Top-Conditions, Structures),
     maplist(well_formed, Structures),
@@ -106,10 +106,26 @@ again(Steps, Seen, Node, End) :-
 
 among_nodes(Node, Nodes) :- member(Other, Nodes), Other == Node, !.
 
+% A coordination passes each function that it has on to its conjuncts.
+
+distribute(Whole) :-
+    term_attvars(Whole, Nodes),
+    (   member(Set, Nodes), has_members(Set), arcs(Set, Arcs),
+        select(Function-Value, Arcs, Rest), distributive(Function)
+    ->  put_attr(Set, lfg, Rest), maplist(give(Function, Value), Rest), distribute(Whole)
+    ;   true
+    ).
+
+give(Function, Value, Attribute-Member) :- ( Attribute == member(set) -> arc(Member, Function, Value) ; true ).
+
 % Equations on uncertain paths. One may open the way for another, so any may come first.
 
-search([]).
-search(Searches) :- select(search(Equation), Searches, Rest), define(Equation), search(Rest).
+search(Searches, Whole) :-
+    distribute(Whole),
+    (   Searches == []
+    ->  true
+    ;   select(search(Equation), Searches, Rest), define(Equation), search(Rest, Whole)
+    ).
 
 define(equal(Left, Right)) :- site(Left, One), site(Right, Other), One = Other.
 define(in(Member, Set)) :- site(Member, One), site(Set, Other), in(One, Other).
@@ -147,10 +163,17 @@ holds(equal(Left, Right)) :- value(Left, One), value(Right, Other), One == Other
 holds(in(Member, Set)) :- value(Member, One), value(Set, Node), step(member(set), Node, Other), One == Other.
 
 value(path(Node, Steps), Value) :- !,
-    follow(Node, Steps, End),
+    reach(Steps, Node, End),
     ( var(End) -> once(( attvar(End) ; Steps == [] )), Value = End ; End = form(Name, _, _, _) -> Value = Name ; Value = End ).
 value(form(Name, _, _), Name) :- !.
 value(Atom, Atom).
+
+reach([], Node, Node).
+reach([Step|Steps], Node, End) :-
+    (   distributive(Step), has_members(Node)
+    ->  step(member(set), Node, Member), reach([Step|Steps], Member, End)
+    ;   step(Step, Node, Next), reach(Steps, Next, End)
+    ).
 
 % Completeness and coherence.
 

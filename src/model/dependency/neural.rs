@@ -4,17 +4,23 @@
 //! 2. Two bidirectional LSTM layers put it in context. A token after the last word is the root.
 //! 3. A biaffine product scores each head (Dozat and Manning, "Deep Biaffine Attention for Neural
 //!    Dependency Parsing"), and one more layer over the two words scores the labels.
+//! 4. For a treebank with trees of its own, the same states also score each span (`spans`).
 
 mod lstm;
 mod matrix;
+mod spans;
 mod train;
+
+use std::ops::Range;
 
 use ahash::AHashMap;
 
 use self::lstm::{Lstm, Packing, Trace};
 use self::matrix::{Dense, PANEL, add_scaled, dot, vectorized};
+pub use self::spans::Spans;
+use self::spans::{GAP, SpanLayers, gap_states};
 use super::linear::{hashed, log_softmax};
-use super::{HeadScores, Word};
+use super::{Classes, HeadScores, Word};
 
 /// The width of each half of a word's embedding, of an LSTM's state, and of each view of a word.
 const EMBEDDING: usize = 64;
@@ -36,11 +42,12 @@ struct Layout {
     views: Dense,
     query: Dense,
     labels: Dense,
+    spans: Option<SpanLayers>,
     size: usize,
 }
 
 impl Layout {
-    fn new(labels: usize) -> Self {
+    fn new(Classes { labels, categories }: Classes) -> Self {
         let mut size = 0;
         let mut dense = |inputs, outputs| {
             let layer = Dense { offset: size, inputs, outputs };
@@ -51,15 +58,15 @@ impl Layout {
             [(); 2].map(|()| Lstm { input: dense(inputs, 4 * HIDDEN), recurrent: dense(HIDDEN, 4 * HIDDEN) })
         });
         let (views, query) = (dense(2 * HIDDEN, VIEWS), dense(VIEW, QUERY));
-        Self { lstms, views, query, labels: dense(VIEW, labels.next_multiple_of(PANEL)), size }
+        let labels = dense(VIEW, labels.next_multiple_of(PANEL));
+        let spans = (categories > 0).then(|| SpanLayers::new(categories, dense));
+        Self { lstms, views, query, labels, spans, size }
     }
 
     fn layers(&self) -> impl Iterator<Item = Dense> {
-        self.lstms.into_iter().flatten().flat_map(|lstm| [lstm.input, lstm.recurrent]).chain([
-            self.views,
-            self.query,
-            self.labels,
-        ])
+        let lstms = self.lstms.into_iter().flatten().flat_map(|lstm| [lstm.input, lstm.recurrent]);
+        let spans = self.spans.into_iter().flat_map(|spans| [spans.gaps, spans.widths, spans.output]);
+        lstms.chain([self.views, self.query, self.labels]).chain(spans)
     }
 }
 
@@ -123,6 +130,9 @@ struct Forward {
     views: Vec<f32>,
     dependents: Vec<f32>,
     queries: Vec<f32>,
+    /// Both are empty unless spans are scored.
+    gap_states: Vec<f32>,
+    gaps: Vec<f32>,
 }
 
 /// A sentence in context.
@@ -130,18 +140,19 @@ pub struct Encoded<'a> {
     network: &'a Network,
     views: Vec<f32>,
     queries: Vec<f32>,
+    pub spans: Option<Spans<'a>>,
 }
 
 impl Network {
     /// A network from its stored parts, if they fit together.
-    pub fn restore(classes: usize, features: &[u64], weights: &[i16]) -> Option<Self> {
+    pub fn restore(classes: Classes, features: &[u64], weights: &[i16]) -> Option<Self> {
         let layout = Layout::new(classes);
         let mut parameters: Vec<_> = weights.iter().map(|&weight| f32::from(weight) * UNIT).collect();
         let embeddings = (weights.len() == layout.size + features.len() * EMBEDDING)
             .then(|| parameters.split_off(layout.size))?;
         Some(Self {
             layout,
-            classes,
+            classes: classes.labels,
             parameters,
             vocabulary: features.iter().copied().zip(0..).collect(),
             embeddings,
@@ -194,7 +205,24 @@ impl Network {
         let dependents: Vec<_> =
             views.chunks_exact(VIEWS).flat_map(|row| &row[ARC_DEPENDENT..][..VIEW]).copied().collect();
         let queries = self.layout.query.forward(&self.parameters, &dependents);
-        Forward { packings, traces, context: values, views, dependents, queries }
+        let (gap_states, gaps) = self.layout.spans.map_or_else(Default::default, |spans| {
+            let states = gap_states(&values, lengths);
+            let gaps = spans.gaps.forward(&self.parameters, &states);
+            (states, gaps)
+        });
+        Forward { packings, traces, context: values, views, dependents, queries, gap_states, gaps }
+    }
+
+    /// The sentence that has these tokens of a pass.
+    fn cut(&self, forward: &Forward, tokens: Range<usize>) -> Encoded<'_> {
+        let rows = |matrix: &[f32], width: usize| matrix[tokens.start * width..tokens.end * width].to_vec();
+        let spans = |layers| Spans { layers, parameters: &self.parameters, gaps: rows(&forward.gaps, GAP) };
+        Encoded {
+            network: self,
+            views: rows(&forward.views, VIEWS),
+            queries: rows(&forward.queries, QUERY),
+            spans: self.layout.spans.map(spans),
+        }
     }
 
     /// Several sentences at once take less time than each alone, and give the same results.
@@ -206,15 +234,11 @@ impl Network {
         if rows.is_empty() {
             return Vec::new();
         }
-        let Forward { views, queries, .. } = self.forward(&rows, &lengths, &mut |_| {});
+        let forward = self.forward(&rows, &lengths, &mut |_| {});
         let mut end = 0;
         let cut = |(index, length): (usize, usize)| {
             end += length;
-            let rows_of = |matrix: &[f32], width: usize| matrix[(end - length) * width..end * width].to_vec();
-            (
-                index,
-                Encoded { network: self, views: rows_of(&views, VIEWS), queries: rows_of(&queries, QUERY) },
-            )
+            (index, self.cut(&forward, end - length..end))
         };
         let mut encoded: Vec<_> = order.into_iter().zip(lengths).map(cut).collect();
         encoded.sort_by_key(|pair| pair.0);

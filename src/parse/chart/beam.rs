@@ -57,6 +57,10 @@ impl<'a> Beam<'a> {
         }
     }
 
+    pub fn limits_categories(&self) -> bool {
+        self.pruning.rivalry.is_some()
+    }
+
     fn span(&self, start: u16, end: u16) -> usize {
         usize::from(start) * (self.length + 1) + usize::from(end)
     }

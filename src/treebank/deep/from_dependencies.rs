@@ -105,7 +105,7 @@ impl Converter<'_> {
     /// The place that the scheme has for a word, and whether that makes a passive.
     pub fn placement(&self, word: usize) -> Option<(Placement, bool)> {
         let (readings, head) = (&self.draft.readings, self.heads[word]?);
-        let attachment = Attachment { tag: readings[word].tag, head: readings[head].tag, is_passive: false };
+        let attachment = Attachment::between(readings[word].tag, readings[head].tag);
         self.scheme.placement(self.relation(word), readings[word].lemma, attachment)
     }
 
@@ -122,6 +122,7 @@ impl Converter<'_> {
         let sharing = &self.scheme.sharing;
         let is_usual = sharing.common.has_relation(self.relation(word));
         match placement {
+            Placement::Marker(_) if self.is_verb(word) => is_usual && self.shares_auxiliary(word, conjunct),
             Placement::Marker(_) => is_usual,
             Placement::Function(function) if !self.scheme.is_governed(function) => false,
             Placement::Function(function) if !self.draft.has_room(self.top(conjunct), function) => false,
@@ -132,17 +133,36 @@ impl Converter<'_> {
                 self.enhanced[word].iter().any(|arc| arc.0 == conjunct)
             }
             Placement::Function(_) => {
-                let is_verb = |word: usize| sharing.verbs.has(&self.tokens[word].upos);
-                let has_verb = |head: usize| {
-                    is_verb(head)
-                        || self.dependents[head].iter().any(|&d| {
-                            is_verb(d) && self.is_placed(d, |own| matches!(own, Placement::Marker(_)))
-                        })
-                };
+                let has_verb = self.is_verb(conjunct) || self.has_auxiliary(conjunct);
                 // Two predicates under one copula are alike in having no verb of their own.
-                is_usual && (has_verb(conjunct) || self.heads[word].is_some_and(|head| !is_verb(head)))
+                is_usual && (has_verb || self.heads[word].is_some_and(|head| !self.is_verb(head)))
             }
         }
+    }
+
+    pub fn is_verb(&self, word: usize) -> bool {
+        self.scheme.sharing.verbs.has(&self.tokens[word].upos)
+    }
+
+    /// Whether a word has an auxiliary or a copula.
+    fn has_auxiliary(&self, head: usize) -> bool {
+        let is_marker = |word: usize| self.is_placed(word, |own| matches!(own, Placement::Marker(_)));
+        self.dependents[head].iter().any(|&word| self.is_verb(word) && is_marker(word))
+    }
+
+    /// "has sung and danced" and "is old and long" share it, but "is old and sleeps" does not.
+    fn shares_auxiliary(&self, auxiliary: usize, conjunct: usize) -> bool {
+        let Some(first) = self.heads[auxiliary] else { return false };
+        let is_subject =
+            |&&word: &&usize| self.is_placed(word, |own| own == Placement::Function(names().subj));
+        let are_alike = match (self.is_verb(first), self.is_verb(conjunct)) {
+            (true, true) => self.tokens[first].feats == self.tokens[conjunct].feats,
+            (first, second) => first == second,
+        };
+        are_alike
+            && !self.has_auxiliary(conjunct)
+            && self.draft.has_room(self.top(conjunct), names().subj)
+            && self.dependents[first].iter().filter(is_subject).all(|&word| self.is_common(word, conjunct))
     }
 
     /// Parts a word's dependents among itself and the coordinations that it heads.

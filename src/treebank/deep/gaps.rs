@@ -40,9 +40,7 @@ impl Converter<'_> {
     }
 
     fn is_clause(&self, word: usize) -> bool {
-        self.heads[word].is_none()
-            || self.scheme.sharing.verbs.has(&self.tokens[word].upos)
-            || self.draft.get(word, names().subj).is_some()
+        self.heads[word].is_none() || self.is_verb(word) || self.draft.get(word, names().subj).is_some()
     }
 
     /// For a relative or question word: its clause, the phrase of that clause which holds it, and the discourse
@@ -114,7 +112,7 @@ impl Converter<'_> {
         };
         let gap = |&(head, relation): &(usize, &str)| {
             let [tag, head_tag] = [antecedent, head].map(|word| self.draft.readings[word].tag);
-            let attachment = Attachment { tag, head: head_tag, is_passive: false };
+            let attachment = Attachment::between(tag, head_tag);
             let function = match self.scheme.placement(relation, Sym::EMPTY, attachment) {
                 Some((Placement::Function(function), _)) if self.scheme.is_governed(function) => function,
                 _ => names().adjunct,
@@ -133,7 +131,6 @@ impl Converter<'_> {
     /// A missing subject, or else an object or adjunct of the innermost complement.
     fn likely_gap(&self, clause: usize, antecedent: usize) -> (usize, Sym) {
         let (sharing, draft) = (&self.scheme.sharing, &self.draft);
-        let is_verb = |word: usize| sharing.verbs.has(&self.tokens[word].upos);
         let is_stranded = |head: usize| {
             let is_it = |&word: &usize| {
                 word > head && sharing.stranded.has(&self.tokens[word].upos) && draft.marker(word).is_none()
@@ -153,7 +150,7 @@ impl Converter<'_> {
             }
             match (
                 complement(verb, names().comp),
-                complement(verb, names().xcomp).filter(|&word| is_verb(word)),
+                complement(verb, names().xcomp).filter(|&word| self.is_verb(word)),
             ) {
                 (Some(finite), _) if draft.has_room(finite, names().subj) => return (finite, names().subj),
                 (Some(inner), _) | (None, Some(inner)) => verb = inner,
@@ -161,7 +158,7 @@ impl Converter<'_> {
             }
         }
         let is_passive = draft.readings[verb].features.contains(&(names().passive, names().plus));
-        let takes_object = is_verb(verb) && !is_passive && draft.has_room(verb, names().obj);
+        let takes_object = self.is_verb(verb) && !is_passive && draft.has_room(verb, names().obj);
         (verb, if takes_object { names().obj } else { names().adjunct })
     }
 
@@ -172,7 +169,7 @@ impl Converter<'_> {
             return;
         };
         let is_subject = |word: usize| {
-            let attachment = Attachment { tag: Sym::EMPTY, head: Sym::EMPTY, is_passive: false };
+            let attachment = Attachment::between(Sym::EMPTY, Sym::EMPTY);
             let is_it = |&(head, relation): &(usize, &str)| {
                 let placement = self.scheme.placement(relation, Sym::EMPTY, attachment);
                 head == complement

@@ -16,6 +16,8 @@ pub struct RelationRule {
     #[serde(default)]
     passive: bool,
     #[serde(default)]
+    ditransitive: bool,
+    #[serde(default)]
     lemma: Words,
     #[serde(default)]
     tag: Pattern,
@@ -43,6 +45,7 @@ pub struct Attachment {
     pub tag: Sym,
     pub head: Sym,
     pub is_passive: bool,
+    pub is_ditransitive: bool,
 }
 
 impl<'a> Target<'a> {
@@ -77,6 +80,11 @@ impl RelationRule {
 }
 
 impl Attachment {
+    /// Between words with these tags, in a clause of which nothing is known.
+    pub fn between(tag: Sym, head: Sym) -> Self {
+        Self { tag, head, is_passive: false, is_ditransitive: false }
+    }
+
     /// `dependencies` and `readings` are those of the whole sentence.
     pub fn new(head: usize, word: usize, dependencies: &[Dependency], readings: &[Reading]) -> Self {
         let passive = deep::names().passive;
@@ -84,7 +92,12 @@ impl Attachment {
             |arc: &Dependency| arc.head == Some(head) && arc.role == Role::CoHead(Some(passive));
         let is_passive = readings[head].features.contains(&(passive, deep::names().plus))
             || dependencies.iter().any(is_auxiliary);
-        Self { tag: readings[word].tag, head: readings[head].tag, is_passive }
+        let is_second_object = |arc: &Dependency| {
+            arc.head == Some(head)
+                && matches!(arc.role, Role::Function(name) if deep::split_role(name).0 == deep::SECOND_OBJECT)
+        };
+        let is_ditransitive = dependencies.iter().any(is_second_object);
+        Self { tag: readings[word].tag, head: readings[head].tag, is_passive, is_ditransitive }
     }
 }
 
@@ -151,6 +164,7 @@ impl Scheme {
             rule.function.as_deref() == Some(function)
                 && rule.allows(attachment)
                 && (attachment.is_passive || !rule.passive)
+                && (attachment.is_ditransitive || !rule.ditransitive)
         };
         self.relations.iter().find(fits).map(|rule| rule.relation.as_str())
     }
@@ -178,9 +192,7 @@ impl Scheme {
     pub fn relations(&self, dependencies: &[Dependency], readings: &[Reading]) -> Vec<String> {
         let relation = |(word, arc): (usize, &Dependency)| match arc.head.filter(|_| self.is_deep()) {
             Some(head) => self.relation(arc.role, Attachment::new(head, word, dependencies, readings)),
-            None => {
-                self.relation(arc.role, Attachment { tag: Sym::EMPTY, head: Sym::EMPTY, is_passive: false })
-            }
+            None => self.relation(arc.role, Attachment::between(Sym::EMPTY, Sym::EMPTY)),
         };
         dependencies.iter().enumerate().map(relation).collect()
     }

@@ -82,8 +82,38 @@ pub struct DaughterRule {
 #[serde(deny_unknown_fields)]
 struct LemmaRule {
     tag: Pattern,
-    lemma: String,
-    forms: Words,
+    changes: Changes,
+}
+
+/// Endings with what they become, the longest first. One that starts with ^ is a whole word.
+#[derive(Debug, Deserialize)]
+#[serde(try_from = "String")]
+struct Changes(Vec<(String, String)>);
+
+impl TryFrom<String> for Changes {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let change = |item: &str| match item.split_once('>') {
+            Some((ending, new)) => Ok((ending.to_owned(), new.to_owned())),
+            None => {
+                Err(format!("the change `{item}` must be an ending, > and what that becomes, as in ies>y"))
+            }
+        };
+        let mut changes = text.split_whitespace().map(change).collect::<Result<Vec<_>, _>>()?;
+        changes.sort_by_key(|(ending, _)| std::cmp::Reverse(ending.len()));
+        Ok(Self(changes))
+    }
+}
+
+impl Changes {
+    fn apply(&self, word: &str) -> Option<String> {
+        let (stem, new) = self.0.iter().find_map(|(ending, new)| match ending.strip_prefix('^') {
+            Some(whole) => (word == whole).then_some(("", new)),
+            None => Some((word.strip_suffix(ending)?, new)),
+        })?;
+        Some(format!("{stem}{new}")).filter(|changed| !changed.is_empty())
+    }
 }
 
 impl TryFrom<String> for Search {
@@ -125,9 +155,9 @@ impl TreeRules {
         if self.names.fits(tag) {
             return form.to_owned();
         }
-        let lower = form.to_lowercase();
-        let plain = lower.replace('’', "'");
-        let listed = self.lemmas.iter().find(|rule| rule.forms.has(&plain) && rule.tag.fits(tag));
-        listed.map_or(lower, |rule| rule.lemma.clone())
+        let rules = self.lemmas.iter().filter(|rule| rule.tag.fits(tag));
+        rules.fold(form.to_lowercase().replace('’', "'"), |word, rule| {
+            rule.changes.apply(&word).unwrap_or(word)
+        })
     }
 }

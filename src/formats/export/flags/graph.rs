@@ -189,11 +189,15 @@ impl<'s> Graph<'s> {
             .and_then(|link| link.iter().rfind(|&&step| step != Sym::MEMBER))
             .map(|&step| visibility.class(step));
         let astray = annotation.is_some_and(|annotation| annotation.distant || annotation.link.is_none());
+        let is_conjunct = link.is_some_and(|link| link[..] == [Sym::MEMBER]);
         for &attribute in &self.scheme.threaded {
             let given = annotation.is_some_and(|annotation| {
                 annotation.description.fs.get(annotation.description.down, attribute).is_some()
             }) || class.is_some_and(|class| class.wide || class.written.contains(&attribute))
                 || visibility.is_uncertain(class, attribute)
+                || is_conjunct
+                    && attribute != Sym::PRED
+                    && self.scheme.grammar.distributes_over_sets(attribute)
                 || astray && visibility.is_uncertain_somewhere(attribute);
             if !given {
                 self.set(Fs::ROOT, &[flag("DI"), attribute], false)?;

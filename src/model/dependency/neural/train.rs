@@ -14,8 +14,8 @@ use super::{
     ARC_DEPENDENT, ARC_HEAD, EMBEDDING, Forward, HIDDEN, LABEL_DEPENDENT, LABEL_HEAD, Layout, Network, QUERY,
     Rows, VIEW, VIEWS, distance, features, label_input, score_heads,
 };
-use crate::model::dependency::Example;
 use crate::model::dependency::linear::softmax;
+use crate::model::dependency::{Classes, Example};
 
 #[cfg(test)]
 mod gradient_check;
@@ -28,6 +28,9 @@ const RATE: f32 = 4e-3;
 const EMBEDDING_RATE: f32 = 2.0;
 /// How often a word's whole spelling, and all its tags, are hidden.
 const HIDDEN_HALVES: [f32; 2] = [0.15, 0.05];
+
+/// The log-odds that each category starts with, since few spans are phrases.
+const NO_PHRASE: f32 = -6.0;
 
 /// What depends on the size of the treebank.
 struct Settings {
@@ -59,7 +62,7 @@ fn adam(values: &mut [f32], gradient: &[f32], means: &mut [f32], squares: &mut [
 }
 
 impl Network {
-    fn untrained(examples: &[Example], classes: usize, random: &mut Rng) -> (Self, Vec<f32>) {
+    fn untrained(examples: &[Example], classes: Classes, random: &mut Rng) -> (Self, Vec<f32>) {
         let mut counts: BTreeMap<u64, f32> = BTreeMap::new();
         for example in examples {
             for word in example.words.iter().map(Some).chain([None]) {
@@ -86,12 +89,18 @@ impl Network {
             .iter()
             .flatten()
             .for_each(|lstm| parameters[lstm.input.biases()][HIDDEN..2 * HIDDEN].fill(1.0));
+        if let Some(spans) = layout.spans {
+            parameters[spans.output.biases()].fill(NO_PHRASE);
+        }
         let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
         let vocabulary = counts.keys().copied().zip(0..).collect();
-        (Self { layout, classes, parameters, vocabulary, embeddings }, counts.into_values().collect())
+        (
+            Self { layout, classes: classes.labels, parameters, vocabulary, embeddings },
+            counts.into_values().collect(),
+        )
     }
 
-    pub fn train(examples: &[Example], classes: usize, epochs: usize, tick: &dyn Fn(usize)) -> Self {
+    pub fn train(examples: &[Example], classes: Classes, epochs: usize, tick: &dyn Fn(usize)) -> Self {
         let size: usize = examples.iter().map(|example| example.words.len()).sum();
         let large = size > 100_000;
         let settings =
@@ -263,7 +272,8 @@ impl Shard {
         );
         let mut undo_noise =
             |errors: &mut [f32]| dropouts.pop().into_iter().for_each(|dropout| dropout.apply(errors));
-        let (Forward { packings, traces, context, views, .. }, layout) = (forward, &network.layout);
+        let (Forward { packings, traces, context, views, gap_states, gaps, .. }, layout) =
+            (forward, &network.layout);
         undo_noise(&mut errors);
         for (errors, views) in errors.chunks_exact_mut(VIEWS).zip(views.chunks_exact(VIEWS)) {
             errors[..LABEL_DEPENDENT]
@@ -273,6 +283,14 @@ impl Shard {
         }
         layout.views.accumulate(&context, &errors, &mut self.gradient[layout.views.offset..]);
         errors = layout.views.backward(transposed, &errors);
+        if let Some(spans) = layout.spans {
+            let gap_errors = vectorized(
+                #[inline(always)]
+                || spans.errors([&network.parameters, transposed], &gaps, examples, &mut self.gradient),
+            );
+            spans.gaps.accumulate(&gap_states, &gap_errors, &mut self.gradient[spans.gaps.offset..]);
+            spans.backward(transposed, &gap_errors, &lengths, &mut errors);
+        }
         for (lstms, traces) in layout.lstms.into_iter().zip(traces).rev() {
             undo_noise(&mut errors);
             let mut below = vec![0.0; self.rows.len() * lstms[0].input.inputs];

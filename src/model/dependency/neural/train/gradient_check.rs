@@ -2,23 +2,23 @@
 
 use fastrand::Rng;
 
-use super::{Dropout, EMBEDDING, Example, Network, QUERY, Rows, Shard, VIEWS};
-use crate::model::dependency::Word;
-use crate::model::dependency::neural::Encoded;
+use super::{Dropout, EMBEDDING, Example, Network, Rows, Shard};
+use crate::model::dependency::{Bracket, Classes, Word};
 
 const DROPOUT: f32 = 0.25;
 const SEED: u64 = 1;
 
-fn example(text: &str, heads: &[usize], labels: &[usize]) -> Example {
+fn example(text: &str, heads: &[usize], labels: &[usize], brackets: &[[usize; 3]]) -> Example {
+    let brackets = brackets.iter().map(|&[start, end, category]| Bracket { start, end, category }).collect();
     let words = text.split(' ').map(Word::spelled).collect();
-    Example { words, predicted: Vec::new(), heads: heads.to_vec(), labels: labels.to_vec() }
+    Example { words, predicted: Vec::new(), heads: heads.to_vec(), labels: labels.to_vec(), brackets }
 }
 
 fn rows(network: &Network, examples: &[Example]) -> Rows {
     examples.iter().flat_map(|example| network.rows(&example.words)).collect()
 }
 
-/// The cross-entropy of the heads and the labels, always with the same values dropped.
+/// The cross-entropy of the heads, the labels and the spans, always with the same values dropped.
 fn loss(network: &Network, examples: &[Example]) -> f64 {
     let (lengths, mut random) =
         (Vec::from_iter(examples.iter().map(|example| example.words.len() + 1)), Rng::with_seed(SEED));
@@ -26,9 +26,15 @@ fn loss(network: &Network, examples: &[Example]) -> f64 {
     let forward = network.forward(&rows(network, examples), &lengths, &mut noise);
     let (mut loss, mut start) = (0.0, 0);
     for (example, length) in examples.iter().zip(lengths) {
-        let part = |matrix: &[f32], width: usize| matrix[start * width..][..length * width].to_vec();
-        let encoded =
-            Encoded { network, views: part(&forward.views, VIEWS), queries: part(&forward.queries, QUERY) };
+        let encoded = network.cut(&forward, start..start + length);
+        for start in 0..example.words.len() {
+            encoded.spans.as_ref().unwrap().score(start, start + 1..length, |end, scores| {
+                for (category, &score) in scores.iter().enumerate() {
+                    let is_gold = example.brackets.contains(&Bracket { start, end, category });
+                    loss += f64::from(if is_gold { -score } else { score }).exp().ln_1p();
+                }
+            });
+        }
         for (word, (&head, &label)) in example.heads.iter().zip(&example.labels).enumerate() {
             loss -= f64::from(encoded.heads().of(word)[head]);
             if head < example.words.len() {
@@ -43,13 +49,21 @@ fn loss(network: &Network, examples: &[Example]) -> f64 {
 #[test]
 fn the_gradient_of_every_layer_is_that_of_the_loss() {
     let examples = [
-        example("old owls see old mice", &[1, 2, 5, 4, 2], &[0, 1, 0, 0, 2]),
-        example("mice see owls", &[1, 3, 1], &[1, 0, 2]),
+        example(
+            "old owls see old mice",
+            &[1, 2, 5, 4, 2],
+            &[0, 1, 0, 0, 2],
+            &[[0, 2, 0], [0, 5, 1], [3, 5, 0]],
+        ),
+        example("mice see owls", &[1, 3, 1], &[1, 0, 2], &[[0, 1, 0], [0, 3, 0], [0, 3, 1]]),
     ];
     let mut random = Rng::with_seed(2);
-    let (mut network, _) = Network::untrained(&examples, 3, &mut random);
+    let (mut network, _) = Network::untrained(&examples, Classes { labels: 3, categories: 2 }, &mut random);
     // These start at zero, which would hide the errors of the heads from the layers below.
     network.parameters[network.layout.query.weights()].fill_with(|| 0.4 * (random.f32() - 0.5));
+    // No span's error is then so small that it is passed over.
+    let spans = network.layout.spans.unwrap();
+    network.parameters[spans.output.biases()].fill(-1.0);
     network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
     let size = network.layout.size;
     let mut transposed = vec![0.0; size];
@@ -68,8 +82,9 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
         }
     }
     let layers = network.layout.layers().flat_map(|layer| [layer.weights(), layer.biases()]);
-    // A recurrent layer has room for biases, but the input layer's serve for both.
-    let unused: Vec<_> = network.layout.lstms.iter().flatten().map(|lstm| lstm.recurrent.biases()).collect();
+    // A recurrent layer has room for biases, but the input layer's serve for both. The widths need none.
+    let recurrent = network.layout.lstms.iter().flatten().map(|lstm| lstm.recurrent);
+    let unused: Vec<_> = recurrent.chain([spans.widths]).map(|layer| layer.biases()).collect();
     for part in layers.filter(|part| !unused.contains(part)).chain(std::iter::once(size..gradient.len())) {
         let norm = gradient[part.clone()].iter().map(|slope| slope * slope).sum::<f32>().sqrt();
         assert!(norm > 1e-3, "nothing is learned in {part:?}");
