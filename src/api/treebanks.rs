@@ -92,7 +92,7 @@ impl Model {
         let training = pairs(&mut reader, treebanks, progress)?;
         let dev = dev.map(|path| pairs(&mut reader, &[path.to_owned()], progress)).transpose()?;
         let mut learned =
-            learn_grammar(training, lexicon.as_ref(), options, progress)?.train(options.epochs, progress);
+            learn_grammar(training, lexicon.as_ref(), options, progress)?.train(options, progress);
         dev.iter().for_each(|dev| learned.evaluate(dev, progress));
         for (pairs, problem) in learned.metrics.problems().into_iter().filter(|own| !own.0.is_empty()) {
             progress.warn(&format!("{} pair(s) {problem}; the model's metrics list them", pairs.len()));
