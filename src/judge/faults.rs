@@ -152,12 +152,14 @@ impl Diagnosis<'_> {
         };
         let blame_head = || Some(format!("{taken} {}", self.contrast(&for_dependent, head, actual)?));
         let is_cohead = !self.analysis.entries[dependent.head].0.description.has_pred();
-        let found = match (for_dependent.is_empty(), is_cohead || for_head.is_empty()) {
-            (true, _) => blame_dependent(),
-            (false, true) => {
-                blame_order().or_else(|| self.lack(actual)).or_else(blame_head).or_else(blame_dependent)
+        let lack = || self.lack(actual);
+        let found = match for_dependent.is_empty() {
+            true => blame_dependent(),
+            false if is_cohead => blame_order().or_else(blame_head).or_else(lack).or_else(blame_dependent),
+            false if for_head.is_empty() => {
+                blame_order().or_else(lack).or_else(blame_head).or_else(blame_dependent)
             }
-            (false, false) => blame_order().or_else(blame_dependent).or_else(blame_head),
+            false => blame_order().or_else(blame_dependent).or_else(blame_head),
         };
         found.unwrap_or_else(|| {
             let [one, other] = [actual, dependent].map(|actual| self.name(actual.symbol));

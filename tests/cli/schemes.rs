@@ -268,7 +268,7 @@ fn the_grammar_shares_by_rules_and_entries_that_can_be_edited() {
         &claims,
     );
 
-    let (grammar, sentence) = (desk.read("model/grammar.lfg"), "Anna asked Bill to sing.");
+    let (grammar, sentence) = (desk.read("model/grammar.lfg"), "Mary asked John to sing.");
     assert_has(&grammar, "(^ XCOMP+ OBJ)=! (^ TOPIC-REL)=!");
     for (controller, other) in [("OBJ", "SUBJ"), ("SUBJ", "OBJ")] {
         for flag in ["", "--strict"] {
