@@ -27,10 +27,11 @@ const LIKELY: f32 = 0.02;
 const COMMON: f32 = 0.002;
 
 /// The share of a function's expected occurrences below which some forms are counted apart, and below which they
-/// do not get the frames of the others either. So many must be expected.
+/// do not get the frames of the others either. So many must be expected, and in this share of the forms.
 const APART: f32 = 0.7;
 const OTHER_VOICE: f32 = 0.25;
 const EXPECTED: f32 = 30.0;
+const USUAL: f32 = 0.25;
 /// The share of a lemma's occurrences that must have the function which another voice lacks, for it to have that.
 const TRANSITIVE: f32 = 0.2;
 
@@ -49,8 +50,8 @@ struct Inventory {
 pub struct Frames<'a> {
     trees: &'a Trees,
     classes: &'a Classes,
-    /// For each cluster of forms that is counted apart, the function that it lacks if it is another voice.
-    apart: AHashMap<usize, Option<Sym>>,
+    /// For each cluster of forms that is counted apart, the functions that it lacks if it is another voice.
+    apart: AHashMap<usize, Vec<Sym>>,
     inventories: AHashMap<(Family, Option<usize>), Inventory>,
 }
 
@@ -74,11 +75,11 @@ impl<'a> Frames<'a> {
         let lexical: BTreeMap<_, _> =
             families.keys().map(|key| (key.0, lexical(&of_family(key.0)))).collect();
         let apart = |(&(family, forms), lemmas): (&(Family, Option<usize>), &Lemmas)| {
-            let shares = lexical[&family]
-                .iter()
-                .map(|&function| (share(lemmas, &families[&(family, None)], function), function));
-            let (least, function) = shares.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            (least < APART).then_some((forms?, (least < OTHER_VOICE).then_some(function)))
+            let share = |function, usual| share(lemmas, &families[&(family, None)], function, usual);
+            let least = lexical[&family].iter().map(|&function| share(function, USUAL)).fold(1.0, f32::min);
+            // The passive that lacks objects lacks indirect ones too, though few verbs have those.
+            let lacks = |&function: &Sym| least < OTHER_VOICE && share(function, 0.0) < OTHER_VOICE;
+            (least < APART).then_some((forms?, lexical[&family].iter().copied().filter(lacks).collect()))
         };
         let apart: AHashMap<_, _> = by_forms.iter().filter_map(apart).collect();
         let inventory = |(key, lemmas): ((Family, Option<usize>), Lemmas)| {
@@ -90,10 +91,14 @@ impl<'a> Frames<'a> {
 
     /// Whether a lemma can have an inflection that it was not seen in. Only what takes an object has a passive.
     pub fn allows(&self, inflection: usize, lemma: Sym) -> bool {
-        let Some(&Some(function)) = self.apart.get(&self.classes.forms[inflection]) else { return true };
+        let lacking = self.apart.get(&self.classes.forms[inflection]);
+        let Some(functions) = lacking.filter(|functions| !functions.is_empty()) else { return true };
         let active = self.inventories.get(&(self.trees.inflections[inflection].family, None));
         active.and_then(|active| active.lemmas.get(&lemma)).is_none_or(|(_, frames)| {
-            let with = frames.iter().filter(|frame| frame.functions().contains(&function)).count();
+            let with = frames
+                .iter()
+                .filter(|frame| frame.functions().iter().any(|own| functions.contains(own)))
+                .count();
             (with + 1) as f32 >= TRANSITIVE * (frames.len() + 1) as f32
         })
     }
@@ -103,7 +108,7 @@ impl<'a> Frames<'a> {
         let (family, forms) = (self.trees.inflections[inflection].family, self.classes.forms[inflection]);
         let apart = self.apart.get(&forms);
         let keys =
-            apart.map(|_| Some(forms)).into_iter().chain(apart.is_none_or(Option::is_none).then_some(None));
+            apart.map(|_| Some(forms)).into_iter().chain(apart.is_none_or(Vec::is_empty).then_some(None));
         let mut frames = Vec::new();
         for inventory in keys.filter_map(|key| self.inventories.get(&(family, key))) {
             for frame in inventory.frames_of(lemma, self.classes.lemma(family, lemma)) {
@@ -116,7 +121,7 @@ impl<'a> Frames<'a> {
 
 /// How often `some` forms have a function, as a share of what their lemmas' other forms among `all` would lead one
 /// to expect. It is 1 where too little is expected to tell.
-fn share(some: &Lemmas, all: &Lemmas, function: Sym) -> f32 {
+fn share(some: &Lemmas, all: &Lemmas, function: Sym, usual: f32) -> f32 {
     let with =
         |frames: &[Frame]| frames.iter().filter(|frame| frame.functions().contains(&function)).count() as f32;
     let (mut seen, mut expected, mut total) = (0.0, 0.0, 0.0);
@@ -126,7 +131,7 @@ fn share(some: &Lemmas, all: &Lemmas, function: Sym) -> f32 {
         expected += frames.len() as f32 * (with(&all[lemma]) - with(frames)) / others;
         total += frames.len() as f32;
     }
-    if expected >= EXPECTED.max(0.25 * total) { seen / expected } else { 1.0 }
+    if expected >= EXPECTED.max(usual * total) { seen / expected } else { 1.0 }
 }
 
 /// The lexical functions of a family, given its lemmas in each cluster of forms.
