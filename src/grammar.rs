@@ -142,7 +142,8 @@ pub struct Template {
 pub struct Entry {
     pub word: Sym,
     pub category: Sym,
-    pub schemata: Vec<Schema>,
+    /// The layers of a learned grammar share them.
+    pub schemata: std::sync::Arc<[Schema]>,
     pub cost: f32,
     /// How often the treebank has a learned entry.
     pub count: Option<u64>,
@@ -196,7 +197,7 @@ impl Entry {
     }
 
     pub fn new(word: Sym, category: Sym, schemata: Vec<Schema>, place: Place) -> Self {
-        Self { word, category, schemata, cost: 0.0, count: None, place }
+        Self { word, category, schemata: schemata.into(), cost: 0.0, count: None, place }
     }
 }
 

@@ -26,7 +26,7 @@ pub struct LearnOptions {
     /// For [`Generalize::Cluster`], from 0, which keeps no constraints, to 1, which keeps the most.
     pub strictness: f64,
     /// The passes over the treebank that train the neural scorer; with 0, the linear one ranks alone.
-    /// If absent, it depends on the size of the treebank.
+    /// If absent, there are as many as held-out sentences gain by.
     pub epochs: Option<usize>,
     /// Whether the neural scorer also scores phrases, where the treebank has bracketed trees.
     pub spans: bool,

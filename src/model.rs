@@ -13,12 +13,13 @@ pub mod segmenter;
 mod settings;
 mod span_costs;
 mod splitter;
+mod steps;
 mod structure;
 mod tagger;
 
 use std::collections::BTreeMap;
 
-pub use arc_costs::{ArcCosts, LIFT};
+pub use arc_costs::{ArcCosts, LIFT, Link};
 pub use baseline::{Algorithm, Baseline};
 pub use counts::Counts;
 pub use inflection::{Edit, edit};
@@ -27,6 +28,7 @@ pub use ranker::{Place, Ranker};
 pub use settings::{Pruning, Rivalry, RuleFrequency, SearchSettings};
 pub use span_costs::{Called, SpanCosts};
 pub use splitter::Splitter;
+pub use steps::{Attachment, Step, Steps};
 use structure::Derived;
 pub use structure::{Kind, Phrase, Structure};
 pub use tagger::Tagger;
@@ -42,6 +44,9 @@ use crate::treebank::{Dependency, Pair, Reading, Role};
 
 /// The most labels that the models tell apart. One more class is for no arc at all.
 pub const MAX_ROLES: usize = MAX_CLASSES - 1;
+
+/// A smaller treebank cannot train a network.
+const LEAST_WORDS: usize = 4000;
 
 /// Everything that is learned beside the grammar. It names rules and roles rather than numbering
 /// them, so it stays usable when the grammar is edited.
@@ -73,7 +78,7 @@ pub type Training = (Pair, Vec<(usize, SlotId, Option<usize>)>);
 /// How the network is trained.
 #[derive(Clone, Copy, Debug)]
 pub struct Regimen {
-    /// If absent, they depend on the treebank.
+    /// If absent, as many as held-out sentences gain by.
     pub epochs: Option<usize>,
     /// Whether it scores spans too, where a treebank has trees of its own.
     pub spans: bool,
@@ -91,7 +96,12 @@ impl Weights {
             (0..pairs.len()).map(|n| example(pairs[n], &readings[n], &labelled[n], &roles)).collect();
         let sources: Vec<_> = pairs.iter().filter_map(|pair| pair.source.as_ref()).collect();
 
-        let ((arcs, (splitter, order)), ((labels, structure), (tagger, guesses))) = rayon::join(
+        let (tags, numbers) = Tagger::number(&readings);
+        let tagged: Vec<_> = pairs.iter().map(|pair| pair.forms().collect()).zip(numbers).collect();
+        let words: usize = examples.iter().map(|example| example.words.len()).sum();
+        let has_network = regimen.epochs.map_or(words >= LEAST_WORDS, |epochs| epochs > 0);
+
+        let ((arcs, (splitter, order)), ((labels, structure), (tagger, untagged))) = rayon::join(
             || {
                 let others = || (Splitter::train(&sources), Some(Order::train(&pairs, &arcs)));
                 rayon::join(|| ArcModel::train(&examples, &|total| progress.step(total)), others)
@@ -103,37 +113,29 @@ impl Weights {
                         train_structure(grammar, corpus, &examples, &roles),
                     )
                 };
-                rayon::join(roles, || Tagger::train(&pairs, &readings))
+                let tagger = || Tagger::train(&tags, &Vec::from_iter(&tagged), usize::MAX);
+                let guesses = || Tagger::jackknife(&tags, if has_network { &tagged } else { &[] });
+                rayon::join(roles, || rayon::join(tagger, guesses))
             },
         );
-        for ((example, guesses), (pair, readings)) in
-            examples.iter_mut().zip(guesses).zip(pairs.iter().zip(&readings))
-        {
-            let word = |((form, reading), guess): ((&str, &Reading), usize)| {
-                let (tag, features) = tagger.tags[guess].clone();
-                Word {
-                    predicted: true,
-                    ..Word::new(form, &Reading { lemma: reading.lemma, tag, features }, "_")
-                }
-            };
-            example.predicted = pair.forms().zip(readings).zip(guesses).map(word).collect();
+        for ((example, untagged), (_, tags)) in examples.iter_mut().zip(untagged).zip(tagged) {
+            (example.untagged, example.tags) = (untagged, tags);
         }
         progress.stage("Training the network");
-        let epochs = regimen
-            .epochs
-            .unwrap_or_else(|| default_epochs(examples.iter().map(|example| example.words.len()).sum()));
         let rules = count_rules(grammar, corpus);
         let trees = || pairs.iter().map(|pair| &pair.tree);
         let has_own_trees = pairs.iter().any(|pair| pair.scheme().is_deep())
             || trees().flat_map(|tree| tree.nodes()).any(|node| is_partial(node.category));
         let categories =
-            span_costs::categories(trees().filter(|_| regimen.spans && has_own_trees && epochs > 0));
+            span_costs::categories(trees().filter(|_| regimen.spans && has_own_trees && has_network));
         for (example, tree) in examples.iter_mut().zip(trees()) {
             example.brackets = span_costs::brackets(tree, &categories);
         }
-        let classes = Classes { labels: roles.len(), categories: categories.len() };
-        let network =
-            (epochs > 0).then(|| Network::train(&examples, classes, epochs, &|total| progress.step(total)));
+        let classes =
+            Classes { labels: roles.len(), categories: categories.len(), tags: tagger.parts.clone() };
+        let network = has_network
+            .then(|| Network::train(&examples, classes, regimen.epochs, &|total| progress.step(total)));
+        let search = SearchSettings::choose(grammar, &rules).with_spans(!categories.is_empty());
         Self {
             roles,
             arcs,
@@ -143,16 +145,11 @@ impl Weights {
             tagger,
             splitter,
             order,
-            search: Some(SearchSettings::choose(grammar, &rules).with_spans(!categories.is_empty())),
+            search: Some(if has_network { search.with_network(words) } else { search }),
             categories,
             rules,
         }
     }
-}
-
-/// As many passes as a few minutes allow. A tiny treebank cannot train a network at all.
-fn default_epochs(words: usize) -> usize {
-    if words < 4000 { 0 } else { (3_000_000 / words).clamp(2, 40) }
 }
 
 fn commonest_roles(arcs: &[Vec<Dependency>]) -> Vec<Role> {
@@ -176,7 +173,8 @@ fn example(pair: &Pair, readings: &[Reading], arcs: &[Dependency], roles: &[Role
             .enumerate()
             .map(|(word, (form, reading))| Word::new(form, reading, xpos(word)))
             .collect(),
-        predicted: Vec::new(),
+        untagged: Vec::new(),
+        tags: Vec::new(),
         brackets: Vec::new(),
         heads: arcs.iter().map(|arc| arc.head.unwrap_or(arcs.len())).collect(),
         labels: arcs.iter().map(|arc| roles.iter().position(|&role| role == arc.role).unwrap_or(0)).collect(),

@@ -1,14 +1,18 @@
 //! The LFG parser.
 //!
 //! 1. Look up the words (`lookup`).
-//! 2. Fill a chart, packing edges by what can still be seen of them (`chart`, `signature`).
-//! 3. List the forest's derivations in order of cost, and solve each in full (`unpack`, `solve`).
+//! 2. With a model, try to derive its likeliest dependency tree (`direct`). Where that fails:
+//! 3. Fill a chart, packing edges by what can still be seen of them (`chart`, `signature`).
+//! 4. List the forest's derivations in order of cost, and solve each in full (`unpack`, `solve`).
 
 mod chart;
 mod costs;
+mod direct;
 mod explain;
 mod guess;
 mod lookup;
+mod paths;
+mod prepare;
 mod search;
 mod split;
 mod unpack;
@@ -18,13 +22,13 @@ pub use split::{by_list as split, unless_listed as split_unless_listed};
 
 pub use self::lookup::Choice;
 use self::lookup::Lookup;
+use self::prepare::{LookedUp, Prepared};
 use self::search::Search;
 pub use self::unpack::Unpacker;
 pub use crate::chart::settings::DEFAULT_LIMIT;
 use crate::chart::settings::{Settings, Stats};
 use crate::fs::{Fs, NodeId, Sym};
 use crate::grammar::Compiled;
-use crate::model::dependency::Word;
 use crate::model::{ArcCosts, Ranker, Tagger, Weights};
 use crate::treebank::binarize::is_partial;
 use crate::treebank::{Dependency, Pair, Reading, Role, Sentence, Tree};
@@ -250,29 +254,11 @@ impl Parser {
         self.ranker.as_ref().map(|ranker| &ranker.weights.tagger)
     }
 
-    /// Each word's own lemma, tag and features, or the likeliest ones.
-    pub(crate) fn readings(&self, sentence: &Sentence) -> Vec<Reading> {
-        self.look_up(sentence, false).readings
-    }
-
-    /// The models score fixed words, so a lattice is ranked by its own weights alone.
+    /// The models score fixed words, so they rank a lattice only path by path.
     fn ranker_for(&self, sentence: &Sentence) -> Option<&Ranker> {
         self.ranker
             .as_ref()
             .filter(|_| sentence.lattice.is_none() && !sentence.tokens.is_empty() && !sentence.is_too_long())
-    }
-
-    fn look_up<'a>(&'a self, sentence: &'a Sentence, strict: bool) -> LookedUp<'a> {
-        let tagger = self.ranker_for(sentence).map(|ranker| &ranker.weights.tagger);
-        let (choices, readings) = self.lookup.choices(&self.grammar, tagger, sentence, strict);
-        let listed = |word: usize| choices.binary_search_by_key(&word, |choice| choice.word).is_ok();
-        let path = sentence.best_path(listed).or_else(|| sentence.best_path(|_| true)).unwrap_or_default();
-        let unknown = path
-            .iter()
-            .filter(|&&word| !listed(word))
-            .map(|&word| sentence.tokens[word].form.clone())
-            .collect();
-        LookedUp { sentence, choices, readings, path, unknown }
     }
 
     /// The best parses of a sentence. Its HEAD, DEPREL and DEPS columns are not looked at.
@@ -282,22 +268,26 @@ impl Parser {
 
     /// The same for a handful of sentences, which the network scores together.
     pub(crate) fn parse_each(&self, sentences: &[&Sentence], options: &ParseOptions) -> Vec<Outcome> {
-        let all: Vec<_> = sentences.iter().map(|sentence| self.look_up(sentence, options.strict)).collect();
-        let words = |looked_up: &LookedUp| {
-            if self.ranker_for(looked_up.sentence).is_none() {
-                Vec::new()
-            } else {
-                Word::of_sentence(looked_up.sentence, &looked_up.readings, self.tagger())
-            }
+        let ranked = |&sentence: &&Sentence| {
+            self.ranks_paths(sentence, options).then(|| self.parse_paths(sentence, options))?
         };
-        let words: Vec<_> = all.iter().map(words).collect();
-        let network = self.ranker.as_ref().and_then(|ranker| ranker.weights.network.as_ref());
-        let mut encoded = network
-            .map(|network| network.encode(&words.iter().map(Vec::as_slice).collect::<Vec<_>>()).into_iter());
-        let parse = |(looked_up, words): (LookedUp, &Vec<Word>)| {
-            let (encoded, ranker) =
-                (encoded.as_mut().and_then(Iterator::next), self.ranker_for(looked_up.sentence));
-            let arc_costs = ranker.map(|ranker| ArcCosts::new(&ranker.weights, words, encoded, ranker.lifts));
+        let ranked: Vec<_> = sentences.iter().map(ranked).collect();
+        let rest: Vec<_> = sentences
+            .iter()
+            .zip(&ranked)
+            .filter(|(_, ranked)| ranked.is_none())
+            .map(|(own, _)| *own)
+            .collect();
+        let mut rest = self.search_each(&rest, options).into_iter().map(|(outcome, _)| outcome);
+        ranked.into_iter().filter_map(|ranked| ranked.or_else(|| rest.next())).collect()
+    }
+
+    /// Each sentence's outcome, and how unsure the models are of it.
+    fn search_each(&self, sentences: &[&Sentence], options: &ParseOptions) -> Vec<(Outcome, f32)> {
+        let parse = |Prepared { looked_up, words, encoded }| {
+            let ranker = self.ranker_for(looked_up.sentence);
+            let arc_costs =
+                ranker.map(|ranker| ArcCosts::new(&ranker.weights, &words, encoded, ranker.lifts));
             let unpacker = Unpacker {
                 grammar: &self.grammar,
                 sentence: looked_up.sentence,
@@ -314,15 +304,13 @@ impl Parser {
             let path = if parses.is_empty() { looked_up.path } else { Vec::new() };
             let readings = path.iter().map(|&token| looked_up.readings[token].clone()).collect();
             let tree = unpacker.connect(vec![Dependency { head: None, role: Role::Root }; path.len()]);
-            Outcome {
-                status,
-                parses,
-                unknown: looked_up.unknown,
-                stats: search.stats,
-                fallback: (path, readings, tree),
-            }
+            let (unknown, stats, fallback) = (looked_up.unknown, search.stats, (path, readings, tree));
+            (
+                Outcome { status, parses, unknown, stats, fallback },
+                arc_costs.as_ref().map_or(0.0, ArcCosts::surprise),
+            )
         };
-        all.into_iter().zip(&words).map(parse).collect()
+        self.prepare(sentences, options.strict).into_iter().map(parse).collect()
     }
 
     /// The outcome of a sentence that is known to have no parse, or to have reached the limit.
@@ -363,20 +351,5 @@ impl Parser {
         let analyses =
             if limited && analyses == BigUint::ZERO && is_parsed() { 1_u32.into() } else { analyses };
         Count { analyses, limited, stats: search.stats, unknown: looked_up.unknown }
-    }
-}
-
-struct LookedUp<'a> {
-    sentence: &'a Sentence,
-    choices: Vec<Choice<'a>>,
-    readings: Vec<Reading>,
-    /// Tokens that lead through the sentence.
-    path: Vec<usize>,
-    unknown: Vec<String>,
-}
-
-impl LookedUp<'_> {
-    fn is_too_long(&self) -> bool {
-        self.sentence.is_too_long()
     }
 }

@@ -23,7 +23,6 @@ pub use self::regenerate::{Regeneration, regenerate};
 pub use self::trade_off::{HeldOut, Point, trade_off};
 use crate::grammar::{Compiled, SlotId};
 use crate::judge::{Benches, Judge};
-use crate::model::dependency::Word;
 use crate::model::{Algorithm, Baseline};
 use crate::parse::{ParseOptions, Parser, Status};
 use crate::progress::Progress;
@@ -226,7 +225,7 @@ struct Compared {
 /// The tree of each baseline if there are weights, and whether `kato` misses its optimum.
 fn baselines(parser: &Parser, sentence: &Sentence) -> (Vec<Vec<Dependency>>, bool) {
     let Some(ranker) = &parser.ranker else { return (Vec::new(), false) };
-    let words = Word::of_sentence(sentence, &parser.readings(sentence), parser.tagger());
+    let words = parser.readings(sentence).1;
     let baseline = Baseline::new(&ranker.weights, &words);
     (Algorithm::ALL.map(|algorithm| baseline.parse(algorithm)).to_vec(), baseline.kato_misses())
 }

@@ -89,7 +89,7 @@ impl Model {
         let (beside, read) = (|name| Place::file(&file.with_file_name(name)), reader.decoder.inputs.len());
         let (grammar, weights) = rayon::join(
             || reader.grammar_in(&text, file),
-            || others.get(WEIGHTS).map(|bytes| weights::read(bytes, beside(WEIGHTS))).transpose(),
+            || others.get(WEIGHTS).map(|bytes| weights::read(bytes.to_vec(), beside(WEIGHTS))).transpose(),
         );
         let (grammar, weights) = (grammar?, weights?);
         folder::check_rules(&grammar, file)?;

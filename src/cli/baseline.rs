@@ -36,8 +36,7 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
             .into());
     }
     let weights = folder::open_weights(&arguments.model)?;
-    let answer = |number: usize, sentence: &Sentence, readings: Vec<Reading>| {
-        let words = Word::of_sentence(sentence, &readings, Some(&weights.tagger));
+    let answer = |number: usize, sentence: &Sentence, (readings, words): (Vec<Reading>, Vec<Word>)| {
         let tree = Baseline::new(&weights, &words).parse(arguments.algorithm);
         let text = conllu::write(&sentence.with_analysis(&readings, &tree).identified(&number.to_string()));
         Answer { text, warning: sentences::too_long(sentence), ..Answer::default() }
@@ -61,7 +60,11 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
         }
         let readings = |sentence: &Sentence| match parser.as_ref().filter(|_| !is_tagged(sentence)) {
             Some(parser) => parser.readings(sentence),
-            None => sentence.tokens.iter().map(Reading::of_token).collect(),
+            None => {
+                let readings: Vec<_> = sentence.tokens.iter().map(Reading::of_token).collect();
+                let words = weights.tagger.words(sentence, &readings);
+                (readings, words)
+            }
         };
         input.answer(sentences, reader, out, |first, few| {
             (first..)

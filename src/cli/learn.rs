@@ -32,7 +32,7 @@ pub struct Arguments {
     /// How readily clustering keeps a constraint, from 0 (never) to 1
     #[arg(long, value_name = "0..1", default_value_t = LearnOptions::default().strictness, value_parser = share)]
     strictness: f64,
-    /// Passes that train the neural scorer; 0 is much faster and less accurate [default: by size]
+    /// Passes that train the neural scorer; 0 is much faster and less accurate [default: as many as help]
     #[arg(long, value_name = "N")]
     epochs: Option<usize>,
     /// Rank bracketed trees by their dependencies and rules alone, without scores for their phrases

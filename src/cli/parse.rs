@@ -171,6 +171,10 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
     if let Some(total) = job.total.and_then(|total| total.into_inner().ok()) {
         super::tell(format!("total: {} seconds={:.6}", figures(&total), start.elapsed().as_secs_f64()));
     }
+    drop(job.core);
+    drop(judge);
+    // Taking a large grammar apart takes as long as parsing a hundred sentences.
+    std::mem::forget(engine);
     Ok(())
 }
 

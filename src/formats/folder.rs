@@ -106,7 +106,7 @@ pub fn check_rules(grammar: &Compiled, path: &Path) -> Result<()> {
 }
 
 pub fn open_weights(folder: &Path) -> Result<Weights> {
-    weights::read(&stored_weights(folder)?, Place::file(&locate(folder, WEIGHTS)))
+    weights::read(stored_weights(folder)?, Place::file(&locate(folder, WEIGHTS)))
 }
 
 pub fn stored_weights(folder: &Path) -> Result<Vec<u8>> {

@@ -2,8 +2,11 @@
 
 mod syntax;
 
+use std::cell::RefCell;
+
 use ahash::AHashMap;
-use serde_json::{Map, Value as Json};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Map, Value as Json, json};
 
 pub use self::syntax::{parse, values};
 use super::bracket::{escape, unescape};
@@ -137,56 +140,83 @@ fn read_form(mut rest: &str) -> Option<(Sym, Frame)> {
 }
 
 pub fn write(fs: &Fs) -> Json {
-    Writer { fs, shared: fs.shared(), parents: fs.parents(), names: AHashMap::new() }.node(Fs::ROOT, true)
+    json!(Writer::new(fs, true))
 }
 
-struct Writer<'a> {
+/// An f-structure to be serialized.
+pub struct Writer<'a> {
     fs: &'a Fs,
+    /// Whether `$word` is written.
+    has_anchors: bool,
     shared: Vec<bool>,
     parents: Vec<Option<(NodeId, Sym)>>,
-    /// The shared nodes met so far, with their numbers.
-    names: AHashMap<NodeId, usize>,
+    /// The shared nodes met so far, in order.
+    names: RefCell<AHashMap<NodeId, usize>>,
 }
 
-impl Writer<'_> {
-    /// A shared structure is spelled out at its shallowest place, which is its `home`.
-    fn node(&mut self, node: NodeId, home: bool) -> Json {
-        let fs = self.fs;
+/// A shared structure is spelled out at its shallowest place, which is its home.
+struct Node<'a> {
+    writer: &'a Writer<'a>,
+    node: NodeId,
+    is_home: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(fs: &'a Fs, has_anchors: bool) -> Self {
+        Self { fs, has_anchors, shared: fs.shared(), parents: fs.parents(), names: RefCell::default() }
+    }
+}
+
+impl Serialize for Writer<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Node { writer: self, node: Fs::ROOT, is_home: true }.serialize(serializer)
+    }
+}
+
+impl Serialize for Node<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (&Self { writer, node, is_home }, fs) = (self, self.writer.fs);
         if let Some(atom) = fs.atom(node) {
-            return atom.as_str().into();
+            return serializer.serialize_str(atom.as_str());
         }
         if let Some(Pred { name, frame, .. }) = fs.form(node) {
-            let mut text = String::new();
+            let mut text = String::with_capacity(name.as_str().len());
             escape(name.as_str(), "()<>,", &mut text);
-            return format!("{text}{frame}").into();
+            return serializer.collect_str(&format_args!("{text}{frame}"));
         }
-        let mut object = Map::new();
-        if self.shared[node as usize] {
-            let next = self.names.len() + 1;
-            let name = *self.names.entry(node).or_insert(next);
-            object.insert(if home { "$id" } else { "$ref" }.to_owned(), name.into());
-            if !home {
-                return object.into();
+        let value = |&(attribute, to): &(Sym, NodeId)| Node {
+            writer,
+            node: to,
+            is_home: writer.parents[to as usize] == Some((node, attribute)),
+        };
+        let members = || fs.arcs(node).iter().filter(|arc| arc.0 == Sym::MEMBER).map(value);
+        let (is_set, is_shared) = (fs.value(node) == Value::Set, writer.shared[node as usize]);
+        if is_set && !is_shared && members().count() == fs.arcs(node).len() {
+            return serializer.collect_seq(members());
+        }
+        let mut object = serializer.serialize_map(None)?;
+        if is_shared {
+            let next = writer.names.borrow().len() + 1;
+            let name = *writer.names.borrow_mut().entry(node).or_insert(next);
+            object.serialize_entry(if is_home { "$id" } else { "$ref" }, &name)?;
+            if !is_home {
+                return object.end();
             }
         }
-        object.extend(fs.kind(node).map(|name| ("$type".to_owned(), name.as_str().into())));
-        let mut members = Vec::new();
-        for (attribute, to) in fs.arcs_for_reading(node) {
-            let json = self.node(to, self.parents[to as usize] == Some((node, attribute)));
-            match attribute {
-                Sym::MEMBER => members.push(json),
-                _ => drop(object.insert(attribute.to_string(), json)),
-            }
-            if let Some(Pred { word: word @ 1.., .. }) = fs.form(to).filter(|_| attribute == Sym::PRED) {
-                object.insert("$word".to_owned(), word.into());
+        if let Some(name) = fs.kind(node) {
+            object.serialize_entry("$type", name.as_str())?;
+        }
+        for arc @ &(attribute, to) in fs.arcs_for_reading(node).iter().filter(|arc| arc.0 != Sym::MEMBER) {
+            object.serialize_entry(attribute.as_str(), &value(arc))?;
+            if let Some(Pred { word: word @ 1.., .. }) =
+                fs.form(to).filter(|_| writer.has_anchors && attribute == Sym::PRED)
+            {
+                object.serialize_entry("$word", &word)?;
             }
         }
-        if fs.value(node) == Value::Set {
-            if object.is_empty() {
-                return members.into();
-            }
-            object.insert("$set".to_owned(), members.into());
+        if is_set {
+            object.serialize_entry("$set", &members().collect::<Vec<_>>())?;
         }
-        object.into()
+        object.end()
     }
 }

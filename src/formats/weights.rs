@@ -7,14 +7,16 @@
 //! | 4 | the CRC-32 of the rest |
 //! | … | [`File`], in bincode's standard encoding |
 //! | … | from version 2, the weights for generation |
-//! | … | from version 3, the settings of the search, and the categories whose spans the network scores |
+//! | … | from version 3, the settings of the search, the categories whose spans the network scores, and its shape |
 
-use bincode::{Decode, Encode};
+use std::sync::Arc;
+
+use bincode::{BorrowDecode, Decode, Encode};
 
 use crate::error::{Place, Result};
 use crate::fs::Sym;
 use crate::model::dependency::linear::Table;
-use crate::model::dependency::neural::Network;
+use crate::model::dependency::neural::{Gates, Network, Shape};
 use crate::model::dependency::{ArcModel, Classes, LabelModel};
 use crate::model::{
     Counts, Kind, MAX_ROLES, Order, Pruning, Rivalry, RuleFrequency, SearchSettings, Splitter, Structure,
@@ -28,27 +30,27 @@ const VERSION: u32 = 3;
 const LIMIT: usize = 1 << 30;
 
 /// Weights as two bytes each, little-endian, which load far faster than variable-length integers.
-type Packed = Vec<u8>;
+type Packed<'a> = &'a [u8];
 
 /// The stored form, kept apart from the working types so that those can change.
-#[derive(Encode, Decode)]
-struct File {
+#[derive(Encode, BorrowDecode)]
+struct File<'a> {
     /// Whether each role is a function, and its name if it has one.
     roles: Vec<(bool, Option<String>)>,
-    arcs: Packed,
-    labels: Packed,
+    arcs: Packed<'a>,
+    labels: Packed<'a>,
     /// The features that have embeddings, and the weights.
-    network: Option<(Vec<u64>, Packed)>,
+    network: Option<(Vec<u64>, Packed<'a>)>,
     tags: Vec<(String, Vec<(String, String)>)>,
     dictionary: Vec<(u64, Vec<u32>)>,
-    tagger: Packed,
+    tagger: Packed<'a>,
     rules: Vec<(u64, u32)>,
     /// Each role's bit in a valence, and whether it is a marker.
     kinds: Vec<(u32, bool)>,
-    structure: Packed,
+    structure: Packed<'a>,
     frames: Vec<(u64, Vec<(u64, u32)>)>,
     variants: Vec<(u64, Vec<(u64, u32)>)>,
-    splitter: Packed,
+    splitter: Packed<'a>,
     contractions: Vec<(String, Vec<String>)>,
     unspaced: bool,
 }
@@ -63,6 +65,8 @@ struct StoredSearch {
     prunes_markers: bool,
     needs_arc: bool,
     span_weight: f32,
+    direct_margin: Option<f32>,
+    doubt: f32,
 }
 
 #[derive(Encode, Decode)]
@@ -89,12 +93,22 @@ impl StoredSearch {
             prunes_markers: settings.prunes_markers,
             needs_arc: settings.needs_arc,
             span_weight: settings.span_weight,
+            direct_margin: settings.direct_margin,
+            doubt: settings.doubt,
         }
     }
 
     fn restore(self) -> Option<SearchSettings> {
         let Self {
-            rule_weight, heuristic_weight, headless_cost, prunes_markers, needs_arc, span_weight, ..
+            rule_weight,
+            heuristic_weight,
+            headless_cost,
+            prunes_markers,
+            needs_arc,
+            span_weight,
+            direct_margin,
+            doubt,
+            ..
         } = self;
         let pass = |&StoredPass { threshold, beam, rivalry }| Pruning {
             threshold,
@@ -102,13 +116,12 @@ impl StoredSearch {
             rivalry: rivalry.map(|(category_beam, rule_cost, lag)| Rivalry { category_beam, rule_cost, lag }),
         };
         let passes: Vec<_> = self.passes.iter().map(pass).collect();
-        let mut figures = passes.iter().map(|pass| pass.threshold).chain([
-            rule_weight,
-            heuristic_weight,
-            headless_cost,
-            span_weight,
-        ]);
-        let is_sound = !passes.is_empty() && figures.all(f32::is_finite);
+        let mut figures = passes
+            .iter()
+            .map(|pass| pass.threshold)
+            .chain([rule_weight, heuristic_weight, headless_cost, span_weight, doubt])
+            .chain(direct_margin);
+        let is_sound = !passes.is_empty() && figures.all(f32::is_finite) && doubt > 0.0;
         let rule_frequency =
             if self.against_all_rules { RuleFrequency::AgainstAll } else { RuleFrequency::AgainstCommonest };
         is_sound.then_some(SearchSettings {
@@ -120,17 +133,14 @@ impl StoredSearch {
             prunes_markers,
             needs_arc,
             span_weight,
+            direct_margin,
+            doubt,
         })
     }
 }
 
-fn pack(weights: &[i16]) -> Packed {
-    weights.iter().flat_map(|weight| weight.to_le_bytes()).collect()
-}
-
-fn unpack(bytes: &[u8]) -> Vec<i16> {
-    bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
-}
+/// The widths of a network's layers, whether it predicts tags, and whether it has forget gates.
+type StoredShape = ([usize; 3], bool, bool);
 
 pub fn write(weights: &Weights) -> Vec<u8> {
     let role = |role: &Role| match *role {
@@ -141,36 +151,39 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     let tag = |(tag, features): &(Sym, Vec<(Sym, Sym)>)| {
         (tag.to_string(), features.iter().map(|f| (f.0.to_string(), f.1.to_string())).collect())
     };
+    let (network, mut dictionary) =
+        (weights.network.as_ref().map(Network::stored), Vec::from_iter(weights.tagger.dictionary.clone()));
+    dictionary.sort_unstable();
     let file = File {
         roles: weights.roles.iter().map(role).collect(),
-        arcs: pack(weights.arcs.0.weights()),
-        labels: pack(weights.labels.table.weights()),
-        network: weights
-            .network
-            .as_ref()
-            .map(Network::stored)
-            .map(|(features, weights)| (features, pack(&weights))),
+        arcs: weights.arcs.0.bytes(),
+        labels: weights.labels.table.bytes(),
+        network: network.as_ref().map(|(features, weights)| (features.clone(), weights.as_flattened())),
         tags: weights.tagger.tags.iter().map(tag).collect(),
-        dictionary: weights.tagger.dictionary.clone().into_iter().collect(),
-        tagger: pack(weights.tagger.table.weights()),
+        dictionary,
+        tagger: weights.tagger.table.bytes(),
         rules: weights.rules.clone().into_iter().collect(),
         kinds: weights.structure.kinds.iter().map(|kind| (kind.bit, kind.marks)).collect(),
-        structure: pack(weights.structure.table.weights()),
+        structure: weights.structure.table.bytes(),
         frames: weights.structure.frames.0.clone().into_iter().collect(),
         variants: weights.structure.variants.0.clone().into_iter().collect(),
-        splitter: pack(weights.splitter.table.weights()),
+        splitter: weights.splitter.table.bytes(),
         contractions: weights.splitter.contractions.clone().into_iter().collect(),
         unspaced: weights.splitter.unspaced,
     };
-    let order = weights.order.as_ref().map(|order| pack(order.0.weights()));
+    let order = weights.order.as_ref().map(|order| order.0.bytes());
     let search = weights.search.as_ref().map(StoredSearch::new);
     let categories: Vec<_> = weights.categories.iter().map(Sym::to_string).collect();
-    let body = bincode::encode_to_vec((file, order, (search, categories)), bincode::config::standard())
-        .expect("encoding to memory cannot fail");
+    let shape: Option<StoredShape> = (weights.network.as_ref().map(|network| network.shape))
+        .map(|shape| ([shape.hidden, shape.arc, shape.label], shape.tags, shape.gates == Gates::Separate));
+    let body =
+        bincode::encode_to_vec((file, order, (search, categories, shape)), bincode::config::standard())
+            .expect("encoding to memory cannot fail");
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
 
-pub fn read(bytes: &[u8], place: Place) -> Result<Weights> {
+pub fn read(bytes: Vec<u8>, place: Place) -> Result<Weights> {
+    let bytes = Arc::new(bytes);
     let damaged = |cause: &str| {
         place
             .error(format!("the model file is damaged: {cause}"))
@@ -191,25 +204,29 @@ pub fn read(bytes: &[u8], place: Place) -> Result<Weights> {
     }
     let config = bincode::config::standard().with_limit::<LIMIT>();
     let decoded = match version {
-        1 => bincode::decode_from_slice(body, config)
+        1 => bincode::borrow_decode_from_slice(body, config)
             .map(|(file, size)| ((file, None, Default::default()), size)),
-        2 => bincode::decode_from_slice(body, config)
+        2 => bincode::borrow_decode_from_slice(body, config)
             .map(|((file, order), size)| ((file, order, Default::default()), size)),
-        _ => bincode::decode_from_slice(body, config),
+        _ => bincode::borrow_decode_from_slice(body, config),
     };
-    let ((file, order, (search, categories)), size) = decoded.map_err(|error| damaged(&error.to_string()))?;
+    let ((file, order, later), size) = decoded.map_err(|error| damaged(&error.to_string()))?;
     if size < body.len() {
         return Err(damaged("it is longer than its version allows"));
     }
-    restore(file, order, search, categories).ok_or_else(|| damaged("its parts do not fit together"))
+    restore(&bytes, file, order, later).ok_or_else(|| damaged("its parts do not fit together"))
 }
 
 fn restore(
+    bytes: &Arc<Vec<u8>>,
     file: File,
     order: Option<Packed>,
-    search: Option<StoredSearch>,
-    categories: Vec<String>,
+    (search, categories, shape): (Option<StoredSearch>, Vec<String>, Option<StoredShape>),
 ) -> Option<Weights> {
+    let table = |part: Packed| {
+        let start = part.as_ptr().addr() - bytes.as_ptr().addr();
+        Table::new(bytes.clone(), start..start + part.len())
+    };
     let role = |(function, name): (bool, Option<String>)| match (function, name.as_deref().map(Sym::new)) {
         (true, name) => name.map_or(Role::Root, Role::Function),
         (false, name) => Role::CoHead(name),
@@ -221,34 +238,45 @@ fn restore(
     let tag = |(tag, features): (String, Vec<(String, String)>)| {
         (Sym::new(&tag), features.iter().map(|f| (Sym::new(&f.0), Sym::new(&f.1))).collect())
     };
-    let classes = Classes { labels: roles.len(), categories: categories.len() };
+    let tagger = Tagger::new(
+        file.tags.into_iter().map(tag).collect(),
+        file.dictionary.into_iter().collect(),
+        table(file.tagger)?,
+    )?;
+    let classes = Classes { labels: roles.len(), categories: categories.len(), tags: tagger.parts.clone() };
+    let shape = shape.map(|([hidden, arc, label], tags, forgets)| Shape {
+        gates: if forgets { Gates::Separate } else { Gates::Coupled },
+        hidden,
+        arc,
+        label,
+        tags,
+    });
     Some(Weights {
         categories: categories.iter().map(|name| Sym::new(name)).collect(),
-        arcs: ArcModel(Table::new(unpack(&file.arcs))?),
-        labels: LabelModel { table: Table::new(unpack(&file.labels))?, classes: roles.len() },
+        arcs: ArcModel(table(file.arcs)?),
+        labels: LabelModel { table: table(file.labels)?, classes: roles.len() },
         network: match file.network {
-            Some((features, weights)) => Some(Network::restore(classes, &features, &unpack(&weights))?),
+            Some((features, weights)) => Some(match shape {
+                Some(shape) => Network::restore(shape, classes, &features, weights.as_chunks().0)?,
+                None => Network::restore_first(classes, &features, weights.as_chunks().0)?,
+            }),
             None => None,
         },
-        tagger: Tagger::new(
-            file.tags.into_iter().map(tag).collect(),
-            file.dictionary.into_iter().collect(),
-            Table::new(unpack(&file.tagger))?,
-        )?,
+        tagger,
         rules: file.rules.into_iter().collect(),
         structure: Structure {
             kinds: file.kinds.into_iter().map(|(bit, marks)| Kind { bit, marks }).collect(),
-            table: Table::new(unpack(&file.structure))?,
+            table: table(file.structure)?,
             frames: Counts(file.frames.into_iter().collect()),
             variants: Counts(file.variants.into_iter().collect()),
         },
         splitter: Splitter {
-            table: Table::new(unpack(&file.splitter))?,
+            table: table(file.splitter)?,
             contractions: file.contractions.into_iter().collect(),
             unspaced: file.unspaced,
         },
         order: match order {
-            Some(weights) => Some(Order(Table::new(unpack(&weights))?)),
+            Some(weights) => Some(Order(table(weights)?)),
             None => None,
         },
         search: match search {
@@ -269,7 +297,7 @@ mod tests {
     const VERSION_2: &[u8] = include_bytes!("../../tests/data/df34099/model/model.bin");
 
     fn opened(bytes: &[u8]) -> Weights {
-        read(bytes, Place::default()).unwrap()
+        read(bytes.to_vec(), Place::default()).unwrap()
     }
 
     fn released_grammar() -> Compiled {
@@ -289,9 +317,10 @@ mod tests {
     #[test]
     fn version_1_opens_without_weights_for_generation_and_parses_alike() {
         let weights = Weights { order: None, ..opened(VERSION_2) };
-        // Version 1 ends before the three bytes that say that there are no such weights, settings or categories.
-        let whole = write(&weights);
-        let body = &whole[16..whole.len() - 3];
+        // Version 1 ends before the weights for generation.
+        let (_, size): (File, _) =
+            bincode::borrow_decode_from_slice(&VERSION_2[16..], bincode::config::standard()).unwrap();
+        let body = &VERSION_2[16..][..size];
         let old = [&MAGIC[..], &1_u32.to_le_bytes(), &crc32fast::hash(body).to_le_bytes(), body].concat();
         assert!(opened(&old) == weights);
         assert_eq!(parses(opened(&old)), parses(opened(VERSION_2)));

@@ -1,5 +1,6 @@
 //! Interned strings.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::sync::{LazyLock, RwLock};
@@ -31,6 +32,11 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
     ids: RwLock::new(RESERVED.into_iter().zip(0..).collect()),
 });
 
+thread_local! {
+    /// The symbols that this thread asked for last, which need no lock.
+    static RECENT: [Cell<(&'static str, Sym)>; 1024] = const { [const { Cell::new((RESERVED[0], Sym::PRED)) }; 1024] };
+}
+
 impl Sym {
     pub const PRED: Self = Self(0);
     /// The name of a semantic form.
@@ -41,6 +47,19 @@ impl Sym {
     pub const EMPTY: Self = Self(3);
 
     pub fn new(text: &str) -> Self {
+        let slot =
+            text.bytes().fold(text.len(), |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+        RECENT.with(|recent| {
+            let slot = &recent[slot % recent.len()];
+            if slot.get().0 != text {
+                let symbol = Self::intern(text);
+                slot.set((symbol.as_str(), symbol));
+            }
+            slot.get().1
+        })
+    }
+
+    fn intern(text: &str) -> Self {
         if let Some(&id) = TABLE.ids.read().expect("interning does not panic").get(text) {
             return Self(id);
         }

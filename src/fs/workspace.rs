@@ -49,6 +49,10 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    pub fn with_capacity(nodes: usize) -> Self {
+        Self { cells: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes), ..Self::default() }
+    }
+
     pub fn with_types(types: Option<Arc<Hierarchy>>) -> Self {
         Self { types, ..Self::default() }
     }

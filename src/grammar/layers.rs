@@ -106,7 +106,11 @@ pub fn periphery(grammar: &Grammar) -> Option<Grammar> {
         } else {
             plain(entry.category)
         },
-        schemata: unmarked(&entry.schemata, &mark),
+        schemata: match entry.schemata.iter().any(|schema| matches!(schema, Schema::Any(_) | Schema::Mark(_)))
+        {
+            true => unmarked(&entry.schemata, &mark).into(),
+            false => entry.schemata.clone(),
+        },
         ..*entry
     };
     let entries = grammar.entries.iter().filter(|entry| !is_ending(entry.word)).map(entry).collect();

@@ -90,6 +90,8 @@ pub struct Lexicon {
     /// For each predicate, the [`function_set`] of each of its frames.
     frames: AHashMap<Sym, Vec<u64>>,
     spellings: OnceLock<spellings::Spellings>,
+    /// The sum of the entries' counts.
+    pub tokens: f32,
     /// Only a deep grammar has any.
     pub controls: Controls,
     is_deep: bool,
@@ -124,6 +126,12 @@ impl Lexeme {
 
     pub fn is_open(&self) -> bool {
         self.description.fs.pred(Fs::ROOT).is_some_and(|pred| pred.frame == Frame::OPEN)
+    }
+
+    /// Whether it says nothing but features and a PRED.
+    pub fn is_bare(&self) -> bool {
+        let Description { fs, tests, marks, .. } = &self.description;
+        tests.is_empty() && marks.is_empty() && fs.arcs(Fs::ROOT).iter().all(|arc| !fs.is_complex(arc.1))
     }
 
     pub fn with_stem(&self, word: &str) -> Self {
@@ -204,6 +212,7 @@ impl Lexicon {
                 this.shapes.push((lexemes.collect(), 0));
             }
             this.shapes[shape].1 += 1;
+            this.tokens += count;
             this.words.entry(entry.word.as_str()).or_default().entries.push(Listing {
                 shape,
                 name,

@@ -1,12 +1,14 @@
 //! The weights, tied to the rules of the grammar as it is now.
 
+use std::sync::OnceLock;
+
 use ahash::{AHashMap, AHashSet};
 
 use super::settings::{RuleFrequency, SearchSettings};
 use crate::fs::Sym;
 use crate::grammar::layers::plain;
 use crate::grammar::{Annotation, Compiled, Openings, Outward, SlotId};
-use crate::model::Weights;
+use crate::model::{Steps, Weights};
 use crate::treebank::Role;
 
 /// What the ranker needs to know of an annotation.
@@ -39,6 +41,7 @@ pub struct Ranker {
     pub lifts: bool,
     /// The number that the span scorer has for each category of the grammar that it knows.
     span_classes: AHashMap<Sym, usize>,
+    steps: OnceLock<Steps>,
 }
 
 impl Ranker {
@@ -60,10 +63,16 @@ impl Ranker {
             families: families(grammar, &counts),
             lifts: places.iter().any(|place| place.distant),
             places,
+            steps: OnceLock::new(),
             annotations: grammar.automaton.slots.iter().map(|slot| slot.annotation).collect(),
             settings,
             weights,
         }
+    }
+
+    /// `grammar` is the one that the ranker was made for.
+    pub fn steps(&self, grammar: &Compiled) -> &Steps {
+        self.steps.get_or_init(|| Steps::new(grammar, self))
     }
 
     pub fn span_class(&self, category: Sym) -> Option<usize> {

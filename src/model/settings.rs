@@ -23,6 +23,10 @@ pub struct SearchSettings {
     pub needs_arc: bool,
     /// The weight of the span scorer's costs.
     pub span_weight: f32,
+    /// By how much the likeliest head and label of every word must lead, for that tree to be derived without a chart.
+    pub direct_margin: Option<f32>,
+    /// The linear models are asked only about heads and labels that the network puts within this of its best.
+    pub doubt: f32,
 }
 
 /// What a rule's count is divided by. Its cost is the negative logarithm of the result.
@@ -59,6 +63,9 @@ pub struct Rivalry {
 /// The thresholds and the beams that both kinds of tree start from.
 const PASSES: [(f32, u32); 3] = [(1.5, 6), (5.0, 10), (12.0, 16)];
 
+/// With so many words, the network leaves the linear and the structural models little to add.
+const LARGE: usize = 100_000;
+
 impl SearchSettings {
     /// The settings for the trees that a model was trained on. `counts` has how often those use each
     /// rule, by its key; a rule that they do not use has no say.
@@ -90,7 +97,24 @@ impl SearchSettings {
             prunes_markers: false,
             needs_arc: true,
             span_weight: 0.0,
+            direct_margin: None,
+            doubt: f32::MAX,
         }
+    }
+
+    /// Whether the likeliest tree is trusted so far that the chart only mends it where the grammar refuses it.
+    pub fn is_brief(&self) -> bool {
+        self.direct_margin == Some(0.0)
+    }
+
+    /// The same for a network that has been trained on so many words.
+    pub fn with_network(self, words: usize) -> Self {
+        let (margin, doubt) =
+            if words >= LARGE { (0.0, 3.0) } else { (self.passes[0].threshold, self.doubt) };
+        let has_plain_trees = self.needs_arc
+            && self.rule_frequency == RuleFrequency::AgainstCommonest
+            && self.span_weight == 0.0;
+        Self { direct_margin: has_plain_trees.then_some(margin), doubt, ..self }
     }
 
     /// The same for a network that scores spans, if it does. That knows more of a tree's shape than the rules'
@@ -126,6 +150,8 @@ impl SearchSettings {
             prunes_markers: true,
             span_weight: 0.0,
             needs_arc: true,
+            direct_margin: None,
+            doubt: f32::MAX,
         }
     }
 }

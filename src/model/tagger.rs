@@ -1,70 +1,47 @@
-//! A greedy log-linear tagger for part of speech and features.
-//!
-//! A tag's score is the sum of scores for its parts, so a rare combination of common features is
-//! still within reach.
+//! A greedy log-linear tagger for part of speech and features. A network that predicts tags starts from its guesses.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use ahash::AHashMap;
+use rayon::prelude::*;
 
-use crate::fs::{Sym, mix, stable_hash};
-use crate::model::dependency::Word;
-use crate::model::dependency::linear::{
-    MAX_CLASSES, Table, Trainer, Weights, best, hashed, schedule, softmax,
-};
+use crate::fs::{mix, stable_hash};
+use crate::model::dependency::linear::{Table, Trainer, Weights, best, hashed, schedule, softmax};
+use crate::model::dependency::{Parts, Tag, Word};
 use crate::treebank::spelling::{is_apostrophe, plain, visible};
-use crate::treebank::{Pair, Reading};
+use crate::treebank::{Reading, Sentence, Token};
 
-/// How many of the commonest tags have weights of their own, beside those of their parts.
-const WHOLE_TAGS: usize = 96;
-
-/// A part of speech with its features.
-pub type Tag = (Sym, Vec<(Sym, Sym)>);
+/// The parts that a small and a large treebank are cut into, each of which is tagged by what the others teach.
+const FOLDS: usize = 6;
+const LARGE_FOLDS: usize = 3;
+/// The weights of this tagger and of the network, where both have an opinion.
+const OWN_WEIGHT: f32 = 0.4;
+const NETWORK_WEIGHT: f32 = 0.7;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tagger {
     /// Commonest first.
     pub tags: Vec<Tag>,
     /// The tags that each word, in lower case, was seen with.
-    pub dictionary: BTreeMap<u64, Vec<u32>>,
+    pub dictionary: Dictionary,
     pub table: Table,
-    parts: Parts,
+    pub parts: Parts,
 }
 
-/// For each tag, the classes whose scores add up to its own. The first is its part of speech.
-#[derive(Clone, Debug, PartialEq)]
-struct Parts {
-    of: Vec<Vec<usize>>,
-    classes: usize,
-}
+pub type Dictionary = AHashMap<u64, Vec<u32>>;
 
-impl Parts {
-    fn new(tags: &[Tag]) -> Self {
-        // Class 0 is for the tags that the dictionary has for the word.
-        let mut classes: AHashMap<(usize, Sym, Option<Sym>), usize> = AHashMap::new();
-        let mut class = |key| {
-            let next = (classes.len() + 1).min(MAX_CLASSES - 1);
-            *classes.entry(key).or_insert(next)
-        };
-        let parts = |(index, (tag, features)): (usize, &Tag)| {
-            let features = features.iter().map(|&(name, value)| (0, name, Some(value)));
-            let whole = (index < WHOLE_TAGS).then_some((index + 1, *tag, None));
-            std::iter::once((0, *tag, None)).chain(features).chain(whole).map(&mut class).collect()
-        };
-        let of = tags.iter().enumerate().map(parts).collect();
-        Self { of, classes: (classes.len() + 1).min(MAX_CLASSES) }
-    }
+/// A sentence's forms, and the numbers of their tags.
+pub type Tagged<'a> = (Vec<&'a str>, Vec<u32>);
 
-    fn probabilities(&self, weights: &impl Weights, features: &[u64], seen: &[u32]) -> Vec<f32> {
-        let mut classes = vec![0.0; self.classes];
-        weights.add_scores(features, &mut classes);
-        let mut scores: Vec<f32> =
-            self.of.iter().map(|parts| parts.iter().map(|&part| classes[part]).sum()).collect();
-        seen.iter().for_each(|&tag| scores[tag as usize] += classes[0]);
-        softmax(&mut scores);
-        scores
-    }
+/// The weights of class 0 count for the tags that the dictionary has for the word.
+fn probabilities(parts: &Parts, weights: &impl Weights, features: &[u64], seen: &[u32]) -> Vec<f32> {
+    let mut classes = vec![0.0; parts.classes];
+    weights.add_scores(features, &mut classes);
+    let mut scores = parts.scores(&classes);
+    seen.iter().for_each(|&tag| scores[tag as usize] += classes[0]);
+    softmax(&mut scores);
+    scores
 }
 
 /// A word with what the dictionary knows of it.
@@ -80,7 +57,7 @@ struct Spelled<'a> {
 fn spell<'a>(
     form: &str,
     tags: &[Tag],
-    dictionary: &'a BTreeMap<u64, Vec<u32>>,
+    dictionary: &'a Dictionary,
     hide: impl FnOnce(u64) -> bool,
 ) -> Spelled<'a> {
     let word = Word::spelled(form);
@@ -148,26 +125,30 @@ fn features(words: &[Spelled], history: &[(u64, u64)]) -> Vec<u64> {
 
 impl Tagger {
     /// A tagger from its stored parts, if they fit together.
-    pub fn new(tags: Vec<Tag>, dictionary: BTreeMap<u64, Vec<u32>>, table: Table) -> Option<Self> {
+    pub fn new(tags: Vec<Tag>, dictionary: Dictionary, table: Table) -> Option<Self> {
         let sound = !tags.is_empty() && dictionary.values().flatten().all(|&tag| (tag as usize) < tags.len());
         sound.then(|| Self { parts: Parts::new(&tags), tags, dictionary, table })
     }
 
-    /// Also returns the tags that it gave each sentence while still learning, which are about as wrong
-    /// as those that it will give new text.
-    pub fn train(pairs: &[&Pair], readings: &[Vec<Reading>]) -> (Self, Vec<Vec<usize>>) {
+    /// The tags of a treebank, commonest first, and each word's number among them.
+    pub fn number(readings: &[Vec<Reading>]) -> (Vec<Tag>, Vec<Vec<u32>>) {
         let mut counts: BTreeMap<Tag, usize> = BTreeMap::new();
         readings.iter().flatten().for_each(|r| *counts.entry((r.tag, r.features.clone())).or_default() += 1);
         let mut tags: Vec<_> = counts.keys().cloned().collect();
         tags.sort_by_key(|tag| std::cmp::Reverse(counts[tag]));
         let numbers: AHashMap<_, _> =
             tags.iter().zip(0..).map(|((tag, features), n)| ((*tag, features), n)).collect();
-        let gold: Vec<Vec<u32>> =
+        let gold =
             readings.iter().map(|r| r.iter().map(|r| numbers[&(r.tag, &r.features)]).collect()).collect();
-        let (mut dictionary, mut frequency) = (BTreeMap::<u64, Vec<u32>>::new(), AHashMap::<u64, u32>::new());
+        (tags, gold)
+    }
+
+    /// Makes at most so many `passes`.
+    pub fn train(tags: &[Tag], sentences: &[&Tagged], passes: usize) -> Self {
+        let (mut dictionary, mut frequency) = (Dictionary::new(), AHashMap::<u64, u32>::new());
         let mut together: AHashMap<(u64, u32), u32> = AHashMap::new();
-        for (form, &tag) in pairs.iter().flat_map(|pair| pair.forms()).zip(gold.iter().flatten()) {
-            let form = Word::spelled(form).form;
+        for (form, &tag) in sentences.iter().flat_map(|(forms, gold)| forms.iter().zip(gold)) {
+            let form = stable_hash(&form.to_lowercase());
             *frequency.entry(form).or_default() += 1;
             let count = together.entry((form, tag)).or_default();
             *count += 1;
@@ -176,29 +157,26 @@ impl Tagger {
             }
         }
 
-        let (parts, size) = (Parts::new(&tags), gold.iter().map(Vec::len).sum::<usize>());
+        let (parts, size) = (Parts::new(tags), sentences.iter().map(|(forms, _)| forms.len()).sum::<usize>());
         let (mut trainer, mut random) = (Trainer::new(size * 64, 21, 0.1), fastrand::Rng::with_seed(3));
-        let mut guesses = vec![Vec::new(); pairs.len()];
-        for (step, index) in schedule(pairs.len(), size, &mut random).into_iter().enumerate() {
+        let order = schedule(sentences.len(), size, &mut random).into_iter();
+        for (forms, gold) in order.take(passes.saturating_mul(sentences.len())).map(|index| sentences[index])
+        {
             // Rare words stand in for the unknown ones.
             let mut hide = |form| random.f32() * (frequency[&form] as f32).powi(2) < 0.8;
-            let words: Vec<_> =
-                pairs[index].forms().map(|form| spell(form, &tags, &dictionary, &mut hide)).collect();
+            let words: Vec<_> = forms.iter().map(|form| spell(form, tags, &dictionary, &mut hide)).collect();
             let mut history = Vec::new();
-            for (word, &gold) in words.iter().zip(&gold[index]) {
+            for (word, &gold) in words.iter().zip(gold) {
                 // A tag that only this occurrence has would not be in the dictionary for a new text.
                 let alone = together.get(&(word.word.form, gold)) == Some(&1) && word.seen.len() > 1;
                 let seen: Vec<_> = word.seen.iter().copied().filter(|&tag| !alone || tag != gold).collect();
                 let features = features(&words, &history);
-                let mut errors = parts.probabilities(&trainer, &features, &seen);
+                let mut errors = probabilities(&parts, &trainer, &features, &seen);
                 let guess = best(&errors);
-                guesses[index].extend((step / pairs.len() == 1).then_some(guess));
                 errors[gold as usize] -= 1.0;
                 let mut gradients = vec![0.0; parts.classes];
                 gradients[0] = seen.iter().map(|&tag| errors[tag as usize]).sum();
-                for (tag, &error) in errors.iter().enumerate().filter(|error| error.1.abs() > 1e-4) {
-                    parts.of[tag].iter().for_each(|&part| gradients[part] += error);
-                }
+                parts.spread(&errors, &mut gradients);
                 gradients
                     .into_iter()
                     .enumerate()
@@ -206,7 +184,61 @@ impl Tagger {
                 history.push((guess as u64 + 1, parts.of[guess][0] as u64));
             }
         }
-        (Self { tags, dictionary, table: trainer.finish(), parts }, guesses)
+        Self { tags: tags.to_vec(), dictionary, table: trainer.finish(), parts }
+    }
+
+    /// Each sentence with the guesses of a tagger that has not seen it, which are about as wrong as those for new text.
+    pub fn jackknife(tags: &[Tag], sentences: &[Tagged]) -> Vec<Vec<Word>> {
+        let size: usize = sentences.iter().map(|(forms, _)| forms.len()).sum();
+        let (folds, passes) = if size > 40_000 { (LARGE_FOLDS, 1) } else { (FOLDS, 4) };
+        // A fold is in one piece, since the sentences of one text share their rare words.
+        let length = sentences.len().div_ceil(folds).max(1);
+        let guess = |(fold, own): (usize, &[Tagged])| {
+            let others = sentences.iter().enumerate().filter(|(number, _)| number / length != fold);
+            let tagger = Self::train(tags, &Vec::from_iter(others.map(|(_, sentence)| sentence)), passes);
+            let words = |(forms, _): &Tagged| {
+                let guesses = forms.iter().zip(tagger.tag(forms.iter().copied()));
+                guesses.map(|(form, probabilities)| Word::guessed(form, tags, &probabilities)).collect()
+            };
+            own.iter().map(words).collect::<Vec<_>>()
+        };
+        sentences.par_chunks(length).enumerate().flat_map_iter(guess).collect()
+    }
+
+    /// Mixes into a word's `probabilities` the logarithms of those that the network gives.
+    pub fn revise(probabilities: &mut [f32], network: &[f32]) {
+        for (own, network) in probabilities.iter_mut().zip(network) {
+            let logarithm = if *own > 1e-6 { own.ln() } else { 1e-6_f32.ln() };
+            *own = OWN_WEIGHT * logarithm + NETWORK_WEIGHT * network;
+        }
+        softmax(probabilities);
+    }
+
+    fn word(&self, token: &Token, reading: &Reading) -> Word {
+        let predicted = token.upos == "_" && token.reading.is_none();
+        Word {
+            predicted,
+            ..Word::new(&self.spelling(&token.form), reading, if predicted { "_" } else { &token.xpos })
+        }
+    }
+
+    /// The words of a sentence to be parsed, spelled as the models know them.
+    pub fn words(&self, sentence: &Sentence, readings: &[Reading]) -> Vec<Word> {
+        sentence.tokens.iter().zip(readings).map(|(token, reading)| self.word(token, reading)).collect()
+    }
+
+    /// The same where some have no reading yet, but only the `probabilities` of their tags.
+    pub fn guessed_words(
+        &self,
+        sentence: &Sentence,
+        given: &[Option<Reading>],
+        probabilities: &[Vec<f32>],
+    ) -> Vec<Word> {
+        let word = |((token, given), probabilities): ((&Token, &Option<Reading>), &Vec<f32>)| match given {
+            Some(reading) => self.word(token, reading),
+            None => Word::guessed(&self.spelling(&token.form), &self.tags, probabilities),
+        };
+        sentence.tokens.iter().zip(given).zip(probabilities).map(word).collect()
     }
 
     /// The typographic variant of `typed` that the models know best. A mark that they know stays as it is,
@@ -233,7 +265,8 @@ impl Tagger {
             forms.map(|form| spell(&self.spelling(form), &self.tags, &self.dictionary, |_| false)).collect();
         let mut history = Vec::new();
         let tag = |word: &Spelled| {
-            let probabilities = self.parts.probabilities(&self.table, &features(&words, &history), word.seen);
+            let probabilities =
+                probabilities(&self.parts, &self.table, &features(&words, &history), word.seen);
             let guess = best(&probabilities);
             history.push((guess as u64 + 1, self.parts.of[guess][0] as u64));
             probabilities

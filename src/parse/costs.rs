@@ -27,7 +27,7 @@ use crate::treebank::Role;
 const STRUCTURE_WEIGHT: f32 = 0.2;
 const FRAME_WEIGHT: f32 = 0.2;
 const COORDINATION_WEIGHT: f32 = 0.5;
-const VARIANT_WEIGHT: f32 = 0.1;
+pub const VARIANT_WEIGHT: f32 = 0.1;
 
 /// The cost of a role that training never saw, such as one that an edit added.
 const UNSEEN_ROLE: f32 = 3.0;
@@ -133,7 +133,7 @@ impl<'a> Costs<'a> {
     /// Whether `dependent` may be attached to `head` in an edge over `span`.
     fn is_likely(&self, span: Range<usize>, head: Head, dependent: Head) -> bool {
         head.governs()
-            && self.arc_costs.max_marginals.arc(head.word(), dependent.word()) <= self.threshold()
+            && self.arc_costs.max_marginals().arc(head.word(), dependent.word()) <= self.threshold()
             && self.outside(span, Some(head)).is_finite()
     }
 
@@ -219,7 +219,7 @@ impl<'a> Costs<'a> {
     /// The cheapest label for a daughter of `head` and its cost, unless that is pruned.
     fn label(&self, head: usize, place: &Place, dependent: Head) -> Option<(Option<u16>, f32)> {
         let (arc_costs, word) = (self.arc_costs, dependent.word());
-        let slack = self.threshold() - arc_costs.max_marginals.arc(head, word);
+        let slack = self.threshold() - arc_costs.max_marginals().arc(head, word);
         if slack < 0.0 {
             return None;
         }
@@ -283,7 +283,7 @@ impl<'a> Costs<'a> {
 
     /// A lower bound from the best projective trees, which a pruned pass raises for each word.
     fn outside_arcs(&self, span: Range<usize>, head: Option<Head>) -> f32 {
-        let (max_marginals, settings) = (&self.arc_costs.max_marginals, &self.ranker.settings);
+        let (max_marginals, settings) = (self.arc_costs.max_marginals(), &self.ranker.settings);
         let is_bounded =
             |head: &Head| head.kind == Kind::Predicate || span.len() == 1 || settings.prunes_markers;
         let Some(head) = head.filter(is_bounded) else { return 0.0 };

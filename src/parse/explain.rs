@@ -11,7 +11,6 @@ use super::{Outcome, Parse, ParseOptions, Parser, Status, Unpacker};
 use crate::chart::settings::Stats;
 use crate::chart::{Depth, Ranking};
 use crate::model::ArcCosts;
-use crate::model::dependency::Word;
 use crate::solve::Rigor;
 use crate::treebank::Sentence;
 
@@ -33,8 +32,7 @@ impl Parser {
             self.look_up(sentence, false).choices.into_iter().filter(|choice| !listed.contains(&choice.word)),
         );
         looked_up.choices.sort_by_key(|choice| choice.word);
-        let (ranker, words) =
-            (self.ranker_for(sentence), Word::of_sentence(sentence, &looked_up.readings, self.tagger()));
+        let (ranker, words) = (self.ranker_for(sentence), self.readings(sentence).1);
         let arc_costs = ranker.map(|ranker| {
             let encoded = ranker.weights.network.as_ref().and_then(|network| network.encode(&[&words]).pop());
             ArcCosts::new(&ranker.weights, &words, encoded, ranker.lifts)

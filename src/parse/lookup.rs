@@ -5,7 +5,7 @@
 //! guessed entries, and a learned model also leaves frames open and follows the tags.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{OnceLock, RwLock};
 
 use ahash::AHashMap;
 
@@ -32,6 +32,15 @@ pub struct Choice<'g> {
     pub guessed: bool,
 }
 
+type Features = Vec<(Sym, Sym)>;
+
+/// What is known of a sentence's tags.
+pub struct Tagging {
+    pub given: Vec<Option<Reading>>,
+    /// For each word, the probability of each of the tagger's tags. Absent without a tagger, or the need of one.
+    pub probabilities: Option<Vec<Vec<f32>>>,
+}
+
 pub struct Lookup {
     /// For each tag, whether it has entries with a PRED, and its kinds of co-head with their categories.
     roles: AHashMap<Sym, (bool, Vec<[Sym; 2]>)>,
@@ -40,6 +49,8 @@ pub struct Lookup {
     /// Whether the tags are those of Universal Dependencies.
     universal: bool,
     guesser: OnceLock<Guesser>,
+    /// The features that each FEATS column has come to under each UPOS.
+    features: RwLock<AHashMap<[Sym; 2], Features>>,
 }
 
 /// One word being looked up.
@@ -97,7 +108,13 @@ impl Lookup {
             markers.dedup();
         }
         let universal = roles.keys().all(|tag| labels::universal_tag(tag.as_str()) == Some(tag.as_str()));
-        Self { roles, universal, flat: nested * 50 <= grammar.source.entries.len(), guesser: OnceLock::new() }
+        Self {
+            roles,
+            universal,
+            flat: nested * 50 <= grammar.source.entries.len(),
+            guesser: OnceLock::new(),
+            features: RwLock::default(),
+        }
     }
 
     fn guesser(&self, grammar: &Compiled) -> &Guesser {
@@ -116,11 +133,38 @@ impl Lookup {
         if self.universal && token.upos == "_" { Reading { tag: Sym::new("X"), ..reading } } else { reading }
     }
 
+    fn columns(&self, token: &Token) -> Reading {
+        let key = [&token.upos, &token.feats].map(|column| Sym::new(column));
+        if let Some(features) = self.features.read().ok().and_then(|known| known.get(&key).cloned()) {
+            let lemma = Sym::new(if token.lemma == "_" { &token.form } else { &token.lemma });
+            return Reading { lemma, tag: key[0], features };
+        }
+        let reading = Reading::of_token(token);
+        if let Ok(mut known) = self.features.write() {
+            known.insert(key, reading.features.clone());
+        }
+        reading
+    }
+
     /// The reading in the token's columns, if it has a tag that the lexicon uses.
     fn given(&self, token: &Token, own_tags: bool) -> Option<Reading> {
         let tag = if own_tags { &token.xpos } else { &token.upos };
-        let columns = || (tag != "_").then(|| Reading { tag: self.tag(tag), ..Reading::of_token(token) });
+        let columns = || (tag != "_").then(|| Reading { tag: self.tag(tag), ..self.columns(token) });
         token.reading.clone().or_else(columns).filter(|r| self.roles.contains_key(&r.tag))
+    }
+
+    /// The reading that each word has been given, if any.
+    pub fn given_readings(&self, sentence: &Sentence) -> Vec<Option<Reading>> {
+        if sentence.is_too_long() {
+            return vec![None; sentence.tokens.len()];
+        }
+        // A grammar learned from bracketed trees has the treebank's own tags, which stand in XPOS.
+        let usable = |column: fn(&Token) -> &str| {
+            sentence.tokens.iter().filter(|token| self.roles.contains_key(&Sym::new(column(token)))).count()
+        };
+        let universal = usable(|token| &token.upos);
+        let own_tags = universal < sentence.tokens.len() && usable(|token| &token.xpos) > universal;
+        sentence.tokens.iter().map(|token| self.given(token, own_tags)).collect()
     }
 
     /// The choices of all the words, and each word's likeliest reading.
@@ -129,20 +173,13 @@ impl Lookup {
         grammar: &'g Compiled,
         tagger: Option<&Tagger>,
         sentence: &Sentence,
+        Tagging { given, probabilities }: Tagging,
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
         if sentence.is_too_long() {
             return (Vec::new(), sentence.tokens.iter().map(|token| self.unanalysed(token)).collect());
         }
-        // A grammar learned from bracketed trees has the treebank's own tags, which stand in XPOS.
-        let usable = |column: fn(&Token) -> &str| {
-            sentence.tokens.iter().filter(|token| self.roles.contains_key(&Sym::new(column(token)))).count()
-        };
-        let universal = usable(|token| &token.upos);
-        let own_tags = universal < sentence.tokens.len() && usable(|token| &token.xpos) > universal;
-        let given: Vec<_> = sentence.tokens.iter().map(|token| self.given(token, own_tags)).collect();
-        let typed = sentence.tokens.iter().map(|token| token.form.as_str());
-        let tagged = tagger.filter(|_| given.contains(&None)).map(|tagger| (tagger, tagger.tag(typed)));
+        let tagged = tagger.zip(probabilities);
         let (mut choices, mut readings) = (Vec::new(), Vec::new());
         let first = sentence.first_position();
         for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
@@ -150,7 +187,15 @@ impl Lookup {
             let form = &*visible(&token.form);
             let is_open = tagger.is_some() && !strict;
             let listed = if is_open { grammar.opened_entries_of(&forms) } else { grammar.entries_of(&forms) };
-            let listed = listed.into_iter().map(|lexeme| (lexeme, reading_of(form, lexeme))).collect();
+            // A word's category is its tag, or for a function word starts with that.
+            let has_tag = |lexeme: &&Lexeme| {
+                !is_open
+                    || given
+                        .as_ref()
+                        .is_none_or(|given| lexeme.category.as_str().starts_with(given.tag.as_str()))
+            };
+            let listed =
+                listed.into_iter().filter(has_tag).map(|lexeme| (lexeme, reading_of(form, lexeme))).collect();
             let request = Request { grammar, word, token, form, strict, listed };
             let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
@@ -189,8 +234,9 @@ impl Lookup {
             let start = choices.len();
             for choice in offered {
                 // Entries that differed only in their frames are one once those are open.
-                let repeats =
-                    |other: &Choice| matches!(other.lexeme, Cow::Owned(_)) && other.lexeme == choice.lexeme;
+                let repeats = |other: &Choice| {
+                    (is_open || matches!(other.lexeme, Cow::Owned(_))) && other.lexeme == choice.lexeme
+                };
                 if !choices[start..].iter().any(repeats) {
                     choices.push(Choice {
                         cost: choice.cost - cheapest
@@ -230,7 +276,10 @@ impl Lookup {
         let listed = request.listed.iter().filter(|entry| agrees(&entry.1));
         let mut choices: Vec<_> = listed.map(|entry| request.listed(entry.0, 0.0, ranked)).collect();
         if !request.strict && (self.flat && ranked || choices.is_empty()) {
-            choices.extend(self.entries(&reading).map(|lexeme| request.guessed(lexeme, 0.0)));
+            // An open entry that agrees is the very one that would be guessed for a head.
+            let is_listed =
+                self.flat && choices.iter().any(|choice| choice.lexeme.is_open() && choice.lexeme.is_bare());
+            choices.extend(self.entries(&reading, is_listed).map(|lexeme| request.guessed(lexeme, 0.0)));
         }
         (choices, reading)
     }
@@ -278,27 +327,31 @@ impl Lookup {
             for tag in likely.into_iter().take(MAX_TAGS) {
                 let extra = if request.listed.is_empty() { 0.0 } else { GUESS };
                 choices.extend(
-                    self.entries(&reading(tag)).map(|lexeme| request.guessed(lexeme, cost(tag) + extra)),
+                    self.entries(&reading(tag), false)
+                        .map(|lexeme| request.guessed(lexeme, cost(tag) + extra)),
                 );
             }
         }
         (choices, reading(top))
     }
 
-    /// The entries that a reading has in the roles that its tag can play.
-    fn entries<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = Lexeme> + 'a {
+    /// The entries that a reading has in the roles that its tag can play, but for a head's if it `has_head`.
+    fn entries<'a>(&'a self, reading: &'a Reading, has_head: bool) -> impl Iterator<Item = Lexeme> + 'a {
         let (heads, markers) =
             self.roles.get(&reading.tag).map_or((false, &[][..]), |roles| (roles.0, &roles.1));
         let lexeme = |category, fs| Lexeme::new(category, Description::of_fs(fs));
         let coheads =
             markers.iter().map(move |&[marker, category]| lexeme(category, reading.as_cohead(marker)));
-        heads.then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN))).into_iter().chain(coheads)
+        (heads && !has_head)
+            .then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN)))
+            .into_iter()
+            .chain(coheads)
     }
 }
 
 impl<'g> Request<'g, '_> {
     fn listed(&self, lexeme: &'g Lexeme, cost: f32, ranked: bool) -> Choice<'g> {
-        let lexeme = if ranked && !self.strict {
+        let lexeme = if ranked && !self.strict && lexeme.description.has_pred() && !lexeme.is_open() {
             Cow::Owned(lexeme.with_frame(Frame::OPEN))
         } else {
             Cow::Borrowed(lexeme)

@@ -21,6 +21,10 @@ use crate::solve::Rigor;
 
 /// How many derivations of the first parse found are tried before the chart is finished.
 const FIRST_TRIES: u32 = 4;
+/// The steps that a lexical choice counts for in a derivation without a chart.
+const DIRECT_WORK: i64 = 32;
+/// In a brief search, a pass after the first gets the limit divided by this for each word, or a hundredth of it.
+const BRIEF: u64 = 4000;
 /// The limit is divided by this for a second try.
 const SECOND_TRY: u64 = 1000;
 
@@ -77,7 +81,39 @@ impl<'a> Search<'a> {
         Some(chart.contents.useful())
     }
 
+    /// The parse that needs no chart, unless the options ask for a chart or something beside the weights ranks.
+    fn direct(&self, ranker: Option<&Ranker>) -> Option<Parse> {
+        let (input, ParseOptions { strict, settings, .. }) = (self.input, self.options);
+        let wants_chart = *strict || self.options.wants_all() || settings.trace || settings.agenda.is_some();
+        let is_affordable = self.budget >= DIRECT_WORK * input.choices.len() as i64;
+        let margin = ranker?
+            .settings
+            .direct_margin
+            .filter(|_| !wants_chart && is_affordable && !input.grammar.weighted)?;
+        let (arc_costs, tree) = (input.arc_costs?, input.arc_costs?.likeliest(margin)?);
+        let found = super::direct::parse(input, (ranker?, arc_costs), &tree);
+        if let Some(refused) = found
+            .as_ref()
+            .err()
+            .filter(|refused| !refused.is_empty() && ranker.is_some_and(|ranker| ranker.settings.is_brief()))
+        {
+            arc_costs.focus(&tree, refused);
+        }
+        found.ok()
+    }
+
     pub fn best(&mut self, ranker: Option<&Ranker>) -> (Status, Vec<Parse>) {
+        let Some(first) = self.direct(ranker) else { return self.search(ranker) };
+        let mut parses = if self.options.best > 1 { self.search(ranker).1 } else { Vec::new() };
+        let is_same =
+            |other: &Parse| (&other.pair.tree, &other.pair.fs) == (&first.pair.tree, &first.pair.fs);
+        parses.retain(|parse| parse.status != Status::Fragments && !is_same(parse));
+        parses.insert(0, first);
+        parses.truncate(self.options.best.max(1));
+        (Status::Full, parses)
+    }
+
+    fn search(&mut self, ranker: Option<&Ranker>) -> (Status, Vec<Parse>) {
         let (input, options, useful) = (self.input, self.options, self.survey());
         let ranker = ranker.zip(input.arc_costs);
         let prunings =
@@ -93,6 +129,13 @@ impl<'a> Search<'a> {
             // The first pass is too narrow to show that a violation cannot be avoided.
             let rigor = if number == 0 || options.strict { Rigor::Strict } else { Rigor::Relaxed };
             let costs = ranker.map(|(ranker, arc_costs)| Costs::new(input.grammar, ranker, arc_costs, pass));
+            let is_brief = !options.strict
+                && options.best == 1
+                && ranker.is_some_and(|(ranker, _)| ranker.settings.is_brief());
+            let allowance =
+                (options.limit / BRIEF * input.sentence.tokens.len() as u64).max(options.limit / 100);
+            let withheld = if is_brief && number > 0 { (self.budget - allowance as i64).max(0) } else { 0 };
+            self.budget -= withheld;
             let chart = last.insert(Chart::new(
                 input,
                 costs,
@@ -100,6 +143,8 @@ impl<'a> Search<'a> {
             ));
             let found = self.run(chart, rigor);
             self.settle(chart);
+            self.budget += withheld;
+            self.is_cut_short &= withheld == 0;
             if found.len() >= parses.len() {
                 parses = found;
             }

@@ -66,6 +66,17 @@ impl<'a> Unpacker<'a> {
         rigor: Rigor,
         visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
     ) {
+        self.solve_blaming(unpacked, rigor, &|_| {}, visit);
+    }
+
+    /// The same, telling `blame` of each node whose schemata fail.
+    pub fn solve_blaming(
+        &self,
+        unpacked: &Unpacked,
+        rigor: Rigor,
+        blame: &dyn Fn(usize),
+        visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
+    ) {
         let position =
             |word: u16| Some(self.choices[unpacked.choices[usize::from(word).checked_sub(1)?]].word);
         let route_cost = |head, word| match (self.arc_costs, position(head), position(word)) {
@@ -79,14 +90,20 @@ impl<'a> Unpacker<'a> {
             extracts_nodes: self.extracts_nodes,
             route_cost: &route_cost,
             close_frame: &close_frame,
+            blame,
         }
         .solve(&unpacked.derivation, visit);
     }
 
     /// The frame with these functions, as the word's entries or else as any entry spells it.
     fn frame(&self, word: Option<usize>, functions: Vec<Sym>) -> Frame {
+        if functions.len() < 2 {
+            return Frame::of(functions);
+        }
         let entries = word.map(|word| self.grammar.forms_for(&self.sentence.tokens[word].form, word == 0));
-        let entries = entries.iter().flatten().flat_map(|form| self.grammar.lookup(form));
+        let lexicon = &self.grammar.lexicon;
+        let listings = entries.iter().flatten().flat_map(|form| lexicon.listings(form));
+        let entries = listings.flat_map(|listing| lexicon.shape(listing.shape));
         let listed = entries.filter_map(|lexeme| Some(lexeme.description.fs.pred(Fs::ROOT)?.frame));
         let others = self.grammar.frames.iter().copied().filter(|_| !functions.is_empty());
         let same = |frame: &Frame| {

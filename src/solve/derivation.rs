@@ -13,6 +13,8 @@ pub struct Derivation<'a> {
     pub slots: Vec<(usize, SlotId, Option<usize>)>,
     /// The preterminal of each word, and its entry.
     pub words: Vec<(usize, &'a Description)>,
+    /// For the first so many nodes, the slots of other rules that define the same, and whose tests may hold instead.
+    pub stand_ins: Vec<&'a [Vec<SlotId>]>,
 }
 
 impl<'a> Derivation<'a> {

@@ -58,6 +58,8 @@ pub struct Solver<'a> {
     pub route_cost: &'a dyn Fn(u16, u16) -> f32,
     /// Chooses the frame of a word, from 1, whose entry left it open.
     pub close_frame: &'a dyn Fn(u16, Vec<Sym>) -> Frame,
+    /// Is told of each node at which an equation or a test fails.
+    pub blame: &'a dyn Fn(usize),
 }
 
 /// A description in use: where it was loaded, and for which node of the tree.
@@ -80,6 +82,7 @@ struct Uncertainty<'a> {
 struct Run<'a, 'v> {
     solver: &'a Solver<'a>,
     tree: &'a Tree,
+    stand_ins: &'a [&'a [Vec<SlotId>]],
     root: NodeId,
     instances: Vec<Instance<'a>>,
     budget: usize,
@@ -98,6 +101,7 @@ impl<'a> Solver<'a> {
             extracts_nodes: false,
             route_cost: &|_, _| 0.0,
             close_frame: &|_, functions| Frame::of(functions),
+            blame: &|_| {},
         }
     }
 
@@ -108,11 +112,12 @@ impl<'a> Solver<'a> {
         visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
     ) -> Option<String> {
         let tree = &derivation.tree;
-        let mut space = Workspace::default();
+        let mut space = Workspace::with_capacity(8 * tree.nodes().len());
         for _ in tree.nodes() {
             space.add(Value::Any);
         }
-        let (mut instances, mut names, mut faults) = (Vec::new(), AHashMap::new(), Vec::new());
+        let mut instances = Vec::with_capacity(derivation.words.len() + derivation.slots.len());
+        let (mut names, mut faults) = (AHashMap::new(), Vec::new());
         let mut slots = std::borrow::Cow::from(&derivation.slots);
         if self.rigor == Rigor::Tolerant {
             // With the heads in place first, a clash is found at the dependent that brings it.
@@ -147,6 +152,7 @@ impl<'a> Solver<'a> {
             for (first, second) in down.into_iter().chain(shared).chain([(node as NodeId, root)]) {
                 let mut result = space.unify(first, second);
                 while let Err(clash) = result {
+                    (self.blame)(node);
                     let Some(id) = slot.filter(|_| self.rigor == Rigor::Tolerant) else {
                         return Some(format!("in \"{}\", {clash}", tree.excerpt(node)));
                     };
@@ -182,8 +188,9 @@ impl<'a> Solver<'a> {
         });
         let uncertainties = uncertainties.collect();
         let root = tree.root() as NodeId;
+        let (stand_ins, budget) = (&derivation.stand_ins[..], MAX_ROUTES);
         let mut run =
-            Run { solver: self, tree, root, instances, budget: MAX_ROUTES, failure: None, faults, visit };
+            Run { solver: self, tree, stand_ins, root, instances, budget, failure: None, faults, visit };
         let _ = run.resolve(space, uncertainties, 0);
         run.failure
     }
@@ -275,6 +282,26 @@ impl Run<'_, '_> {
         routes
     }
 
+    /// Whether a phrase has stand-ins, and meets the tests of one of those or its own.
+    fn is_met_by_any_rule(&self, phrase: &[Instance], checker: ConstraintChecker) -> bool {
+        let grammar = self.solver.grammar;
+        let meets = |instance: &Instance, description: &Description| {
+            let (checker, bases) =
+                (checker.at(instance.bearer), |base| instance.root + description.node(base));
+            description
+                .tests
+                .iter()
+                .all(|&test| checker.test(&grammar.tests[test as usize], &bases).least > 0)
+        };
+        let description = |slot: SlotId| &grammar.annotation(&grammar.automaton[slot]).description;
+        let stand_ins = self.stand_ins.get(phrase[0].node).copied().unwrap_or_default();
+        !stand_ins.is_empty()
+            && (phrase.iter().all(|instance| meets(instance, instance.description))
+                || stand_ins
+                    .iter()
+                    .any(|slots| phrase.iter().zip(slots).all(|(own, &slot)| meets(own, description(slot)))))
+    }
+
     fn check(&mut self, mut space: Workspace, mut faults: Vec<(String, usize)>) -> ControlFlow<()> {
         let Solver { grammar, rigor, .. } = *self.solver;
         if grammar.is_deep {
@@ -283,18 +310,23 @@ impl Run<'_, '_> {
         let (mut ways, mut violations) = (1_u64, Vec::new());
         let nodes: Vec<_> = (0..).zip(self.tree.nodes()).map(|(id, node)| (id, node.category)).collect();
         let checker = ConstraintChecker::of_whole(&space, grammar, Some(&nodes));
-        for instance in self.instances.iter().filter(|_| rigor != Rigor::Partial) {
+        let phrases = self.instances.chunk_by(|a, b| a.node == b.node).filter(|_| rigor != Rigor::Partial);
+        for instance in phrases.filter(|phrase| !self.is_met_by_any_rule(phrase, checker)).flatten() {
             let bases = |base| instance.root + instance.description.node(base);
             for test in instance.description.tests.iter().map(|&test| &grammar.tests[test as usize]) {
                 match checker.at(instance.bearer).test(test, &bases).least {
-                    0 => violations.push(violation(
-                        grammar,
-                        instance.slot,
-                        test,
-                        &checker.findings(test, &bases),
-                        self.tree,
-                        instance.node,
-                    )),
+                    0 => {
+                        (self.solver.blame)(instance.node);
+                        let findings = checker.findings(test, &bases);
+                        violations.push(violation(
+                            grammar,
+                            instance.slot,
+                            test,
+                            &findings,
+                            self.tree,
+                            instance.node,
+                        ));
+                    }
                     count => ways = ways.saturating_mul(count),
                 }
             }

@@ -77,6 +77,31 @@ impl Sentence {
         Some(path).filter(|path| !path.is_empty())
     }
 
+    /// Up to `count` ways through the whole sentence, the cheapest first, each with its cost.
+    pub(crate) fn cheapest_paths(&self, count: usize, cost: impl Fn(usize) -> f32) -> Vec<(f32, Vec<usize>)> {
+        // For each position the cheapest ways to it: the cost, the last token, and the rank of the way before that.
+        let mut ways = vec![Vec::new(); self.positions() + 1];
+        ways[0].push((0.0, None));
+        for token in 0..self.tokens.len() {
+            let (span, cost) = (self.span(token), cost(token) + 1e-3);
+            let longer: Vec<_> = ways[span.start]
+                .iter()
+                .enumerate()
+                .map(|(rank, way)| (way.0 + cost, Some((token, rank))))
+                .collect();
+            ways[span.end].extend(longer);
+            ways[span.end].sort_by(|a: &(f32, _), b| a.0.total_cmp(&b.0));
+            ways[span.end].truncate(count);
+        }
+        let path = |&(cost, last): &(f32, Option<(usize, usize)>)| {
+            let steps = std::iter::successors(last, |&(token, rank)| ways[self.span(token).start][rank].1);
+            let mut path: Vec<_> = steps.map(|(token, _)| token).collect();
+            path.reverse();
+            (cost, path)
+        };
+        ways[self.positions()].iter().map(path).filter(|(_, path)| !path.is_empty()).collect()
+    }
+
     /// The plain sentence of these tokens.
     pub(crate) fn along(&self, path: &[usize]) -> Self {
         Self {

@@ -20,6 +20,27 @@ fn each_algorithm_gives_a_labelled_tree() {
     assert_eq!(arcs("left", "vidis lupaafp"), ["0 root", "1 obj"]);
 }
 
+#[test]
+fn the_network_tags_what_the_linear_tagger_cannot() {
+    // The first word says what the last is, and the linear tagger sees two words back.
+    let sentence = |number: usize| {
+        let (cue, tag) = [("ka", "ADV"), ("mo", "ADJ")][number % 2];
+        format!(
+            "{cue} {cue} INTJ _ 3 discourse\nsi si PRON _ 3 nsubj\nv v VERB _ 0 root\nn n NOUN _ 3 obj\nta ta {tag} _ 3 xcomp\n\n"
+        )
+    };
+    let desk = Desk::new();
+    desk.write("in.conllu", conllu(&(0..60).map(sentence).collect::<String>()));
+    let tags = |epochs: usize| {
+        desk.run(&format!("learn in.conllu --out model --epochs {epochs}"));
+        let tags = columns(&desk.pipe("parse model --to conllu", "ka si v n ta\nmo si v n ta\n"), &[3]);
+        [tags[4].clone(), tags[9].clone()]
+    };
+    let [first, second] = tags(0);
+    assert_eq!(first, second);
+    assert_eq!(tags(100), ["ADV", "ADJ"]);
+}
+
 /// The last word depends on the verb or on the noun, as the first word says. No linear feature sees so far.
 fn cued(count: usize) -> String {
     let sentence = |number: usize| {

@@ -234,3 +234,23 @@ fn the_fs_command_computes_with_types() {
     assert_eq!(result("difference word[n:sg,s:pl] sign[n:sg]"), "word[s: pl]\n");
     assert_eq!(result("expand sign&{word|[n:sg]|other}"), "word\nsign[n: sg]\n");
 }
+
+#[test]
+fn a_model_ranks_the_paths_of_a_lattice_and_the_cuts_of_characters() {
+    let desk = Desk::new();
+    desk.run("learn @corpora/english.jsonl --out model");
+    let words = |kind: &str, text: &str| {
+        columns(&desk.pipe(&format!("parse model --input {kind} --to conllu"), text), &[1, 6]).join(", ")
+    };
+    let lattice = |weights: [f64; 3]| {
+        let rivals = ["dog", "cat", "gave"].into_iter().zip(weights).map(|(word, weight)| (1, word, weight));
+        let arcs = rivals.chain([(0, "the", 1.0), (2, "sleeps", 1.0)]);
+        Vec::from_iter(arcs.map(
+            |(from, word, weight)| json!({"from": from, "to": from + 1, "word": word, "weight": weight}),
+        ))
+    };
+    // The heaviest arc makes nonsense, and of the others the heavier wins.
+    assert_eq!(words("lattice", &json!(lattice([0.4, 0.1, 0.5])).to_string()), "the 2, dog 3, sleeps 0");
+    assert_eq!(words("lattice", &json!(lattice([0.1, 0.4, 0.5])).to_string()), "the 2, cat 3, sleeps 0");
+    assert_eq!(words("characters", "theteacherreadsletters"), "the 2, teacher 3, reads 0, letters 3");
+}

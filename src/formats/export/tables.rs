@@ -49,7 +49,7 @@ pub fn json(grammar: &Grammar) -> String {
         let entry = &readings[0];
         let schemata = match readings {
             [only] => texts(&only.schemata),
-            _ => texts(&[Schema::Any(readings.iter().map(|reading| reading.schemata.clone()).collect())]),
+            _ => texts(&[Schema::Any(readings.iter().map(|reading| reading.schemata.to_vec()).collect())]),
         };
         let count = readings.iter().filter_map(|reading| reading.count).reduce(u64::saturating_add);
         let word = if entry.word.as_str().starts_with('\0') {

@@ -159,7 +159,7 @@ fn spell_stems(grammar: &mut Grammar) {
             continue;
         };
         if let Ok(spelled) = expander.bound(&expanded, &[(stem(), Argument::Term(Term::Atom(entry.word)))]) {
-            entry.schemata = vec![Schema::All(spelled)];
+            entry.schemata = [Schema::All(spelled)].into();
         }
     }
     grammar.entries = entries;

@@ -114,6 +114,10 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn skip_blanks(&mut self) {
+        self.rest = self.rest.strip_prefix(' ').unwrap_or(self.rest);
+        if self.rest.as_bytes().first().is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'"') {
+            return;
+        }
         loop {
             let before = self.comment;
             self.advance(self.rest.len() - self.rest.trim_start().len());
@@ -128,10 +132,12 @@ impl<'t> Cursor<'t> {
         }
     }
 
+    #[inline]
     pub fn sees(&self, token: &str) -> bool {
         self.rest.starts_with(token)
     }
 
+    #[inline(always)]
     pub fn eat(&mut self, token: &str) -> bool {
         let seen = self.sees(token);
         if seen {

@@ -78,7 +78,7 @@ impl Cursor<'_> {
         if name.as_str() == "COMPLETE" {
             self.pass_over("COMPLETE, which only tells XLE when to check,");
         }
-        let mut arguments = Vec::new();
+        let mut arguments = Vec::with_capacity(bracketed.into());
         while bracketed && !self.eat(")") {
             arguments.push(self.nested(Self::argument)?);
         }

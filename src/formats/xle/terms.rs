@@ -159,7 +159,8 @@ impl Cursor<'_> {
             }
         }
         let mut path = self.start()?;
-        path.steps.extend(self.steps(Direction::OutsideIn)?);
+        let steps = self.steps(Direction::OutsideIn)?;
+        path.steps = if path.steps.is_empty() { steps } else { [path.steps, steps].concat() };
         if let [.., Step::Attribute(Sym::PRED), Step::Attribute(part)] = path.steps[..]
             && part.as_str().trim_start_matches("NOT").starts_with("ARG")
         {
@@ -169,7 +170,7 @@ impl Cursor<'_> {
     }
 
     fn steps(&mut self, direction: Direction) -> Result<Vec<Step>> {
-        let mut steps = Vec::new();
+        let mut steps = Vec::with_capacity(1);
         while self.peek().is_some_and(|next| !")}]|".contains(next)) {
             if self.sees_start() || self.sees_path() {
                 if direction == Direction::InsideOut || !self.sees("%") && !self.sees("(") {
@@ -180,6 +181,10 @@ impl Cursor<'_> {
                 continue;
             }
             let mut step = self.step(direction)?;
+            if self.sees(")") && matches!(step, Step::Attribute(_)) {
+                steps.push(step);
+                break;
+            }
             // Off-path schemata may stand before the sign of repetition or after it.
             for _ in 0..2 {
                 if !self.sees("::") && self.eat(":") {

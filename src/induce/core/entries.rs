@@ -138,7 +138,7 @@ impl Writer<'_> {
             }) {
                 let mut entry =
                     Entry { category: Sym::new(&format!("{category}[rare]")), ..self.words.entry(seen) };
-                entry.schemata.push(rare_mark());
+                entry.schemata = entry.schemata.iter().cloned().chain([rare_mark()]).collect();
                 entries.push(entry);
             }
         }

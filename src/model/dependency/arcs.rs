@@ -133,7 +133,7 @@ impl ArcModel {
         let mut features = Vec::new();
         let order = schedule(examples.len(), size, &mut random);
         for example in order.iter().map(|&index| &examples[index]) {
-            let words = example.noisy_words(&mut random, false);
+            let words = example.noisy_words(&mut random);
             let context = Context::new(&words);
             for (word, &gold) in example.heads.iter().enumerate() {
                 let mut scores = vec![f32::NEG_INFINITY; words.len() + 1];

@@ -50,7 +50,7 @@ impl LabelModel {
         let size: usize = examples.iter().map(|example| example.words.len()).sum();
         let (mut trainer, mut random) = (Trainer::new(size * 32, 21, 0.15), fastrand::Rng::with_seed(2));
         for example in schedule(examples.len(), size, &mut random).into_iter().map(|index| &examples[index]) {
-            let words = example.noisy_words(&mut random, false);
+            let words = example.noisy_words(&mut random);
             let context = Context::new(&words);
             for (word, &head) in example.heads.iter().enumerate().filter(|arc| *arc.1 < words.len()) {
                 trainer.learn(&features(&context, head, word), classes, example.labels[word]);

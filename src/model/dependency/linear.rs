@@ -2,6 +2,11 @@
 //!
 //! A feature's hash gives a place in one table. Its weights for the classes lie side by side there.
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::neural::vectorized;
+
 /// Room after the last place for a feature's row of weights.
 pub const MAX_CLASSES: usize = 1024;
 const UNIT: f32 = 1.0 / 2048.0;
@@ -15,41 +20,62 @@ pub trait Weights {
     fn score(&self, features: &[u64]) -> f32;
 }
 
-/// Trained weights, in fixed point.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Table(Vec<i16>);
+/// Trained weights, in fixed point. They are two bytes each, little-endian, and stay where they are in their file.
+#[derive(Clone, Debug)]
+pub struct Table {
+    file: Arc<Vec<u8>>,
+    bytes: Range<usize>,
+}
 
 fn place(feature: u64, length: usize) -> usize {
     (feature >> 20) as usize & (length - MAX_CLASSES - 1)
 }
 
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes() == other.bytes()
+    }
+}
+
 impl Table {
-    /// The table with these weights, if it has a size that a trainer gives.
-    pub fn new(weights: Vec<i16>) -> Option<Self> {
-        weights.len().checked_sub(MAX_CLASSES).is_some_and(usize::is_power_of_two).then_some(Self(weights))
+    /// The table in these bytes of a file, if it has a size that a trainer gives.
+    pub fn new(file: Arc<Vec<u8>>, bytes: Range<usize>) -> Option<Self> {
+        (bytes.len() / 2)
+            .checked_sub(MAX_CLASSES)
+            .is_some_and(usize::is_power_of_two)
+            .then_some(Self { file, bytes })
     }
 
-    pub fn weights(&self) -> &[i16] {
-        &self.0
+    pub fn bytes(&self) -> &[u8] {
+        &self.file[self.bytes.clone()]
     }
 }
 
 impl Weights for Table {
     fn add_scores(&self, features: &[u64], scores: &mut [f32]) {
+        let weights = self.bytes().as_chunks::<2>().0;
         // The rows are seldom in the cache. Touching both ends of each first lets the misses overlap.
-        let starts = features.iter().map(|&feature| place(feature, self.0.len()));
+        let starts = || features.iter().map(|&feature| place(feature, weights.len()));
         let last = scores.len().saturating_sub(1);
-        std::hint::black_box(starts.fold(0, |bits, start| bits ^ self.0[start] ^ self.0[start + last]));
-        for &feature in features {
-            for (score, &weight) in scores.iter_mut().zip(&self.0[place(feature, self.0.len())..]) {
-                *score += f32::from(weight) * UNIT;
-            }
-        }
+        std::hint::black_box(
+            starts().fold(0, |bits, start| bits ^ weights[start][0] ^ weights[start + last][0]),
+        );
+        vectorized(
+            #[inline(always)]
+            || {
+                for start in starts() {
+                    for (score, &weight) in scores.iter_mut().zip(&weights[start..]) {
+                        *score += f32::from(i16::from_le_bytes(weight)) * UNIT;
+                    }
+                }
+            },
+        );
     }
 
     fn score(&self, features: &[u64]) -> f32 {
-        features.iter().map(|&feature| i32::from(self.0[place(feature, self.0.len())])).sum::<i32>() as f32
-            * UNIT
+        let weights = self.bytes().as_chunks().0;
+        let weight = |&feature: &u64| i32::from(i16::from_le_bytes(weights[place(feature, weights.len())]));
+        features.iter().map(weight).sum::<i32>() as f32 * UNIT
     }
 }
 
@@ -91,18 +117,27 @@ impl Trainer {
     }
 
     pub fn finish(self) -> Table {
-        Table(self.weights.into_iter().map(|weight| (weight / UNIT).round() as i16).collect())
+        let bytes: Vec<_> = self
+            .weights
+            .into_iter()
+            .flat_map(|weight| ((weight / UNIT).round() as i16).to_le_bytes())
+            .collect();
+        Table { bytes: 0..bytes.len(), file: bytes.into() }
     }
 }
 
 impl Weights for Trainer {
     fn add_scores(&self, features: &[u64], scores: &mut [f32]) {
-        for &feature in features {
-            for (score, weight) in scores.iter_mut().zip(&self.weights[place(feature, self.weights.len())..])
-            {
-                *score += weight;
-            }
-        }
+        let rows = || features.iter().map(|&feature| &self.weights[place(feature, self.weights.len())..]);
+        std::hint::black_box(rows().fold(0, |bits, row| bits ^ row[0].to_bits()));
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in rows() {
+                    scores.iter_mut().zip(row).for_each(|(score, weight)| *score += weight);
+                }
+            },
+        );
     }
 
     fn score(&self, features: &[u64]) -> f32 {
@@ -110,20 +145,48 @@ impl Weights for Trainer {
     }
 }
 
+/// `e` to a power of at most 0, to six digits, or 0 if that is negligible. It vectorizes, and is the same on
+/// every system.
+#[inline(always)]
+fn exp(power: f32) -> f32 {
+    // In a sum with 1.5 × 2²³, the last bits are those of the nearest whole number.
+    const SHIFT: f32 = 12_582_912.0;
+    let doublings = if power > -20.0 { power * std::f32::consts::LOG2_E } else { 0.0 };
+    let whole = doublings + SHIFT;
+    let rest = (doublings - (whole - SHIFT)) * std::f32::consts::LN_2;
+    let series = [120.0, 24.0, 6.0, 2.0, 1.0, 1.0]
+        .into_iter()
+        .fold(1.0 / 720.0, |sum, divisor| sum * rest + 1.0 / divisor);
+    let result = f32::from_bits(series.to_bits().wrapping_add(whole.to_bits() << 23));
+    if power > -20.0 { result } else { 0.0 }
+}
+
+/// Folds `values` in eight lanes, and then those lanes by `join`.
+#[inline(always)]
+fn fold_lanes(values: &[f32], start: f32, term: impl Fn(f32) -> f32, join: impl Fn(f32, f32) -> f32) -> f32 {
+    let ((chunks, rest), mut lanes) = (values.as_chunks::<8>(), [start; 8]);
+    for chunk in chunks {
+        (0..8).for_each(|lane| lanes[lane] = join(lanes[lane], term(chunk[lane])));
+    }
+    lanes.into_iter().chain(rest.iter().map(|&value| term(value))).fold(start, join)
+}
+
+pub fn highest(scores: &[f32]) -> f32 {
+    fold_lanes(scores, f32::NEG_INFINITY, |score| score, |top, score| if score > top { score } else { top })
+}
+
 /// Turns scores into probabilities.
 pub fn softmax(scores: &mut [f32]) {
-    let top = scores.iter().copied().fold(f32::NEG_INFINITY, f32::max);
-    scores.iter_mut().for_each(|score| *score = if *score < top - 20.0 { 0.0 } else { (*score - top).exp() });
-    let total: f32 = scores.iter().sum();
-    scores.iter_mut().for_each(|score| *score /= total);
+    let top = highest(scores);
+    scores.iter_mut().for_each(|score| *score = exp(*score - top));
+    let factor = 1.0 / fold_lanes(scores, 0.0, |score| score, |sum, score| sum + score);
+    scores.iter_mut().for_each(|score| *score *= factor);
 }
 
 /// Turns scores into the logarithms of probabilities.
 pub fn log_softmax(scores: &mut [f32]) {
-    let top = scores.iter().copied().fold(f32::NEG_INFINITY, f32::max);
-    let total: f32 =
-        scores.iter().filter(|&&score| score > top - 20.0).map(|score| (score - top).exp()).sum();
-    let norm = top + total.ln();
+    let top = highest(scores);
+    let norm = top + fold_lanes(scores, 0.0, |score| exp(score - top), |sum, term| sum + term).ln();
     scores.iter_mut().for_each(|score| *score -= norm);
 }
 

@@ -1,8 +1,19 @@
 //! A word as the statistical models see it.
 
+use super::Tag;
 use crate::fs::{mix, stable_hash};
-use crate::model::Tagger;
-use crate::treebank::{Reading, Sentence, Token};
+use crate::treebank::Reading;
+
+/// The network is not told of a tag that is less likely than this.
+const LEAST_GUESS: f32 = 0.01;
+
+/// How likely a word is to have a feature. For its part of speech the attribute is 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Guess {
+    pub attribute: u64,
+    pub value: u64,
+    pub probability: f32,
+}
 
 /// Stable hashes of a word's columns.
 #[derive(Clone, Debug, Default)]
@@ -19,12 +30,16 @@ pub struct Word {
     pub suffixes: [u64; 3],
     /// The first two letters.
     pub prefix: u64,
+    /// The first one, three and four letters, and the last four and five, where the word is longer than that.
+    pub affixes: [u64; 5],
     /// The pattern of capitals, digits and scripts.
     pub shape: u64,
     /// Whether the tags are a tagger's.
     pub predicted: bool,
     /// Attributes and their values.
     pub features: Vec<(u64, u64)>,
+    /// If there are any, the network goes by these instead of the lemma, the tag and the features.
+    pub guesses: Vec<Guess>,
 }
 
 impl Word {
@@ -33,13 +48,15 @@ impl Word {
         let lower = form.to_lowercase();
         let suffix =
             |count: usize| lower.char_indices().nth_back(count).map_or(&*lower, |(at, _)| &lower[at..]);
-        let prefix = lower.char_indices().nth(2).map_or(&*lower, |(at, _)| &lower[..at]);
+        let prefix = |count: usize| lower.char_indices().nth(count).map_or(&*lower, |(at, _)| &lower[..at]);
         let mut classes: Vec<_> = form.chars().map(letter_class).collect();
         classes.dedup();
         Self {
             form: stable_hash(&lower),
             suffixes: [0, 1, 2].map(|count| stable_hash(suffix(count))),
-            prefix: stable_hash(prefix),
+            prefix: stable_hash(prefix(2)),
+            affixes: [prefix(1), prefix(3), prefix(4), suffix(3), suffix(4)]
+                .map(|affix| if affix.len() < lower.len() { stable_hash(affix) } else { 0 }),
             shape: classes.into_iter().take(5).fold(1, mix),
             ..Self::default()
         }
@@ -59,15 +76,21 @@ impl Word {
         }
     }
 
-    /// The words of a sentence to be parsed, with their own readings or a tagger's, spelled as `tagger`
-    /// knows them.
-    pub fn of_sentence(sentence: &Sentence, readings: &[Reading], tagger: Option<&Tagger>) -> Vec<Self> {
-        let word = |(token, reading): (&Token, &Reading)| {
-            let predicted = token.upos == "_" && token.reading.is_none();
-            let form = tagger.map_or(token.form.as_str().into(), |tagger| tagger.spelling(&token.form));
-            Self { predicted, ..Self::new(&form, reading, if predicted { "_" } else { &token.xpos }) }
-        };
-        sentence.tokens.iter().zip(readings).map(word).collect()
+    /// A word that has no tag yet, with the probability of each of `tags`.
+    pub fn guessed(form: &str, tags: &[Tag], probabilities: &[f32]) -> Self {
+        let (mut guesses, highest) = (Vec::<Guess>::new(), probabilities.iter().copied().fold(0.0, f32::max));
+        let likely = tags.iter().zip(probabilities).filter(|&(_, &share)| share >= LEAST_GUESS.min(highest));
+        for ((tag, features), &probability) in likely {
+            let features =
+                features.iter().map(|(attribute, value)| (attribute.stable_hash(), value.stable_hash()));
+            for (attribute, value) in features.chain([(0, tag.stable_hash())]) {
+                match guesses.iter_mut().find(|known| (known.attribute, known.value) == (attribute, value)) {
+                    Some(known) => known.probability += probability,
+                    None => guesses.push(Guess { attribute, value, probability }),
+                }
+            }
+        }
+        Self { predicted: true, guesses, ..Self::spelled(form) }
     }
 
     pub fn without_xpos(&self) -> Self {

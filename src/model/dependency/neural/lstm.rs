@@ -1,6 +1,7 @@
 //! One direction of a long short-term memory layer, over several sentences at once.
 
-use super::matrix::{Dense, add_scaled, multiply, vectorized};
+use super::dense::{Dense, Parameters, add_scaled};
+use super::product::vectorized;
 
 /// The order in which one direction visits the rows: all the sentences' first words, then their
 /// second words, and so on. The longest sentence comes first, so each step is a prefix of the last.
@@ -33,28 +34,48 @@ impl Packing {
     }
 
     /// Adds packed rows to their places in `matrix`.
-    pub fn scatter(&self, packed: &[f32], matrix: &mut [f32], offset: usize) {
-        let (width, stride) = (packed.len() / self.rows.len(), matrix.len() / self.rows.len());
+    pub fn scatter(&self, packed: &[f32], matrix: &mut [f32]) {
+        let width = packed.len() / self.rows.len();
         for (row, values) in self.rows.iter().zip(packed.chunks_exact(width)) {
-            add_scaled(&mut matrix[row * stride + offset..], 1.0, values);
+            add_scaled(&mut matrix[row * width..], 1.0, values);
         }
     }
 }
 
-/// The recurrent layer's parameters follow the input layer's. Its biases are not used.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gates {
+    /// The input, forget and output gates, and the candidate. Such a layer can be run, but not trained.
+    Separate,
+    /// The same without a forget gate: the cell forgets as much as it takes in.
+    Coupled,
+}
+
+impl Gates {
+    pub fn count(self) -> usize {
+        match self {
+            Self::Separate => 4,
+            Self::Coupled => 3,
+        }
+    }
+}
+
+/// The biases of the recurrent layer are not used.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lstm {
+    pub gates: Gates,
     pub input: Dense,
     pub recurrent: Dense,
 }
 
 /// What the backward pass needs, in packed order.
+#[derive(Default)]
 pub struct Trace {
     input: Vec<f32>,
-    /// The input, forget and output gates and the candidate, after their activations.
+    /// The gates and the candidate, after their activations.
     gates: Vec<f32>,
     cells: Vec<f32>,
-    pub hidden: Vec<f32>,
+    /// The state that each row started from.
+    previous: Vec<f32>,
 }
 
 /// A rational approximation that vectorizes, within 1e-4 of the true value.
@@ -66,120 +87,123 @@ fn tanh(x: f32) -> f32 {
         / (135_135.0 + square * (62_370.0 + square * (3150.0 + 28.0 * square)))
 }
 
-#[inline(always)]
-fn quarters(row: &mut [f32], size: usize) -> [&mut [f32]; 4] {
-    let (first, second) = row[..4 * size].split_at_mut(2 * size);
-    let ((input, forget), (output, candidate)) = (first.split_at_mut(size), second.split_at_mut(size));
-    [input, forget, output, candidate]
-}
-
 /// `cell` comes in as the last step's, and goes out as this one's.
 #[inline(always)]
-fn activate(gates: &mut [f32], cell: &mut [f32], hidden: &mut [f32]) {
+fn activate(kind: Gates, row: &mut [f32], cell: &mut [f32], hidden: &mut [f32]) {
     let size = cell.len();
-    gates[..3 * size].iter_mut().for_each(|gate| *gate = 0.5 + 0.5 * tanh(0.5 * *gate));
-    let ([input, forget, output, candidate], hidden) = (quarters(gates, size), &mut hidden[..size]);
+    let (gates, candidate) = row.split_at_mut(row.len() - size);
+    gates.iter_mut().for_each(|gate| *gate = 0.5 + 0.5 * tanh(0.5 * *gate));
+    let (input, second, output) =
+        (&gates[..size], &gates[size..][..size], &gates[gates.len() - size..][..size]);
+    let (candidate, hidden) = (&mut candidate[..size], &mut hidden[..size]);
     for unit in 0..size {
+        let forget = if kind == Gates::Coupled { 1.0 - input[unit] } else { second[unit] };
         candidate[unit] = tanh(candidate[unit]);
-        cell[unit] = forget[unit] * cell[unit] + input[unit] * candidate[unit];
+        cell[unit] = forget * cell[unit] + input[unit] * candidate[unit];
         hidden[unit] = output[unit] * tanh(cell[unit]);
     }
 }
 
-/// Replaces the gates with their errors. `carry` is the cell's error, passed back through time.
+/// Replaces coupled gates with their errors. `carry` is the cell's error, passed back through time.
 #[inline(always)]
 fn differentiate(gates: &mut [f32], cell: &[f32], before: &[f32], error: &[f32], carry: &mut [f32]) {
     let size = cell.len();
-    let ([input, forget, output, candidate], before, error, carry) =
-        (quarters(gates, size), &before[..size], &error[..size], &mut carry[..size]);
+    let (input, rest) = gates[..3 * size].split_at_mut(size);
+    let (output, candidate) = rest.split_at_mut(size);
+    let (candidate, before, error, carry) =
+        (&mut candidate[..size], &before[..size], &error[..size], &mut carry[..size]);
     for unit in 0..size {
-        let (i, f, o, g, squashed) =
-            (input[unit], forget[unit], output[unit], candidate[unit], tanh(cell[unit]));
+        let (i, o, g, squashed) = (input[unit], output[unit], candidate[unit], tanh(cell[unit]));
         let inner = carry[unit] + error[unit] * o * (1.0 - squashed * squashed);
-        input[unit] = inner * g * i * (1.0 - i);
-        forget[unit] = inner * before[unit] * f * (1.0 - f);
+        input[unit] = inner * (g - before[unit]) * i * (1.0 - i);
         output[unit] = error[unit] * squashed * o * (1.0 - o);
         candidate[unit] = inner * i * (1.0 - g * g);
-        carry[unit] = inner * f;
+        carry[unit] = inner * (1.0 - i);
     }
 }
 
 impl Lstm {
-    pub fn forward(self, parameters: &[f32], packing: &Packing, input: &[f32]) -> Trace {
-        let size = self.recurrent.inputs;
-        let input = packing.gather(input, 0, self.input.inputs);
-        let mut gates = self.input.forward(parameters, &input);
-        let (mut cells, mut hidden) = (vec![0.0; gates.len() / 4], vec![0.0; gates.len() / 4]);
-        for (time, step) in packing.steps.iter().enumerate() {
-            let step_gates = &mut gates[4 * size * step.start..4 * size * step.end];
-            if let Some(last) = time.checked_sub(1).map(|last| packing.steps[last].start) {
-                let before = size * last..size * (last + step.len());
-                multiply(
-                    &hidden[before.clone()],
-                    &parameters[self.recurrent.weights()],
-                    step_gates,
-                    4 * size,
-                );
-                cells.copy_within(before, size * step.start);
+    /// Writes the states from `offset` in each row of `output`. The trace is empty unless it `is_training`.
+    pub fn forward(
+        self,
+        parameters: &Parameters,
+        packing: &Packing,
+        input: &[f32],
+        (output, offset): (&mut [f32], usize),
+        is_training: bool,
+    ) -> Trace {
+        let Dense { inputs: size, outputs: width, .. } = self.recurrent;
+        let (input, stride) =
+            (packing.gather(input, 0, self.input.inputs), output.len() / packing.rows.len());
+        let (gates, mut trace) = (self.input.forward(parameters, &input), Trace::default());
+        (trace.input, trace.gates) = (input, gates);
+        let [mut cells, mut states] = [(); 2].map(|()| vec![0.0; packing.steps[0].len() * size]);
+        for step in &packing.steps {
+            let gates = &mut trace.gates[width * step.start..width * step.end];
+            let (cells, states) = (&mut cells[..step.len() * size], &mut states[..step.len() * size]);
+            trace.previous.extend_from_slice(if is_training { states } else { &[] });
+            if step.start > 0 {
+                self.recurrent.add_forward(parameters, states, gates);
             }
-            for (row, gates) in step.clone().zip(step_gates.chunks_exact_mut(4 * size)) {
-                vectorized(
-                    #[inline(always)]
-                    || activate(gates, &mut cells[row * size..][..size], &mut hidden[row * size..][..size]),
-                );
-            }
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (index, row) in packing.rows[step.clone()].iter().enumerate() {
+                        let (cell, state) =
+                            (&mut cells[index * size..][..size], &mut states[index * size..][..size]);
+                        activate(self.gates, &mut gates[index * width..][..width], cell, state);
+                        output[row * stride + offset..][..size].copy_from_slice(state);
+                    }
+                },
+            );
+            trace.cells.extend_from_slice(if is_training { cells } else { &[] });
         }
-        Trace { input, gates, cells, hidden }
+        if is_training { trace } else { Trace::default() }
     }
 
     /// Takes this direction's errors from `offset` in each row of `errors`, and returns the input's
-    /// errors in packed order. `gradient` starts at this layer's own part.
+    /// errors in packed order.
     pub fn backward(
         self,
-        transposed: &[f32],
+        parameters: &Parameters,
         packing: &Packing,
         trace: Trace,
         (errors, offset): (&[f32], usize),
         gradient: &mut [f32],
     ) -> Vec<f32> {
-        let size = self.recurrent.inputs;
-        let Trace { input, mut gates, cells, hidden } = trace;
+        let Dense { inputs: size, outputs: width, .. } = self.recurrent;
+        let Trace { input, mut gates, cells, previous } = trace;
         let mut errors = packing.gather(errors, offset, size);
         let (mut carry, zeros) = (vec![0.0; packing.steps[0].len() * size], vec![0.0; size]);
-        let mut previous = vec![0.0; hidden.len()];
         for (time, step) in packing.steps.iter().enumerate().rev() {
             let last = time.checked_sub(1).map(|last| packing.steps[last].start);
-            let step_gates = &mut gates[4 * size * step.start..4 * size * step.end];
-            for (index, gates) in step_gates.chunks_exact_mut(4 * size).enumerate() {
-                let at = |row: usize| (row + index) * size..(row + index + 1) * size;
-                let before = last.map_or(&zeros[..], |last| &cells[at(last)]);
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        differentiate(
-                            gates,
-                            &cells[at(step.start)],
-                            before,
-                            &errors[at(step.start)],
-                            &mut carry[at(0)],
-                        )
-                    },
-                );
-            }
+            let step_gates = &mut gates[width * step.start..width * step.end];
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (index, gates) in step_gates.chunks_exact_mut(width).enumerate() {
+                        let at = |row: usize| (row + index) * size..(row + index + 1) * size;
+                        let before = last.map_or(&zeros[..], |last| &cells[at(last)]);
+                        let (cell, error) = (&cells[at(step.start)], &errors[at(step.start)]);
+                        differentiate(gates, cell, before, error, &mut carry[at(0)]);
+                    }
+                },
+            );
             if let Some(last) = last {
-                let before = size * last..size * (last + step.len());
-                multiply(
+                self.recurrent.add_backward(
+                    parameters,
                     step_gates,
-                    &transposed[self.recurrent.weights()],
-                    &mut errors[before.clone()],
-                    size,
+                    &mut errors[size * last..size * (last + step.len())],
                 );
-                previous[size * step.start..size * step.end].copy_from_slice(&hidden[before]);
             }
         }
-        let (input_part, recurrent) = gradient.split_at_mut(self.recurrent.offset - self.input.offset);
-        self.input.accumulate(&input, &gates, input_part);
-        self.recurrent.accumulate(&previous, &gates, recurrent);
-        self.input.backward(transposed, &gates)
+        self.input.accumulate(&input, &gates, gradient);
+        super::product::multiply_transposed(
+            &previous,
+            &gates,
+            &mut gradient[self.recurrent.weights()],
+            width,
+        );
+        self.input.backward(parameters, &gates)
     }
 }

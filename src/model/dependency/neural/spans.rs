@@ -7,8 +7,9 @@
 
 use std::ops::Range;
 
-use super::matrix::{Dense, PANEL, add_scaled, vectorized};
-use super::{HIDDEN, distance};
+use super::dense::{Dense, Parameters, add_scaled};
+use super::distance;
+use super::product::{PANEL, vectorized};
 use crate::model::dependency::{Bracket, Example};
 
 /// The width of the hidden layer, and of a gap's two views together.
@@ -30,13 +31,13 @@ pub struct SpanLayers {
 type Source = [usize; 3];
 
 /// For the gap before each token, the states on its two sides. `lengths` counts each sentence's root.
-pub fn gap_states(context: &[f32], lengths: &[usize]) -> Vec<f32> {
+pub fn gap_states(context: &[f32], hidden: usize, lengths: &[usize]) -> Vec<f32> {
     let mut states = context.to_vec();
     for (token, is_first) in tokens(lengths) {
-        let forward = &mut states[token * 2 * HIDDEN..][..HIDDEN];
+        let forward = &mut states[token * 2 * hidden..][..hidden];
         match is_first {
             true => forward.fill(0.0),
-            false => forward.copy_from_slice(&context[(token - 1) * 2 * HIDDEN..][..HIDDEN]),
+            false => forward.copy_from_slice(&context[(token - 1) * 2 * hidden..][..hidden]),
         }
     }
     states
@@ -54,7 +55,7 @@ fn source(first_gap: usize, span: &Range<usize>) -> Source {
 /// The spans of one sentence.
 pub struct Spans<'a> {
     pub(super) layers: SpanLayers,
-    pub(super) parameters: &'a [f32],
+    pub(super) parameters: &'a Parameters,
     pub(super) gaps: Vec<f32>,
 }
 
@@ -74,9 +75,9 @@ impl Spans<'_> {
 }
 
 impl SpanLayers {
-    pub fn new(categories: usize, mut dense: impl FnMut(usize, usize) -> Dense) -> Self {
+    pub fn new(context: usize, categories: usize, mut dense: impl FnMut(usize, usize) -> Dense) -> Self {
         Self {
-            gaps: dense(2 * HIDDEN, GAP),
+            gaps: dense(context, GAP),
             widths: dense(PANEL, SPAN),
             output: dense(SPAN, categories.next_multiple_of(PANEL)),
             categories,
@@ -86,14 +87,14 @@ impl SpanLayers {
     #[inline(always)]
     fn hidden(
         &self,
-        parameters: &[f32],
+        parameters: &Parameters,
         gaps: &[f32],
         sources: impl ExactSizeIterator<Item = Source>,
     ) -> Vec<f32> {
         let mut hidden = vec![0.0; sources.len() * SPAN];
         for (row, [start, end, width]) in hidden.chunks_exact_mut(SPAN).zip(sources) {
             let (start, end) = (&gaps[start * GAP..][..SPAN], &gaps[end * GAP + SPAN..][..SPAN]);
-            let width = &parameters[self.widths.offset + width * SPAN..][..SPAN];
+            let width = &parameters.values[self.widths.offset + width * SPAN..][..SPAN];
             for unit in 0..SPAN {
                 row[unit] = (start[unit] + end[unit] + width[unit]).max(0.0);
             }
@@ -105,7 +106,7 @@ impl SpanLayers {
     #[inline(always)]
     pub fn errors(
         &self,
-        [parameters, transposed]: [&[f32]; 2],
+        parameters: &Parameters,
         gaps: &[f32],
         examples: &[&Example],
         gradient: &mut [f32],
@@ -129,8 +130,8 @@ impl SpanLayers {
             }
             first_gap += words.len() + 1;
         }
-        self.output.accumulate(&inputs, &errors, &mut gradient[self.output.offset..]);
-        let mut below = self.output.backward(transposed, &errors);
+        self.output.accumulate(&inputs, &errors, gradient);
+        let mut below = self.output.backward(parameters, &errors);
         below.iter_mut().zip(&inputs).for_each(|(error, &input)| *error *= f32::from(input > 0.0));
         let mut errors = vec![0.0; gaps.len()];
         for (row, [start, end, width]) in below.chunks_exact(SPAN).zip(sources) {
@@ -163,12 +164,12 @@ impl SpanLayers {
     }
 
     /// Takes the errors of the gaps' views back to the tokens' states, and adds them to `below`.
-    pub fn backward(&self, transposed: &[f32], errors: &[f32], lengths: &[usize], below: &mut [f32]) {
-        let states = self.gaps.backward(transposed, errors);
-        for ((token, is_first), row) in tokens(lengths).zip(states.chunks_exact(2 * HIDDEN)) {
-            add_scaled(&mut below[token * 2 * HIDDEN + HIDDEN..], 1.0, &row[HIDDEN..]);
+    pub fn backward(&self, parameters: &Parameters, errors: &[f32], lengths: &[usize], below: &mut [f32]) {
+        let (states, hidden) = (self.gaps.backward(parameters, errors), self.gaps.inputs / 2);
+        for ((token, is_first), row) in tokens(lengths).zip(states.chunks_exact(2 * hidden)) {
+            add_scaled(&mut below[token * 2 * hidden + hidden..], 1.0, &row[hidden..]);
             if !is_first {
-                add_scaled(&mut below[(token - 1) * 2 * HIDDEN..], 1.0, &row[..HIDDEN]);
+                add_scaled(&mut below[(token - 1) * 2 * hidden..], 1.0, &row[..hidden]);
             }
         }
     }

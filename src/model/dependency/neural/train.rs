@@ -1,374 +1,295 @@
-//! Training the network: backpropagation, dropout and Adam.
+//! Training the network.
+//!
+//! 1. The learning rate rises, and stays high until some held-out sentences stop improving.
+//! 2. It then falls to nothing, over as many passes again, which take in those sentences too.
 //!
 //! Each batch is cut into the same shards however many threads there are, and their gradients are
 //! added in order, so the result is always the same.
 
+mod adam;
+mod backward;
+#[cfg(test)]
+mod gradient_check;
+mod graft;
+
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use ahash::AHashMap;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::matrix::{add_scaled, vectorized};
-use super::{
-    ARC_DEPENDENT, ARC_HEAD, EMBEDDING, Forward, HIDDEN, LABEL_DEPENDENT, LABEL_HEAD, Layout, Network, QUERY,
-    Rows, VIEW, VIEWS, distance, features, label_input, score_heads,
-};
-use crate::model::dependency::linear::softmax;
-use crate::model::dependency::{Classes, Example};
-
-#[cfg(test)]
-mod gradient_check;
+use self::adam::Adam;
+use self::backward::{Lesson, Shard};
+use self::graft::Grafts;
+use super::dense::Parameters;
+use super::inputs::{TAGS, features, inputs};
+use super::layout::{EMBEDDING, Layout};
+use super::{Gates, Network, Shape};
+use crate::model::dependency::linear::best;
+use crate::model::dependency::{Classes, Example, Word};
 
 const SHARDS: usize = 2;
-/// The highest learning rate. It is reached early, and falls to nothing.
+const SHAPE: Shape = Shape { gates: Gates::Coupled, hidden: 128, arc: 128, label: 96, tags: true };
+/// The highest learning rate, and the steps in which it is reached.
 const RATE: f32 = 4e-3;
-
-/// Embeddings are updated seldom, so they take larger steps.
-const EMBEDDING_RATE: f32 = 2.0;
+const WARM_UP: f32 = 60.0;
+/// The share of the sentences that come with the tagger's guesses instead of their tags, and without XPOS.
+const UNTAGGED: f32 = 0.35;
+const WITHOUT_XPOS: f32 = 0.08;
 /// How often a word's whole spelling, and all its tags, are hidden.
-const HIDDEN_HALVES: [f32; 2] = [0.15, 0.05];
-
+const HIDDEN_SPELLING: f32 = 0.15;
+const HIDDEN_TAGS: f32 = 0.05;
+/// A feature that occurs this often is hidden half of the time.
+const RARE: f32 = 1.0;
 /// The log-odds that each category starts with, since few spans are phrases.
 const NO_PHRASE: f32 = -6.0;
 
+/// The most words of training, and the most passes.
+const MOST_WORDS: usize = 4_000_000;
+const MOST_PASSES: usize = 60;
+/// One sentence in so many is held out, up to this many words.
+const HELD_OUT: usize = 16;
+const HELD_OUT_WORDS: usize = 4000;
+/// The held-out sentences must gain this share of their words over the last third of the passes.
+const LEAST_GAIN: f32 = 0.005;
+
 /// What depends on the size of the treebank.
+#[derive(Clone, Copy)]
 struct Settings {
     /// The words in a batch.
     batch: usize,
     dropout: f32,
+    /// How many grafts are tried for each word of a sentence.
+    grafts: f32,
 }
 
-/// One shard's share of a step.
-struct Shard {
-    random: Rng,
-    gradient: Vec<f32>,
-    rows: Rows,
-    /// The errors of the embeddings of `rows`.
-    errors: Vec<f32>,
-}
-
-/// Adam's running means of the gradient and of its square.
-struct Moments(Vec<f32>, Vec<f32>);
-
-#[inline(always)]
-fn adam(values: &mut [f32], gradient: &[f32], means: &mut [f32], squares: &mut [f32], rate: f32) {
-    for (((value, gradient), mean), square) in values.iter_mut().zip(gradient).zip(means).zip(squares) {
-        // The tiny constants keep the means of idle weights from decaying to slow subnormal numbers.
-        *mean = 0.9 * *mean + 0.1 * gradient + 1e-20;
-        *square = 0.98 * *square + 0.02 * gradient * gradient + 1e-20;
-        *value -= rate * *mean / (square.sqrt() + 1e-6);
+impl Settings {
+    fn new(words: usize) -> Self {
+        // From 1 for up to 25,000 words, to 0 for eight times as many.
+        let scarcity = (1.0 - (words as f32 / 25_000.0).log2() / 3.0).clamp(0.0, 1.0);
+        Self {
+            batch: if words > 100_000 { 600 } else { 300 },
+            dropout: 0.12 + 0.18 * scarcity,
+            grafts: 0.15 * scarcity,
+        }
     }
+}
+
+struct Trainer<'a> {
+    network: Network,
+    /// How often each row's feature occurs.
+    counts: Vec<f32>,
+    adam: Adam,
+    shards: Vec<Shard>,
+    random: Rng,
+    settings: Settings,
+    steps: usize,
+    /// Called after each step.
+    tick: &'a dyn Fn(),
+}
+
+fn size<'e>(examples: impl IntoIterator<Item = &'e Example>) -> usize {
+    examples.into_iter().map(|example| example.words.len()).sum()
 }
 
 impl Network {
     fn untrained(examples: &[Example], classes: Classes, random: &mut Rng) -> (Self, Vec<f32>) {
-        let mut counts: BTreeMap<u64, f32> = BTreeMap::new();
+        let mut counts = ahash::AHashMap::<u64, f32>::new();
         for example in examples {
             for word in example.words.iter().map(Some).chain([None]) {
-                features(word)
-                    .into_iter()
-                    .flatten()
-                    .for_each(|feature| *counts.entry(feature).or_default() += 1.0);
+                features(word, |_, feature, _| *counts.entry(feature).or_default() += 1.0);
             }
-            for feature in example.predicted.iter().flat_map(|word| features(Some(word))).flatten() {
-                let count = counts.entry(feature).or_default();
-                *count = count.max(1.0) + 0.01;
-            }
-        }
-        counts.retain(|_, count| *count >= 2.0);
-        let layout = Layout::new(classes);
-        let mut uniform = |bound: f32| (2.0 * random.f32() - 1.0) * bound;
-        let mut parameters = vec![0.0; layout.size];
-        for layer in layout.layers().filter(|&layer| layer != layout.query) {
-            parameters[layer.weights()].fill_with(|| uniform((2.0 / layer.inputs as f32).sqrt()));
-        }
-        // An open forget gate lets the first gradients travel.
-        layout
-            .lstms
-            .iter()
-            .flatten()
-            .for_each(|lstm| parameters[lstm.input.biases()][HIDDEN..2 * HIDDEN].fill(1.0));
-        if let Some(spans) = layout.spans {
-            parameters[spans.output.biases()].fill(NO_PHRASE);
-        }
-        let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
-        let vocabulary = counts.keys().copied().zip(0..).collect();
-        (
-            Self { layout, classes: classes.labels, parameters, vocabulary, embeddings },
-            counts.into_values().collect(),
-        )
-    }
-
-    pub fn train(examples: &[Example], classes: Classes, epochs: usize, tick: &dyn Fn(usize)) -> Self {
-        let size: usize = examples.iter().map(|example| example.words.len()).sum();
-        let large = size > 100_000;
-        let settings =
-            Settings { batch: if large { 600 } else { 300 }, dropout: if large { 0.2 } else { 0.3 } };
-        let mut random = Rng::with_seed(5);
-        let (mut network, counts) = Self::untrained(examples, classes, &mut random);
-        let batches: Vec<_> =
-            (0..epochs).flat_map(|_| batches(examples, settings.batch, &mut random)).collect();
-        let zeros = |length| Moments(vec![0.0; length], vec![0.0; length]);
-        let (mut dense, mut sparse) = (zeros(network.layout.size), zeros(network.embeddings.len()));
-        let mut transposed = vec![0.0; network.layout.size];
-        let shard = |_| Shard {
-            random: random.fork(),
-            gradient: vec![0.0; network.layout.size],
-            rows: Vec::new(),
-            errors: Vec::new(),
-        };
-        let mut shards: Vec<_> = (0..SHARDS).map(shard).collect();
-        for (step, batch) in batches.iter().enumerate() {
-            network.layout.layers().for_each(|layer| layer.transpose(&network.parameters, &mut transposed));
-            shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
-                let sentences: Vec<_> =
-                    batch.iter().skip(index).step_by(SHARDS).map(|&example| &examples[example]).collect();
-                shard.learn(&network, &transposed, &sentences, &counts, settings.dropout);
-            });
-            let done = step as f32 / batches.len() as f32;
-            let rate = RATE * (done / 0.03 + 0.05).min(1.0) * (1.0 - done);
-            network.update(&mut shards, &mut dense, &mut sparse, rate);
-            tick(batches.len());
-        }
-        // The model that is scored now must be the one that is stored.
-        let (features, weights) = network.stored();
-        Self::restore(classes, &features, &weights).unwrap_or(network)
-    }
-
-    fn update(&mut self, shards: &mut [Shard], dense: &mut Moments, sparse: &mut Moments, rate: f32) {
-        const CHUNK: usize = 1 << 14;
-        let shards = &*shards;
-        let chunks = self
-            .parameters
-            .par_chunks_mut(CHUNK)
-            .zip(dense.0.par_chunks_mut(CHUNK))
-            .zip(dense.1.par_chunks_mut(CHUNK));
-        let update_dense = || {
-            chunks.enumerate().for_each(|(index, ((values, means), squares))| {
-                let mut gradient = vec![0.0; values.len()];
-                shards
-                    .iter()
-                    .for_each(|shard| add_scaled(&mut gradient, 1.0, &shard.gradient[index * CHUNK..]));
-                vectorized(
-                    #[inline(always)]
-                    || adam(values, &gradient, means, squares, rate),
-                );
-            });
-        };
-        let update_sparse = || {
-            let mut gradients: AHashMap<u32, [f32; EMBEDDING]> = AHashMap::new();
-            for (rows, errors) in shards
-                .iter()
-                .flat_map(|shard| shard.rows.iter().flatten().zip(shard.errors.chunks_exact(EMBEDDING)))
-            {
-                rows.iter().for_each(|&row| {
-                    add_scaled(gradients.entry(row).or_insert([0.0; EMBEDDING]), 1.0, errors)
+            for word in &example.untagged {
+                features(Some(word), |half, feature, weight| {
+                    if half == TAGS {
+                        *counts.entry(feature).or_default() += weight;
+                    }
                 });
             }
-            for (row, gradient) in gradients {
-                let weights = || row as usize * EMBEDDING..(row as usize + 1) * EMBEDDING;
-                adam(
-                    &mut self.embeddings[weights()],
-                    &gradient,
-                    &mut sparse.0[weights()],
-                    &mut sparse.1[weights()],
-                    rate * EMBEDDING_RATE,
-                );
-            }
+        }
+        let counts: BTreeMap<_, _> = counts.into_iter().filter(|&(_, count)| count >= 2.0).collect();
+        let (shape, layout) = (SHAPE, Layout::new(SHAPE, &classes));
+        let mut uniform = |bound: f32| (2.0 * random.f32() - 1.0) * bound;
+        let mut values = vec![0.0; layout.size()];
+        for layer in layout.layers.iter().filter(|&&layer| layer != layout.query) {
+            values[layer.weights()].fill_with(|| uniform((2.0 / layer.inputs as f32).sqrt()));
+        }
+        // A cell that keeps most of what it has lets the first gradients travel.
+        layout.lstms.iter().flatten().for_each(|lstm| values[lstm.input.biases()][..shape.hidden].fill(-0.5));
+        if let Some(spans) = layout.spans {
+            values[spans.output.biases()].fill(NO_PHRASE);
+        }
+        let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
+        let (vocabulary, parameters) =
+            (counts.keys().copied().zip(0..).collect(), Parameters::new(values, &layout.layers));
+        (Self { shape, layout, classes, parameters, vocabulary, embeddings }, counts.into_values().collect())
+    }
+
+    /// Makes so many `passes`, or as many as help. `tick` is told the most steps that there may be.
+    pub fn train(
+        examples: &[Example],
+        classes: Classes,
+        passes: Option<usize>,
+        tick: &dyn Fn(usize),
+    ) -> Self {
+        let (words, mut random) = (size(examples).max(1), Rng::with_seed(5));
+        let (network, counts) = Self::untrained(examples, classes, &mut random);
+        let settings = Settings::new(words);
+        let most = passes.unwrap_or((MOST_WORDS / words).clamp(2, MOST_PASSES));
+        let shard = |_| Shard {
+            random: random.fork(),
+            gradient: vec![0.0; network.layout.size()],
+            inputs: Vec::new(),
+            errors: Vec::new(),
         };
-        rayon::join(update_dense, update_sparse);
+        let (shards, adam) = ((0..SHARDS).map(shard).collect(), Adam::new(&network));
+        let tick = &|| tick(most * words.div_ceil(settings.batch));
+        let mut trainer = Trainer { network, counts, adam, shards, random, settings, steps: 0, tick };
+        let made = trainer.hold(examples, most / 2, passes.is_none());
+        trainer.anneal(examples, if made < most / 2 { made } else { most - made });
+        // The model that is scored now must be the one that is stored.
+        let (network, (features, weights)) = (&trainer.network, trainer.network.stored());
+        Self::restore(network.shape, network.classes.clone(), &features, &weights).unwrap_or(trainer.network)
+    }
+
+    /// The share of the words whose likeliest head and label are right, with their tags and without.
+    fn accuracy(&self, examples: &[&Example]) -> f32 {
+        let right = |few: &[&Example]| {
+            let sentences = few.iter().flat_map(|example| [&example.words[..], &example.untagged[..]]);
+            let mut right = 0;
+            for (number, encoded) in self.encode(&sentences.collect::<Vec<_>>()).iter().enumerate() {
+                let (Example { heads, labels, .. }, scores) = (few[number / 2], encoded.heads());
+                let arcs: Vec<_> = (0..heads.len())
+                    .filter_map(|word| (best(scores.of(word)) == heads[word]).then_some((heads[word], word)))
+                    .collect();
+                for (&(head, word), scores) in arcs.iter().zip(encoded.labels(&arcs)) {
+                    right += usize::from(head == heads.len() || best(&scores) == labels[word]);
+                }
+            }
+            right
+        };
+        examples.par_chunks(16).map(right).sum::<usize>() as f32 / (2 * size(examples.iter().copied())) as f32
     }
 }
 
-/// One pass over the examples, in batches of sentences of about one length, longest first in each.
-fn batches(examples: &[Example], words: usize, random: &mut Rng) -> Vec<Vec<usize>> {
-    let length = |example: usize| examples[example].words.len();
+/// Whether the last third of the passes, which gave these accuracies, gained too little.
+fn is_flat(accuracies: &[f32]) -> bool {
+    let (before, lately) = accuracies.split_at(accuracies.len() - accuracies.len() / 3);
+    let highest = |accuracies: &[f32]| accuracies.iter().copied().fold(0.0, f32::max);
+    lately.len() >= 2 && highest(lately) < highest(before) + LEAST_GAIN
+}
+
+impl Trainer<'_> {
+    /// Trains at the highest rate, and returns the number of passes, which is less than `most` only if it `may_stop`.
+    fn hold(&mut self, examples: &[Example], most: usize, may_stop: bool) -> usize {
+        let every = HELD_OUT.max(size(examples) / HELD_OUT_WORDS);
+        let is_held_out = |number: usize| may_stop && number % every == every - 1;
+        let [held_out, taught] = [true, false].map(|wanted| {
+            Vec::from_iter((0..examples.len()).filter(|&n| is_held_out(n) == wanted).map(|n| &examples[n]))
+        });
+        let (grafts, mut accuracies) = (Grafts::new(&taught), Vec::new());
+        for pass in 0..most {
+            if is_flat(&accuracies) {
+                return pass;
+            }
+            self.pass(&grafts, [1.0, 1.0]);
+            accuracies.extend((!held_out.is_empty()).then(|| self.network.accuracy(&held_out)));
+        }
+        most
+    }
+
+    fn anneal(&mut self, examples: &[Example], passes: usize) {
+        let examples: Vec<_> = examples.iter().collect();
+        let grafts = Grafts::new(&examples);
+        for pass in 0..passes {
+            self.pass(&grafts, [pass, pass + 1].map(|done| 1.0 - done as f32 / passes as f32));
+        }
+    }
+
+    /// One pass, in which the learning rate goes from one share of the highest to another.
+    fn pass(&mut self, grafts: &Grafts, [from, to]: [f32; 2]) {
+        let batches = batches(grafts.examples, self.settings.batch, &mut self.random);
+        for (step, batch) in batches.iter().enumerate() {
+            self.step(grafts, batch, from + (to - from) * step as f32 / batches.len() as f32);
+        }
+    }
+
+    /// One step, at this share of the highest rate.
+    fn step(&mut self, grafts: &Grafts, batch: &[usize], share: f32) {
+        let Self { network, counts, shards, settings, .. } = self;
+        network.parameters.round(&network.layout.layers);
+        shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
+            let draw = |&number: &usize| {
+                let count =
+                    grafts.examples[number].words.len() as f32 * settings.grafts * 2.0 * shard.random.f32();
+                grafts.draw(number, count.round() as usize, &mut shard.random)
+            };
+            let mut examples: Vec<_> = batch.iter().skip(index).step_by(SHARDS).map(draw).collect();
+            examples.sort_by_key(|example| std::cmp::Reverse(example.words.len()));
+            let lessons: Vec<_> =
+                examples.iter().map(|example| (example, shard.random.f32() < UNTAGGED)).collect();
+            shard.hide_inputs(network, &lessons, counts);
+            shard.gradient.fill(0.0);
+            shard.backpropagate(network, &lessons, settings.dropout);
+        });
+        self.steps += 1;
+        self.adam.update(network, shards, RATE * share * (self.steps as f32 / WARM_UP).min(1.0));
+        (self.tick)();
+    }
+}
+
+/// The numbers of the examples, in batches of sentences of about one length.
+fn batches(examples: &[&Example], words: usize, random: &mut Rng) -> Vec<Vec<usize>> {
+    let length = |number: usize| examples[number].words.len();
     let mut order: Vec<_> = (0..examples.len())
-        .map(|example| (length(example) as f32 * (1.0 + 0.5 * random.f32()), example))
+        .map(|number| (length(number) as f32 * (1.0 + 0.5 * random.f32()), number))
         .collect();
     order.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut batches, mut size) = (vec![Vec::new()], 0);
-    for (_, example) in order {
+    for (_, number) in order {
         if size >= words && batches[batches.len() - 1].len() % SHARDS == 0 {
             batches.push(Vec::new());
             size = 0;
         }
-        batches.last_mut().into_iter().for_each(|batch| batch.push(example));
-        size += length(example);
+        batches.last_mut().into_iter().for_each(|batch| batch.push(number));
+        size += length(number);
     }
-    batches.iter_mut().for_each(|batch| batch.sort_by_key(|&example| std::cmp::Reverse(length(example))));
+    batches.iter_mut().for_each(|batch| batch.sort_by_key(|&number| length(number)));
     random.shuffle(&mut batches);
     batches
 }
 
-/// Which values of one layer's input were dropped, a random byte each.
-struct Dropout {
-    lots: Vec<u8>,
-    share: f32,
-}
-
-impl Dropout {
-    /// Drops about this share of `values`.
-    fn draw(random: &mut Rng, share: f32, values: &mut [f32]) -> Self {
-        let mut dropout = Self { lots: vec![0; values.len()], share };
-        random.fill(&mut dropout.lots);
-        dropout.apply(values);
-        dropout
-    }
-
-    #[inline(always)]
-    fn apply(&self, values: &mut [f32]) {
-        let (bar, scale) = ((self.share * 256.0) as u8, 1.0 / (1.0 - self.share));
-        values
-            .iter_mut()
-            .zip(&self.lots)
-            .for_each(|(value, &lot)| *value *= if lot < bar { 0.0 } else { scale });
-    }
-}
-
 impl Shard {
-    /// The rows of the sentences, with rare features and now and then a whole half left out.
-    fn noisy_rows(&mut self, network: &Network, examples: &[&Example], counts: &[f32]) -> Rows {
-        let mut rows: Rows = examples
-            .iter()
-            .flat_map(|example| network.rows(&example.noisy_words(&mut self.random, true)))
+    /// Takes the inputs of the lessons, with rare features and now and then a whole half left out.
+    fn hide_inputs(&mut self, network: &Network, lessons: &[Lesson], counts: &[f32]) {
+        let sentences: Vec<Cow<[Word]>> = (lessons.iter())
+            .map(|&(example, is_untagged)| match is_untagged {
+                true => Cow::from(&example.untagged),
+                false if self.random.f32() * (1.0 - UNTAGGED) < WITHOUT_XPOS => {
+                    example.words.iter().map(Word::without_xpos).collect()
+                }
+                false => Cow::from(&example.words),
+            })
             .collect();
-        for halves in &mut rows {
-            for (half, share) in halves.iter_mut().zip(HIDDEN_HALVES) {
-                let whole = self.random.f32() < share;
-                half.retain(|&row| !whole && self.random.f32() * (counts[row as usize] + 1.0) >= 1.0);
+        self.inputs = inputs(&network.vocabulary, sentences.iter().map(|words| &**words));
+        let (mut half, mut is_hidden) = (u32::MAX, false);
+        self.inputs.retain(|input| {
+            if std::mem::replace(&mut half, input.half) != input.half {
+                is_hidden = self.random.f32() < [HIDDEN_SPELLING, HIDDEN_TAGS][half as usize % 2];
             }
-        }
-        rows
-    }
-
-    fn learn(
-        &mut self,
-        network: &Network,
-        transposed: &[f32],
-        examples: &[&Example],
-        counts: &[f32],
-        dropout: f32,
-    ) {
-        self.rows = self.noisy_rows(network, examples, counts);
-        self.backpropagate(network, transposed, examples, dropout);
-    }
-
-    /// Finds the gradient of the loss on `examples`, whose embeddings are `self.rows`.
-    fn backpropagate(&mut self, network: &Network, transposed: &[f32], examples: &[&Example], dropout: f32) {
-        self.gradient.fill(0.0);
-        if examples.is_empty() {
-            return;
-        }
-        let mut dropouts = Vec::new();
-        let lengths: Vec<_> = examples.iter().map(|example| example.words.len() + 1).collect();
-        let forward = network.forward(&self.rows, &lengths, &mut |values| {
-            dropouts.push(Dropout::draw(&mut self.random, dropout, values));
+            !is_hidden && self.random.f32() * (counts[input.row as usize] + RARE) >= RARE
         });
-        let mut errors = vectorized(
-            #[inline(always)]
-            || output_errors(network, transposed, &forward, examples, &mut self.gradient),
-        );
-        let mut undo_noise =
-            |errors: &mut [f32]| dropouts.pop().into_iter().for_each(|dropout| dropout.apply(errors));
-        let (Forward { packings, traces, context, views, gap_states, gaps, .. }, layout) =
-            (forward, &network.layout);
-        undo_noise(&mut errors);
-        for (errors, views) in errors.chunks_exact_mut(VIEWS).zip(views.chunks_exact(VIEWS)) {
-            errors[..LABEL_DEPENDENT]
-                .iter_mut()
-                .zip(views)
-                .for_each(|(error, &view)| *error = if view > 0.0 { *error } else { 0.0 });
-        }
-        layout.views.accumulate(&context, &errors, &mut self.gradient[layout.views.offset..]);
-        errors = layout.views.backward(transposed, &errors);
-        if let Some(spans) = layout.spans {
-            let gap_errors = vectorized(
-                #[inline(always)]
-                || spans.errors([&network.parameters, transposed], &gaps, examples, &mut self.gradient),
-            );
-            spans.gaps.accumulate(&gap_states, &gap_errors, &mut self.gradient[spans.gaps.offset..]);
-            spans.backward(transposed, &gap_errors, &lengths, &mut errors);
-        }
-        for (lstms, traces) in layout.lstms.into_iter().zip(traces).rev() {
-            undo_noise(&mut errors);
-            let mut below = vec![0.0; self.rows.len() * lstms[0].input.inputs];
-            for (side, trace) in traces.into_iter().enumerate() {
-                let gradient = &mut self.gradient[lstms[side].input.offset..];
-                let packed = lstms[side].backward(
-                    transposed,
-                    &packings[side],
-                    trace,
-                    (&errors, side * HIDDEN),
-                    gradient,
-                );
-                packings[side].scatter(&packed, &mut below, 0);
-            }
-            errors = below;
-        }
-        undo_noise(&mut errors);
-        self.errors = errors;
     }
 }
 
-/// The errors of the views under the cross-entropy of heads and labels.
-#[inline(always)]
-fn output_errors(
-    network: &Network,
-    transposed: &[f32],
-    forward: &Forward,
-    examples: &[&Example],
-    gradient: &mut [f32],
-) -> Vec<f32> {
-    let (Forward { views, queries, dependents, .. }, layout) = (forward, &network.layout);
-    let (mut errors, mut query_errors) = (vec![0.0; views.len()], vec![0.0; queries.len()]);
-    let (mut arcs, mut label_inputs, mut start) = (Vec::new(), Vec::new(), 0);
-    for example in examples {
-        let root = example.words.len();
-        let mut scores = vec![0.0; root + 1];
-        for (word, &gold) in example.heads.iter().enumerate() {
-            let (query, query_error) =
-                (&queries[(start + word) * QUERY..], &mut query_errors[(start + word) * QUERY..]);
-            score_heads(&views[start * VIEWS..], query, word, &mut scores);
-            softmax(&mut scores);
-            scores[gold] -= 1.0;
-            for (head, &error) in scores.iter().enumerate().filter(|pair| pair.1.abs() > 1e-4) {
-                let place = (start + head) * VIEWS + ARC_HEAD;
-                add_scaled(query_error, error, &views[place..][..VIEW]);
-                add_scaled(&mut errors[place..], error, &query[..VIEW]);
-                query_error[VIEW + distance(head, word, root)] += error;
-            }
-            if gold != root {
-                arcs.push((start + gold, start + word, example.labels[word]));
-                label_inputs.extend(label_input(views, start + gold, start + word));
-            }
-        }
-        start += root + 1;
-    }
-    layout.query.accumulate(dependents, &query_errors, &mut gradient[layout.query.offset..]);
-    for (errors, row) in errors
-        .chunks_exact_mut(VIEWS)
-        .zip(layout.query.backward(transposed, &query_errors).chunks_exact(VIEW))
-    {
-        add_scaled(&mut errors[ARC_DEPENDENT..], 1.0, row);
-    }
+#[cfg(test)]
+mod tests {
+    use super::is_flat;
 
-    let mut label_errors = layout.labels.forward(&network.parameters, &label_inputs);
-    for (row, arc) in label_errors.chunks_exact_mut(layout.labels.outputs).zip(&arcs) {
-        softmax(&mut row[..network.classes]);
-        row[network.classes..].fill(0.0);
-        row[arc.2] -= 1.0;
+    #[test]
+    fn training_stops_once_a_third_of_its_passes_have_gained_nothing() {
+        assert!(!is_flat(&[0.5, 0.5, 0.5]));
+        assert!(!is_flat(&[0.5, 0.6, 0.7, 0.8, 0.79, 0.82]));
+        assert!(is_flat(&[0.5, 0.6, 0.7, 0.8, 0.79, 0.801]));
     }
-    layout.labels.accumulate(&label_inputs, &label_errors, &mut gradient[layout.labels.offset..]);
-    let mut below = layout.labels.backward(transposed, &label_errors);
-    below
-        .iter_mut()
-        .zip(&label_inputs)
-        .for_each(|(error, &input)| *error = if input > 0.0 { *error } else { 0.0 });
-    for (row, &(head, word, _)) in below.chunks_exact(VIEW).zip(&arcs) {
-        add_scaled(&mut errors[word * VIEWS + LABEL_DEPENDENT..], 1.0, row);
-        add_scaled(&mut errors[head * VIEWS + LABEL_HEAD..], 1.0, row);
-    }
-    errors
 }

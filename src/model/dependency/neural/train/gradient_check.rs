@@ -2,31 +2,30 @@
 
 use fastrand::Rng;
 
-use super::{Dropout, EMBEDDING, Example, Network, Rows, Shard};
-use crate::model::dependency::{Bracket, Classes, Word};
+use super::backward::{Dropout, Shard};
+use super::{EMBEDDING, Example, Network, inputs};
+use crate::fs::Sym;
+use crate::model::dependency::neural::inputs::Input;
+use crate::model::dependency::{Bracket, Classes, Parts};
 
 const DROPOUT: f32 = 0.25;
 const SEED: u64 = 1;
 
-fn example(text: &str, heads: &[usize], labels: &[usize], brackets: &[[usize; 3]]) -> Example {
-    let brackets = brackets.iter().map(|&[start, end, category]| Bracket { start, end, category }).collect();
-    let words = text.split(' ').map(Word::spelled).collect();
-    Example { words, predicted: Vec::new(), heads: heads.to_vec(), labels: labels.to_vec(), brackets }
+fn inputs_of(network: &Network, examples: &[Example]) -> Vec<Input> {
+    inputs(&network.vocabulary, examples.iter().map(|example| &example.words[..]))
 }
 
-fn rows(network: &Network, examples: &[Example]) -> Rows {
-    examples.iter().flat_map(|example| network.rows(&example.words)).collect()
-}
-
-/// The cross-entropy of the heads, the labels and the spans, always with the same values dropped.
+/// The cross-entropy of the tags, the heads, the labels and the spans, always with the same values dropped.
 fn loss(network: &Network, examples: &[Example]) -> f64 {
     let (lengths, mut random) =
         (Vec::from_iter(examples.iter().map(|example| example.words.len() + 1)), Rng::with_seed(SEED));
     let mut noise = |values: &mut [f32]| _ = Dropout::draw(&mut random, DROPOUT, values);
-    let forward = network.forward(&rows(network, examples), &lengths, &mut noise);
-    let (mut loss, mut start) = (0.0, 0);
-    for (example, length) in examples.iter().zip(lengths) {
-        let encoded = network.cut(&forward, start..start + length);
+    let forward = network.forward(&inputs_of(network, examples), &lengths, Some(&mut noise));
+    let mut loss = 0.0;
+    for ((example, &length), encoded) in examples.iter().zip(&lengths).zip(network.cut(forward, &lengths)) {
+        for (scores, &tag) in encoded.tags().unwrap().iter().zip(&example.tags) {
+            loss -= f64::from(scores[tag as usize]);
+        }
         for start in 0..example.words.len() {
             encoded.spans.as_ref().unwrap().score(start, start + 1..length, |end, scores| {
                 for (category, &score) in scores.iter().enumerate() {
@@ -38,10 +37,9 @@ fn loss(network: &Network, examples: &[Example]) -> f64 {
         for (word, (&head, &label)) in example.heads.iter().zip(&example.labels).enumerate() {
             loss -= f64::from(encoded.heads().of(word)[head]);
             if head < example.words.len() {
-                loss -= f64::from(encoded.labels(head, word)[label]);
+                loss -= f64::from(encoded.labels(&[(head, word)])[0][label]);
             }
         }
-        start += length;
     }
     loss
 }
@@ -49,39 +47,40 @@ fn loss(network: &Network, examples: &[Example]) -> f64 {
 #[test]
 fn the_gradient_of_every_layer_is_that_of_the_loss() {
     let examples = [
-        example(
+        Example::of(
             "old owls see old mice",
             &[1, 2, 5, 4, 2],
             &[0, 1, 0, 0, 2],
             &[[0, 2, 0], [0, 5, 1], [3, 5, 0]],
         ),
-        example("mice see owls", &[1, 3, 1], &[1, 0, 2], &[[0, 1, 0], [0, 3, 0], [0, 3, 1]]),
+        Example::of("mice see owls", &[1, 3, 1], &[1, 0, 2], &[[0, 1, 0], [0, 3, 0], [0, 3, 1]]),
     ];
     let mut random = Rng::with_seed(2);
-    let (mut network, _) = Network::untrained(&examples, Classes { labels: 3, categories: 2 }, &mut random);
+    let tags = Parts::new(&["A", "N", "V"].map(|tag| (Sym::new(tag), Vec::new())));
+    let (mut network, _) =
+        Network::untrained(&examples, Classes { labels: 3, categories: 2, tags }, &mut random);
+    network.parameters.is_exact = true;
     // These start at zero, which would hide the errors of the heads from the layers below.
-    network.parameters[network.layout.query.weights()].fill_with(|| 0.4 * (random.f32() - 0.5));
+    network.parameters.values[network.layout.query.weights()].fill_with(|| 0.4 * (random.f32() - 0.5));
     // No span's error is then so small that it is passed over.
     let spans = network.layout.spans.unwrap();
-    network.parameters[spans.output.biases()].fill(-1.0);
+    network.parameters.values[spans.output.biases()].fill(-1.0);
     network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
-    let size = network.layout.size;
-    let mut transposed = vec![0.0; size];
-    network.layout.layers().for_each(|layer| layer.transpose(&network.parameters, &mut transposed));
-    let (gradient, rows) = (vec![0.0; size], rows(&network, &examples));
-    let mut shard = Shard { random: Rng::with_seed(SEED), gradient, rows, errors: Vec::new() };
-    shard.backpropagate(&network, &transposed, &examples.each_ref(), DROPOUT);
+    network.parameters.round(&network.layout.layers);
+    let (size, inputs) = (network.layout.size(), inputs_of(&network, &examples));
+    let mut shard =
+        Shard { random: Rng::with_seed(SEED), gradient: vec![0.0; size], inputs, errors: Vec::new() };
+    shard.backpropagate(&network, &examples.each_ref().map(|example| (example, true)), DROPOUT);
 
     // The embeddings are numbered after the other parameters.
     let mut gradient = [shard.gradient, vec![0.0; network.embeddings.len()]].concat();
-    for (rows, errors) in shard.rows.iter().flatten().zip(shard.errors.chunks(EMBEDDING)) {
-        for (&row, (column, error)) in
-            rows.iter().flat_map(|row| errors.iter().enumerate().map(move |error| (row, error)))
+    for input in &shard.inputs {
+        for (column, error) in shard.errors[input.half as usize * EMBEDDING..][..EMBEDDING].iter().enumerate()
         {
-            gradient[size + row as usize * EMBEDDING + column] += error;
+            gradient[size + input.row as usize * EMBEDDING + column] += input.weight * error;
         }
     }
-    let layers = network.layout.layers().flat_map(|layer| [layer.weights(), layer.biases()]);
+    let layers = network.layout.layers.iter().flat_map(|layer| [layer.weights(), layer.biases()]);
     // A recurrent layer has room for biases, but the input layer's serve for both. The widths need none.
     let recurrent = network.layout.lstms.iter().flatten().map(|lstm| lstm.recurrent);
     let unused: Vec<_> = recurrent.chain([spans.widths]).map(|layer| layer.biases()).collect();
@@ -94,7 +93,8 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
         for (direction, step) in [(along, 2e-3), (across, 2e-4)] {
             let moved = |step: f32| {
                 let mut moved = network.clone();
-                let weights = moved.parameters.iter_mut().chain(&mut moved.embeddings).skip(part.start);
+                let weights =
+                    moved.parameters.values.iter_mut().chain(&mut moved.embeddings).skip(part.start);
                 weights.zip(&direction).for_each(|(weight, change)| *weight += step * change);
                 loss(&moved, &examples)
             };

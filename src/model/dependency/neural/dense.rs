@@ -1,0 +1,116 @@
+//! Dense layers, and the parameters that they have their places in.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::product::{Matrix, multiply_transposed, vectorized};
+
+#[inline(always)]
+pub fn dot(first: &[f32], second: &[f32]) -> f32 {
+    let mut sums = [0.0; 8];
+    for (first, second) in first.as_chunks::<8>().0.iter().zip(second.as_chunks::<8>().0) {
+        for lane in 0..8 {
+            sums[lane] += first[lane] * second[lane];
+        }
+    }
+    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+}
+
+/// `to += factor · from`
+#[inline(always)]
+pub fn add_scaled(to: &mut [f32], factor: f32, from: &[f32]) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameters {
+    pub values: Vec<f32>,
+    /// Each layer's weights as they were last rounded, and in training their transpose too.
+    matrices: Vec<[Matrix; 2]>,
+    /// Finite differences are too small to survive rounding, so the check of the gradient does without it.
+    #[cfg(test)]
+    pub is_exact: bool,
+}
+
+impl Parameters {
+    pub fn new(values: Vec<f32>, layers: &[Dense]) -> Self {
+        let mut this = Self {
+            values,
+            matrices: vec![Default::default(); layers.len()],
+            #[cfg(test)]
+            is_exact: false,
+        };
+        for (layer, [matrix, _]) in layers.iter().zip(&mut this.matrices) {
+            matrix.fill(&this.values[layer.weights()], layer.outputs);
+        }
+        this
+    }
+
+    /// Makes the values ready for a step of training.
+    pub fn round(&mut self, layers: &[Dense]) {
+        layers.par_iter().zip(&mut self.matrices).for_each(|(layer, [matrix, transpose])| {
+            matrix.fill(&self.values[layer.weights()], layer.outputs);
+            transpose.fill_transposed(&self.values[layer.weights()], layer.outputs);
+        });
+    }
+}
+
+/// A layer's place among the parameters: a row for each input, and a row of biases.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dense {
+    pub number: usize,
+    pub offset: usize,
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+impl Dense {
+    pub fn weights(self) -> Range<usize> {
+        self.offset..self.offset + self.inputs * self.outputs
+    }
+
+    pub fn biases(self) -> Range<usize> {
+        self.weights().end..self.weights().end + self.outputs
+    }
+
+    pub fn forward(self, parameters: &Parameters, input: &[f32]) -> Vec<f32> {
+        let mut output = parameters.values[self.biases()].repeat(input.len() / self.inputs);
+        self.add_forward(parameters, input, &mut output);
+        output
+    }
+
+    /// The same without the biases.
+    pub fn add_forward(self, parameters: &Parameters, input: &[f32], output: &mut [f32]) {
+        #[cfg(test)]
+        if parameters.is_exact {
+            for (input, output) in input.chunks(self.inputs).zip(output.chunks_mut(self.outputs)) {
+                let rows = parameters.values[self.weights()].chunks(self.outputs);
+                input.iter().zip(rows).for_each(|(&factor, row)| add_scaled(output, factor, row));
+            }
+            return;
+        }
+        parameters.matrices[self.number][0].multiply(input, output);
+    }
+
+    /// Adds to `gradient`, which is that of all the parameters, this layer's part.
+    pub fn accumulate(self, input: &[f32], errors: &[f32], gradient: &mut [f32]) {
+        multiply_transposed(input, errors, &mut gradient[self.weights()], self.outputs);
+        let biases = &mut gradient[self.biases()];
+        vectorized(
+            #[inline(always)]
+            || errors.chunks_exact(self.outputs).for_each(|row| add_scaled(biases, 1.0, row)),
+        );
+    }
+
+    /// The errors of the input.
+    pub fn backward(self, parameters: &Parameters, errors: &[f32]) -> Vec<f32> {
+        let mut input = vec![0.0; errors.len() / self.outputs * self.inputs];
+        self.add_backward(parameters, errors, &mut input);
+        input
+    }
+
+    pub fn add_backward(self, parameters: &Parameters, errors: &[f32], input: &mut [f32]) {
+        parameters.matrices[self.number][1].multiply(errors, input);
+    }
+}

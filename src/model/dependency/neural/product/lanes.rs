@@ -1,0 +1,121 @@
+//! The few vector operations that a product needs, for each kind of processor.
+
+pub trait Lanes: Copy {
+    type Vector: Copy;
+    const WIDTH: usize;
+
+    fn splat(self, value: i32) -> Self::Vector;
+
+    fn load(self, values: &[i32]) -> Self::Vector;
+
+    /// In each lane, adds to `sum` the product of the low halves and that of the high halves.
+    fn multiply_add(self, first: Self::Vector, second: Self::Vector, sum: Self::Vector) -> Self::Vector;
+
+    /// `out += factor · sum`
+    fn add_scaled(self, out: &mut [f32], factor: f32, sum: Self::Vector);
+}
+
+/// Work that is compiled once for each kind of lanes.
+pub trait Job {
+    fn run<L: Lanes>(self, lanes: L);
+}
+
+/// Plain arrays, which the compiler vectorizes as it can.
+#[derive(Clone, Copy)]
+pub struct Portable<const WIDTH: usize>;
+
+impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
+    type Vector = [i32; WIDTH];
+    const WIDTH: usize = WIDTH;
+
+    #[inline(always)]
+    fn splat(self, value: i32) -> Self::Vector {
+        [value; WIDTH]
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[i32]) -> Self::Vector {
+        values.as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn multiply_add(self, first: Self::Vector, second: Self::Vector, mut sum: Self::Vector) -> Self::Vector {
+        for lane in 0..WIDTH {
+            let low = i32::from(first[lane] as i16).wrapping_mul(i32::from(second[lane] as i16));
+            let high = (first[lane] >> 16).wrapping_mul(second[lane] >> 16);
+            sum[lane] = sum[lane].wrapping_add(low).wrapping_add(high);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn add_scaled(self, out: &mut [f32], factor: f32, sum: Self::Vector) {
+        let out = &mut out[..WIDTH];
+        for lane in 0..WIDTH {
+            out[lane] += factor * sum[lane] as f32;
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use pulp::cast;
+    pub use pulp::x86::{V3, V4};
+
+    use super::{Lanes, Portable};
+
+    macro_rules! lanes {
+        ($token:ty, $width:literal, $multiply:ident, $add:ident) => {
+            impl Lanes for $token {
+                type Vector = [i32; $width];
+                const WIDTH: usize = $width;
+
+                #[inline(always)]
+                fn splat(self, value: i32) -> Self::Vector {
+                    Portable.splat(value)
+                }
+
+                #[inline(always)]
+                fn load(self, values: &[i32]) -> Self::Vector {
+                    Portable.load(values)
+                }
+
+                #[inline(always)]
+                fn multiply_add(
+                    self,
+                    first: Self::Vector,
+                    second: Self::Vector,
+                    sum: Self::Vector,
+                ) -> Self::Vector {
+                    cast(self.$add(cast(sum), self.$multiply(cast(first), cast(second))))
+                }
+
+                #[inline(always)]
+                fn add_scaled(self, out: &mut [f32], factor: f32, sum: Self::Vector) {
+                    Portable.add_scaled(out, factor, sum);
+                }
+            }
+        };
+    }
+
+    lanes!(V3, 8, multiply_wrapping_add_adjacent_i16x16, wrapping_add_i32x8);
+    lanes!(V4, 16, multiply_wrapping_add_adjacent_i16x32, wrapping_add_i32x16);
+}
+
+/// Runs `job` with the processor's widest lanes.
+#[inline(always)]
+pub fn dispatch(job: impl Job) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(lanes) = x86::V4::try_new() {
+        return lanes.vectorize(
+            #[inline(always)]
+            || job.run(lanes),
+        );
+    } else if let Some(lanes) = x86::V3::try_new() {
+        return lanes.vectorize(
+            #[inline(always)]
+            || job.run(lanes),
+        );
+    }
+    job.run(Portable::<8>);
+}

@@ -1,0 +1,132 @@
+//! What comes before the search: tagging, running the network and looking up the words.
+//!
+//! With tags given, the words are looked up and the network then reads them. Without, the network reads the linear
+//! tagger's guesses and revises them, and the words are looked up by the result.
+
+use super::Parser;
+use super::lookup::{Choice, Tagging};
+use crate::model::Tagger;
+use crate::model::dependency::Word;
+use crate::model::dependency::neural::Encoded;
+use crate::treebank::{Reading, Sentence};
+
+pub struct LookedUp<'a> {
+    pub sentence: &'a Sentence,
+    pub choices: Vec<Choice<'a>>,
+    pub readings: Vec<Reading>,
+    /// Tokens that lead through the sentence.
+    pub path: Vec<usize>,
+    pub unknown: Vec<String>,
+}
+
+pub struct Prepared<'a> {
+    pub looked_up: LookedUp<'a>,
+    /// Empty unless the weights rank the sentence.
+    pub words: Vec<Word>,
+    pub encoded: Option<Encoded<'a>>,
+}
+
+/// How far a sentence has come when the network is to read it.
+enum Stage<'a> {
+    LookedUp(LookedUp<'a>),
+    Guessed(Tagging),
+}
+
+impl LookedUp<'_> {
+    pub fn is_too_long(&self) -> bool {
+        self.sentence.is_too_long()
+    }
+}
+
+impl Parser {
+    fn tagger_for(&self, sentence: &Sentence) -> Option<&Tagger> {
+        self.ranker_for(sentence).map(|ranker| &ranker.weights.tagger)
+    }
+
+    fn tagging(&self, sentence: &Sentence) -> Tagging {
+        let (given, forms) =
+            (self.lookup.given_readings(sentence), sentence.tokens.iter().map(|token| token.form.as_str()));
+        let probabilities =
+            self.tagger_for(sentence).filter(|_| given.contains(&None)).map(|tagger| tagger.tag(forms));
+        Tagging { given, probabilities }
+    }
+
+    /// The lexical choices, by the linear tagger alone.
+    pub(super) fn look_up<'a>(&'a self, sentence: &'a Sentence, strict: bool) -> LookedUp<'a> {
+        self.look_up_by(sentence, self.tagging(sentence), strict)
+    }
+
+    fn look_up_by<'a>(&'a self, sentence: &'a Sentence, tagging: Tagging, strict: bool) -> LookedUp<'a> {
+        let (choices, readings) =
+            self.lookup.choices(&self.grammar, self.tagger_for(sentence), sentence, tagging, strict);
+        let listed = |word: usize| choices.binary_search_by_key(&word, |choice| choice.word).is_ok();
+        let path = sentence.best_path(listed).or_else(|| sentence.best_path(|_| true)).unwrap_or_default();
+        let unknown = path
+            .iter()
+            .filter(|&&word| !listed(word))
+            .map(|&word| sentence.tokens[word].form.clone())
+            .collect();
+        LookedUp { sentence, choices, readings, path, unknown }
+    }
+
+    pub(super) fn prepare<'a>(&'a self, sentences: &[&'a Sentence], strict: bool) -> Vec<Prepared<'a>> {
+        let network = self.ranker.as_ref().and_then(|ranker| ranker.weights.network.as_ref());
+        let start = |&sentence: &&'a Sentence| {
+            let (tagging, tagger) = (self.tagging(sentence), self.tagger_for(sentence));
+            match tagger
+                .zip(tagging.probabilities.as_ref())
+                .filter(|_| network.is_some_and(|network| network.shape.tags))
+            {
+                Some((tagger, probabilities)) => {
+                    let words = tagger.guessed_words(sentence, &tagging.given, probabilities);
+                    (Stage::Guessed(tagging), words)
+                }
+                None => {
+                    let looked_up = self.look_up_by(sentence, tagging, strict);
+                    let words = tagger.map(|tagger| tagger.words(sentence, &looked_up.readings));
+                    (Stage::LookedUp(looked_up), words.unwrap_or_default())
+                }
+            }
+        };
+        let (stages, words): (Vec<_>, Vec<Vec<Word>>) = sentences.iter().map(start).unzip();
+        let mut encoded = network
+            .map(|network| network.encode(&Vec::from_iter(words.iter().map(Vec::as_slice))).into_iter());
+        let finish = |((stage, mut words), &sentence): ((Stage<'a>, Vec<Word>), &&'a Sentence)| {
+            let encoded = encoded.as_mut().and_then(Iterator::next);
+            let looked_up = match stage {
+                Stage::LookedUp(looked_up) => looked_up,
+                Stage::Guessed(mut tagging) => {
+                    let revisions = encoded.as_ref().and_then(Encoded::tags).unwrap_or_default();
+                    let guesses = tagging.probabilities.iter_mut().flatten();
+                    guesses.zip(revisions).for_each(|(own, network)| Tagger::revise(own, &network));
+                    let looked_up = self.look_up_by(sentence, tagging, strict);
+                    let settled = self.tagger().map(|tagger| tagger.words(sentence, &looked_up.readings));
+                    for (word, settled) in words.iter_mut().zip(settled.unwrap_or_default()) {
+                        *word = Word { guesses: std::mem::take(&mut word.guesses), ..settled };
+                    }
+                    looked_up
+                }
+            };
+            Prepared { looked_up, words, encoded }
+        };
+        stages.into_iter().zip(words).zip(sentences).map(finish).collect()
+    }
+
+    /// Each word's own lemma, tag and features, or the likeliest ones; and the words as the models see them.
+    pub(crate) fn readings(&self, sentence: &Sentence) -> (Vec<Reading>, Vec<Word>) {
+        let tagging = self.tagging(sentence);
+        let (readings, words) = match tagging.probabilities {
+            Some(_) => self
+                .prepare(&[sentence], false)
+                .pop()
+                .map(|own| (own.looked_up.readings, own.words))
+                .unwrap_or_default(),
+            None => (self.look_up_by(sentence, tagging, false).readings, Vec::new()),
+        };
+        let words = self
+            .tagger()
+            .filter(|_| words.is_empty())
+            .map_or(words, |tagger| tagger.words(sentence, &readings));
+        (readings, words)
+    }
+}
