@@ -50,6 +50,8 @@ const MOST_PASSES: usize = 60;
 /// One sentence in so many is held out, up to this many words.
 const HELD_OUT: usize = 16;
 const HELD_OUT_WORDS: usize = 4000;
+/// A small treebank holds out so little that its accuracy may stall by chance. So this many words are always taught.
+const LEAST_WORDS: usize = 300_000;
 /// The held-out sentences must gain this share of their words over the last third of the passes.
 const LEAST_GAIN: f32 = 0.005;
 
@@ -189,7 +191,7 @@ impl Trainer<'_> {
         });
         let (grafts, mut accuracies) = (Grafts::new(&taught), Vec::new());
         for pass in 0..most {
-            if is_flat(&accuracies) {
+            if pass * size(examples) >= LEAST_WORDS && is_flat(&accuracies) {
                 return pass;
             }
             self.pass(&grafts, [1.0, 1.0]);
