@@ -15,7 +15,7 @@ from pathlib import Path
 
 from harness import DATA, PROJECT, lfgrow, print_table, python_with, run
 
-TREEBANKS = ["en_ewt", "en_gum", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb"]
+TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb"]
 ESCAPES = {"s": " ", "t": "\t", "r": "\r", "n": "\n", "p": "|", "\\": "\\"}
 
 

@@ -73,7 +73,8 @@ def conversion(models: Models) -> None:
         result = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
         pairs = [json.loads(line) for line in result.stdout.split("\n") if line]
         ((resolved, traces),) = re.findall(r"(\d+) of (\d+) indexed traces", result.stderr)
-        shares = [100 * sum(map(is_connected, pairs)) / len(pairs), licensed(models.learn(name, train))]
+        model = models.learn(f"{name}-rules", train, "--epochs", 0)
+        shares = [100 * sum(map(is_connected, pairs)) / len(pairs), licensed(model)]
         rows.append(
             [name, pairs[0]["scheme"], len(pairs), *shares, traces, 100 * int(resolved) / int(traces)]
         )
@@ -104,20 +105,13 @@ def agreement(_: Models) -> None:
 
 
 def brackets(models: Models) -> None:
-    def given(name: str, part: str, with_dependencies: bool) -> list[object]:
-        trees = treebank(name, part)
-        return [trees, "--with", trees.with_suffix(".conllu")] if with_dependencies else [trees]
-
     rows = []
-    for name, both in [("en_craft", False), ("en_gum", False), ("en_gum", True), ("is_icepahc", False)]:
-        title, train = name + "-with" * both, given(name, "train", both)
-        with_spans, without = (
-            scores(models.learn(title + flag, *train, *flag.split()), *given(name, "dev", both))
-            for flag in ["", "--no-spans"]
-        )
-        measures = [own[key]["f"] for key in ["brackets", "evalb"] for own in [with_spans, without]]
-        rows.append([title, *measures, with_spans["preds_only"]["f"], with_spans["full"]])
-    header = ["treebank", "bracket F", "without spans", "evalb F", "without spans", "preds F", "full"]
+    for name, flags in [("en_craft", []), ("en_gum", []), ("en_gum", ["--no-spans"])]:
+        model = models.learn("".join([name, *flags]), treebank(name, "train"), *flags)
+        found = scores(model, treebank(name, "dev"))
+        measures = [found[key]["f"] for key in ["brackets", "evalb", "preds_only", "shared"]]
+        rows.append([" ".join([name, *flags]), *measures, found["las"], found["full"]])
+    header = ["treebank", "bracket F", "evalb F", "preds F", "shared F", "LAS", "full"]
     print_table("Parses of dev, with gold tags", header, rows)
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from harness import DATA, PROJECT, Run, lfgrow, print_table, python_with, run, word_rows
 
-TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb", "en_gum"]
+TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb"]
 ROUNDS = 5
 
 

@@ -231,8 +231,11 @@ impl<'a> Costs<'a> {
         if lift > slack + LIFT {
             return None;
         }
+        // A word without a PRED is a co-head even where it fills a function, or it could pass for a word with one.
+        let is_marker =
+            |label: u16| matches!(self.ranker.weights.roles[usize::from(label)], Role::CoHead(Some(_)));
         let labels = match &dependent.kind {
-            Kind::CoHead(Some(label)) if place.shares => std::slice::from_ref(label),
+            Kind::CoHead(Some(label)) if place.shares || is_marker(*label) => std::slice::from_ref(label),
             _ => &place.labels,
         };
         let (label, cost) =

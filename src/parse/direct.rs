@@ -1,6 +1,6 @@
 //! The short way to a parse: deriving the likeliest dependency tree, with no chart.
 //!
-//! 1. Each word takes its dependents, first those on its right, each side outward. For "saw stars" with *stars* as
+//! 1. Each word takes its dependents, each side outward, and one on its right where it can. For "saw stars" with *stars* as
 //!    OBJ, the rules that join a V or a V' with an N, an N' or an NP in that function are looked up.
 //! 2. Rules that differ only in their constraints build the same f-structure, so the derivation is solved once.
 //! 3. Each phrase must then meet the constraints of one of its rules.
@@ -137,45 +137,57 @@ impl<'a> Builder<'a> {
 
     /// The phrases that `word` can head, with all the dependents that it has rules for.
     fn project(&mut self, word: usize) -> Range<usize> {
-        let mut dependents = std::mem::take(&mut self.dependents[word]);
-        let on_left = dependents.partition_point(|&dependent| dependent < word);
-        dependents[..on_left].reverse();
-        dependents.rotate_left(on_left);
-        let (structure, mut phrase) = (&self.ranker.weights.structure, Phrase::new(word as u16));
-        let mut heads = self.seed(word);
-        for dependent in dependents {
-            let Some(link) = self.tree[dependent] else { continue };
-            let (others, is_on_right) = (self.project(dependent), dependent > word);
-            let label = matches!(self.role(dependent), Role::Function(_)).then_some(link.label);
-            let first = self.items.len();
-            for (head, other) in heads.clone().flat_map(|head| others.clone().map(move |other| (head, other)))
-            {
-                let [upper, lower] = [head, other].map(|item| self.items[item]);
-                let (categories, is_distant) = ([upper.category, lower.category], link.is_lifted);
-                let attachment = Attachment {
-                    head: categories[0],
-                    dependent: categories[1],
-                    is_on_right,
-                    label,
-                    is_distant,
-                };
-                for step in self.steps.attaching(&attachment) {
-                    let variant = self.ranker.place(step.rules[0][usize::from(is_on_right)]).variant;
-                    let variant = variant.filter(|_| !is_distant).map_or(0.0, |variant| {
-                        VARIANT_WEIGHT * structure.variant(self.arc_costs.words, phrase, link.label, variant)
-                    });
-                    let origin = Origin::Step(step, if is_on_right { [head, other] } else { [other, head] });
-                    let cost = upper.cost + lower.cost + step.cost + variant;
-                    self.offer(first, Item { category: step.mother, cost, origin });
-                }
-            }
-            phrase = phrase.with(&structure.kinds, link.label, dependent as u16);
-            match first == self.items.len() {
-                true => self.refused.extend([word, dependent]),
-                false => heads = self.close(first),
+        let dependents = std::mem::take(&mut self.dependents[word]);
+        let mut projected: Vec<_> = dependents.into_iter().map(|own| (own, self.project(own))).collect();
+        let on_left = projected.partition_point(|(dependent, _)| *dependent < word);
+        // Each side has its innermost dependent last.
+        let mut sides = [projected.split_off(on_left), projected];
+        sides[0].reverse();
+        let (mut heads, mut phrase) = (self.seed(word), Phrase::new(word as u16));
+        while let Some(first) = sides.iter().position(|side| !side.is_empty()) {
+            let attached = (first..2)
+                .find_map(|side| Some((side, self.attach(&mut phrase, &heads, sides[side].last()?)?)));
+            match attached {
+                Some((side, mothers)) => (heads, _) = (mothers, sides[side].pop()),
+                None => self.refused.extend(sides[first].pop().into_iter().flat_map(|(own, _)| [word, own])),
             }
         }
         heads
+    }
+
+    /// What the `heads` become with one of the phrases of a dependent, if any rule joins them.
+    fn attach(
+        &mut self,
+        phrase: &mut Phrase,
+        heads: &Range<usize>,
+        &(dependent, ref others): &(usize, Range<usize>),
+    ) -> Option<Range<usize>> {
+        let (structure, link, first) =
+            (&self.ranker.weights.structure, self.tree[dependent]?, self.items.len());
+        let (is_on_right, is_distant) = (dependent > link.head, link.is_lifted);
+        let label = matches!(self.role(dependent), Role::Function(_)).then_some(link.label);
+        for (head, other) in heads.clone().flat_map(|head| others.clone().map(move |other| (head, other))) {
+            let [upper, lower] = [head, other].map(|item| self.items[item]);
+            let attachment = Attachment {
+                head: upper.category,
+                dependent: lower.category,
+                is_on_right,
+                label,
+                is_distant,
+            };
+            for step in self.steps.attaching(&attachment) {
+                let variant = self.ranker.place(step.rules[0][usize::from(is_on_right)]).variant;
+                let variant = variant.filter(|_| !is_distant).map_or(0.0, |variant| {
+                    VARIANT_WEIGHT * structure.variant(self.arc_costs.words, *phrase, link.label, variant)
+                });
+                let origin = Origin::Step(step, if is_on_right { [head, other] } else { [other, head] });
+                let cost = upper.cost + lower.cost + step.cost + variant;
+                self.offer(first, Item { category: step.mother, cost, origin });
+            }
+        }
+        let mothers = Some(self.close(first)).filter(|mothers| !mothers.is_empty())?;
+        *phrase = phrase.with(&structure.kinds, link.label, dependent as u16);
+        Some(mothers)
     }
 
     /// Adds the tree of an item, and returns its node.

@@ -32,7 +32,7 @@ fn unit(values: &[f32], inner: usize) -> f32 {
     for value in values {
         largest = value.abs().to_bits().max(largest);
     }
-    let steps = (i32::MAX as f32 / inner as f32).sqrt().min(f32::from(i16::MAX)) - 2.0;
+    let steps = f32::from((i32::MAX as f32 / inner as f32).sqrt() as i16 - 1);
     f32::from_bits(largest).max(1e-20) / steps
 }
 
