@@ -116,8 +116,10 @@ impl Network {
         for layer in layout.layers.iter().filter(|&&layer| layer != layout.query) {
             values[layer.weights()].fill_with(|| uniform((2.0 / layer.inputs as f32).sqrt()));
         }
-        // A cell that keeps most of what it has lets the first gradients travel.
-        layout.lstms.iter().flatten().for_each(|lstm| values[lstm.input.biases()][..shape.hidden].fill(-0.5));
+        // The cells start by keeping from 60% to 90% of what they have, so that some remember far.
+        for lstm in layout.lstms.iter().flatten() {
+            values[lstm.input.biases()][..shape.hidden].fill_with(|| uniform(1.0) - 1.5);
+        }
         if let Some(spans) = layout.spans {
             values[spans.output.biases()].fill(NO_PHRASE);
         }

@@ -66,7 +66,8 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
     let spans = network.layout.spans.unwrap();
     network.parameters.values[spans.output.biases()].fill(-1.0);
     // A finite difference is wrong across the bend of a rectifier, so most units are put well to one side of it.
-    network.parameters.values[network.layout.views.biases()].fill_with(|| if random.bool() { 0.5 } else { -0.5 });
+    network.parameters.values[network.layout.views.biases()]
+        .fill_with(|| if random.bool() { 0.5 } else { -0.5 });
     network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
     network.parameters.round(&network.layout.layers);
     let (size, inputs) = (network.layout.size(), inputs_of(&network, &examples));

@@ -1,7 +1,7 @@
 //! New sentences to train on, made by putting one subtree in the place of another (Dehouck and Gómez-Rodríguez,
 //! "Data Augmentation via Subtree Swapping for Dependency Parsing of Low-Resource Languages").
 //!
-//! Both have the same label, side, tag and features, and heads of one part of speech. So "she saw *the old dog*"
+//! Both have the same label, side, tags and features, and heads of one part of speech. So "she saw *the old dog*"
 //! and "we fed *a cat*" give "she saw *a cat*".
 
 use std::ops::Range;
@@ -32,7 +32,14 @@ impl Subtree<'_> {
         let own = brackets.iter().filter(|bracket| (bracket.start..bracket.end) == self.span);
         let categories = own.fold(0, |hash, bracket| hashed!(hash, bracket.category as u64 + 1));
         let side = u64::from(word < heads[word]);
-        hashed!(labels[word] as u64, side, words[word].bundle, words[heads[word]].tag, categories)
+        hashed!(
+            labels[word] as u64,
+            side,
+            words[word].bundle,
+            words[word].xpos,
+            words[heads[word]].tag,
+            categories
+        )
     }
 
     /// Its sentence with `other` in its place.
