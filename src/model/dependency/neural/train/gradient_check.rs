@@ -10,6 +10,8 @@ use crate::model::dependency::{Bracket, Classes, Parts};
 
 const DROPOUT: f32 = 0.25;
 const SEED: u64 = 1;
+/// How far off the loss may be in single precision.
+const ROUNDING: f32 = 4e-6;
 
 fn inputs_of(network: &Network, examples: &[Example]) -> Vec<Input> {
     inputs(&network.vocabulary, examples.iter().map(|example| &example.words[..]))
@@ -65,9 +67,6 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
     // No span's error is then so small that it is passed over.
     let spans = network.layout.spans.unwrap();
     network.parameters.values[spans.output.biases()].fill(-1.0);
-    // A finite difference is wrong across the bend of a rectifier, so most units are put well to one side of it.
-    network.parameters.values[network.layout.views.biases()]
-        .fill_with(|| if random.bool() { 0.5 } else { -0.5 });
     network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
     network.parameters.round(&network.layout.layers);
     let (size, inputs) = (network.layout.size(), inputs_of(&network, &examples));
@@ -101,12 +100,14 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
                 weights.zip(&direction).for_each(|(weight, change)| *weight += step * change);
                 loss(&moved, &examples)
             };
-            let measured = ((moved(step) - moved(-step)) / f64::from(2.0 * step)) as f32;
+            // A difference is wrong across the bend of a rectifier, but then that on the other side is right.
+            let slope = |from: f32, to: f32| ((moved(to) - moved(from)) / f64::from(to - from)) as f32;
+            let measured = [slope(-step, step), slope(0.0, step), slope(-step, 0.0)];
             let derived: f32 =
                 gradient[part.clone()].iter().zip(&direction).map(|(slope, change)| slope * change).sum();
             assert!(
-                (measured - derived).abs() < 0.03 * norm,
-                "in {part:?}: {measured} against {derived}, of {norm}"
+                measured.iter().any(|measured| (measured - derived).abs() < 0.03 * norm + ROUNDING / step),
+                "in {part:?}: {measured:?} against {derived}, of {norm}"
             );
         }
     }
