@@ -188,20 +188,22 @@ def with_tags(name: str, label: str, model: Path, folder: Path) -> list[object]:
     return [name, label, rules, len(good), *contrast(good, bad)]
 
 
+def tagged(work: Path) -> None:
+    rows = [with_tags(name, "default", work / name / "model", work / name) for name in TAGGED]
+    name, folder = TAGGED[0], work / TAGGED[0]
+    train = DATA / f"treebanks/{name}/train.conllu"
+    lfgrow("learn", train, "--strictness", 0, "--epochs", 0, "--out", folder / "other")
+    rows.append(with_tags(name, "--strictness 0", folder / "other", folder))
+    header = ["treebank", "learned with", "core rules", "sentences", "good %", "shuffled %", "gap"]
+    print_table("With tags given", header, rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=PROJECT / "target/eval", help="where the models are")
     work = parser.parse_args().work
     english(work / "en_ewt")
-    rows = [with_tags(name, "default", work / name / "model", work / name) for name in TAGGED]
-    for flags in (["--strictness", "0"], ["--generalize", "none"]):
-        name, folder = TAGGED[0], work / TAGGED[0]
-        lfgrow(
-            "learn", DATA / f"treebanks/{name}/train.conllu", *flags, "--epochs", 0, "--out", folder / "other"
-        )
-        rows.append(with_tags(name, " ".join(flags), folder / "other", folder))
-    header = ["treebank", "learned with", "core rules", "sentences", "good %", "shuffled %", "gap"]
-    print_table("With tags given", header, rows)
+    tagged(work)
 
 
 if __name__ == "__main__":

@@ -152,13 +152,21 @@ def sharing(models: Models) -> None:
     print_table("en_ewt dev: enhanced arcs whose head is not the basic one", header, rows)
     model = models.folder / "en_ewt-pargram"
     print(f"\npargram licenses {licensed(model):.2f}% of the training pairs.")
-    (parse,) = json.loads(
-        lfgrow("parse", model, written(folder / "book.txt", "the book that Mary read"), "--to", "json").output
-    )["parses"]
+    words = ["the DET _", "book NOUN _", "that PRON PronType=Rel", "Mary PROPN _", "read VERB VerbForm=Fin"]
+    rows_of_book = (
+        f"{n}\t{form}\t_\t{tag}\t_\t{feats}\t_\t_\t_\t_\n"
+        for n, (form, tag, feats) in enumerate(map(str.split, words), 1)
+    )
+    relative_clause(model, written(folder / "book.conllu", "".join(rows_of_book)), "with tags")
+    relative_clause(model, written(folder / "book.txt", "the book that Mary read"), "from words")
+
+
+def relative_clause(model: Path, given: Path, how: str) -> None:
+    (parse,) = json.loads(lfgrow("parse", model, given, "--to", "json").output)["parses"]
     clauses = [own for own in structures(parse["fs"]) if "TOPIC-REL" in own and "OBJ" in own]
     names = [{own[key].get("$id", own[key].get("$ref")) for key in ["TOPIC-REL", "OBJ"]} for own in clauses]
     is_shared = any(len(own) == 1 and None not in own for own in names)
-    print(f'In "the book that Mary read", TOPIC-REL is {"" if is_shared else "NOT "}the OBJ.')
+    print(f'In "the book that Mary read", {how}, TOPIC-REL is {"" if is_shared else "NOT "}the OBJ.')
 
 
 def main() -> None:

@@ -62,44 +62,52 @@ mod x86 {
     use pulp::cast;
     pub use pulp::x86::{V3, V4};
 
-    use super::{Lanes, Portable};
+    use super::Lanes;
 
     macro_rules! lanes {
-        ($token:ty, $width:literal, $multiply:ident, $add:ident) => {
+        ($token:ty, $width:literal, $vector:ty, [$splat:ident, $multiply:ident, $add:ident], [$real:ident, $spread:ident, $scale:ident, $sum:ident]) => {
             impl Lanes for $token {
-                type Vector = [i32; $width];
+                type Vector = $vector;
                 const WIDTH: usize = $width;
 
                 #[inline(always)]
-                fn splat(self, value: i32) -> Self::Vector {
-                    Portable.splat(value)
+                fn splat(self, value: i32) -> $vector {
+                    self.$splat(value)
                 }
 
                 #[inline(always)]
-                fn load(self, values: &[i32]) -> Self::Vector {
-                    Portable.load(values)
+                fn load(self, values: &[i32]) -> $vector {
+                    cast(values.as_chunks::<$width>().0[0])
                 }
 
                 #[inline(always)]
-                fn multiply_add(
-                    self,
-                    first: Self::Vector,
-                    second: Self::Vector,
-                    sum: Self::Vector,
-                ) -> Self::Vector {
-                    cast(self.$add(cast(sum), self.$multiply(cast(first), cast(second))))
+                fn multiply_add(self, first: $vector, second: $vector, sum: $vector) -> $vector {
+                    self.$add(sum, self.$multiply(cast(first), cast(second)))
                 }
 
                 #[inline(always)]
-                fn add_scaled(self, out: &mut [f32], factor: f32, sum: Self::Vector) {
-                    Portable.add_scaled(out, factor, sum);
+                fn add_scaled(self, out: &mut [f32], factor: f32, sum: $vector) {
+                    let out = &mut out.as_chunks_mut::<$width>().0[0];
+                    *out = cast(self.$sum(cast(*out), self.$scale(self.$spread(factor), self.$real(sum))));
                 }
             }
         };
     }
 
-    lanes!(V3, 8, multiply_wrapping_add_adjacent_i16x16, wrapping_add_i32x8);
-    lanes!(V4, 16, multiply_wrapping_add_adjacent_i16x32, wrapping_add_i32x16);
+    lanes!(
+        V3,
+        8,
+        pulp::i32x8,
+        [splat_i32x8, multiply_wrapping_add_adjacent_i16x16, wrapping_add_i32x8],
+        [convert_i32x8_to_f32x8, splat_f32x8, mul_f32x8, add_f32x8]
+    );
+    lanes!(
+        V4,
+        16,
+        pulp::i32x16,
+        [splat_i32x16, multiply_wrapping_add_adjacent_i16x32, wrapping_add_i32x16],
+        [convert_i32x16_to_f32x16, splat_f32x16, mul_f32x16, add_f32x16]
+    );
 }
 
 /// Runs `job` with the processor's widest lanes.
