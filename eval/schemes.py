@@ -152,7 +152,13 @@ def sharing(models: Models) -> None:
     print_table("en_ewt dev: enhanced arcs whose head is not the basic one", header, rows)
     model = models.folder / "en_ewt-pargram"
     print(f"\npargram licenses {licensed(model):.2f}% of the training pairs.")
-    words = ["the DET _", "book NOUN _", "that PRON PronType=Rel", "Mary PROPN _", "read VERB VerbForm=Fin"]
+    words = [
+        "the DET Definite=Def|PronType=Art",
+        "book NOUN _",
+        "that PRON PronType=Rel",
+        "Mary PROPN _",
+        "read VERB VerbForm=Fin",
+    ]
     rows_of_book = (
         f"{n}\t{form}\t_\t{tag}\t_\t{feats}\t_\t_\t_\t_\n"
         for n, (form, tag, feats) in enumerate(map(str.split, words), 1)
