@@ -188,7 +188,10 @@ impl Worker<'_> {
     }
 }
 
-impl Features for (&Rules, &mut Sketches<'_>) {
+/// The tests that a derivation with these rules must pass.
+struct Tests<'a, 'p>(&'a Rules, &'a mut Sketches<'p>);
+
+impl Features for Tests<'_, '_> {
     fn role(&self, production: u32, side: usize) -> u32 {
         self.0.roles[production as usize].1[side]
     }
@@ -244,7 +247,7 @@ impl Parser<'_> {
         let roots: Vec<_> = roots.iter().map(|&root| root as u32).collect();
         let (backbone, table) = (&rules.backbone, &worker.table);
         let task = Task { backbone, table, words: &leaves, roots: &roots, passes: &self.passes, fault: None };
-        let derived = worker.deriver.run(&task, &mut (rules, &mut worker.sketches), &mut LIMIT.clone())?;
+        let derived = worker.deriver.run(&task, &mut Tests(rules, &mut worker.sketches), &mut LIMIT.clone())?;
         Some(self.read(&derived, rules, &origins))
     }
 
