@@ -34,6 +34,7 @@ mod switches;
 mod tighten;
 mod trees;
 mod trial;
+mod uses;
 mod vocabulary;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -32,7 +32,7 @@ use crate::fs::Sym;
 use crate::grammar::{Ban, Condition};
 
 /// What a ban of each special kind must be worth.
-const CHAIN: f32 = 0.8;
+const CHAIN: f32 = 0.3;
 const HABIT: f32 = 2.0;
 
 #[derive(Clone)]
@@ -48,43 +48,58 @@ pub struct Finding {
 /// Phrases of the treebank, random ones and those of spoiled sentences, and what one of each counts for.
 pub type Evidence<'a> = [(&'a Phrases, f32); 3];
 
-/// Adds to the bans in `annotations`. The `last` search also takes in the special kinds.
-pub fn find(inventory: &Inventory, annotations: &mut Annotations, evidence: Evidence, is_last: bool) {
+/// The searches for bans.
+#[derive(Clone, Copy)]
+pub enum Search {
+    Conjunctions,
+    Habits,
+    Chains,
+}
+
+/// Adds to the bans in `annotations` those that each of the `searches` finds.
+pub fn find(inventory: &Inventory, annotations: &mut Annotations, evidence: Evidence, searches: &[Search]) {
     let mut rows = Rows::new(inventory, annotations, evidence);
     annotations.bans.iter().for_each(|found| rows.refuse(found));
-    rows.refresh_all();
-    let groups = (0..rows.groups.len()).into_par_iter();
-    let mut candidates: Vec<_> = groups.flat_map_iter(|group| search::candidates(&rows, group)).collect();
+    for search in searches {
+        rows.refresh_all();
+        annotations.bans.extend(match search {
+            Search::Conjunctions => conjunctions(&mut rows),
+            Search::Habits => useful(habits::find(&rows, inventory), HABIT, &mut rows),
+            Search::Chains => useful(chains::find(&rows), CHAIN, &mut rows),
+        });
+    }
+}
+
+fn conjunctions(rows: &mut Rows) -> Vec<Finding> {
+    let (groups, mut bans) = ((0..rows.groups.len()).into_par_iter(), Vec::new());
+    let mut candidates: Vec<_> = groups.flat_map_iter(|group| search::candidates(rows, group)).collect();
     candidates.sort_by(|a, b| a.gain.total_cmp(&b.gain));
     // A gain only falls as others are taken, so only the best so far needs to be counted again.
     while let Some(candidate) = candidates.pop() {
         rows.refresh(candidate.group);
-        let Some(candidate) = candidate.recounted(&rows) else { continue };
+        let Some(candidate) = candidate.recounted(rows) else { continue };
         let place = candidates.partition_point(|other: &Candidate| other.gain <= candidate.gain);
         if place < candidates.len() {
             candidates.insert(place, candidate);
             continue;
         }
-        let found = candidate.finding(&rows);
+        let found = candidate.finding(rows);
         rows.refuse(&found);
-        annotations.bans.push(found);
+        bans.push(found);
     }
-    if is_last {
-        rows.refresh_all();
-        let (chains, habits) = rayon::join(|| chains::find(&rows), || habits::find(&rows, inventory));
-        // These are certain enough, and are kept if the rules do not see to them already.
-        for (found, least) in chains
-            .into_iter()
-            .map(|found| (found, CHAIN))
-            .chain(habits.into_iter().map(|found| (found, HABIT)))
-        {
-            let gain = benefit(weighted(rows.refused(&found).map(|units| units.len()), rows.weights));
-            if gain >= least {
-                rows.refuse(&found);
-                annotations.bans.push(found);
-            }
+    bans
+}
+
+/// Of some bans that are certain enough, those that the rules and the other bans do not see to already.
+fn useful(mut bans: Vec<Finding>, least: f32, rows: &mut Rows) -> Vec<Finding> {
+    bans.retain(|found| {
+        let gain = benefit(weighted(rows.refused(found).map(|units| units.len()), rows.weights));
+        if gain >= least {
+            rows.refuse(found);
         }
-    }
+        gain >= least
+    });
+    bans
 }
 
 /// Joins the bans that differ only in one value.

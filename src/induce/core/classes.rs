@@ -22,6 +22,8 @@ const FEW: usize = 6;
 const OPEN: f32 = 0.02;
 /// How much further apart two lemmas of an open class must be if they govern nothing: they differ mostly in meaning.
 const CONTENT: f32 = 4.0;
+/// The same for those of a closed class, which differ in grammar: `?` goes with inversion, and `.` does not.
+const CLOSED: f32 = 0.5;
 
 pub struct Classes {
     /// The cluster of each inflection.
@@ -117,6 +119,7 @@ impl Classes {
         let cells = group(tokens, |token| Some((form(token), lemma(token))));
         let with_rest = |groups: &[&[usize]]| {
             let profiles: Vec<_> = groups.iter().map(|tokens| contexts.of_tokens(tokens, |_| 0)).collect();
+            let threshold = threshold * if open.contains(&trees.family(groups[0][0])) { 1.0 } else { CLOSED };
             match lemma(groups[0][0]) {
                 0 => [vec![0], cluster(&profiles[1..], Some(&profiles[0]), threshold)].concat(),
                 _ => cluster(&profiles, None, threshold),
@@ -186,7 +189,14 @@ fn lemma_clusters(
         for (lemma, number) in common.into_iter().zip(cluster(
             &profiles,
             is_open.then_some(&rest),
-            threshold * if is_open && !governs { CONTENT } else { 1.0 },
+            threshold
+                * if !is_open {
+                    CLOSED
+                } else if governs {
+                    1.0
+                } else {
+                    CONTENT
+                },
         )) {
             numbers[lemma] = number + usize::from(!is_open);
         }

@@ -31,6 +31,8 @@ const SHARE: f32 = 0.005;
 const DOUBT: f32 = 5.0;
 /// What an occurrence of a lemma in another form counts for. That `live` is a verb speaks for the verb `lives`.
 const OTHER_FORMS: f32 = 0.3;
+/// How many times commoner a name is than a word with a capital, for that to be listed only in lower case.
+const NAME: usize = 5;
 
 /// A switch for each form and class that some reading puts together.
 pub fn switches(trees: &Trees, classes: &Classes, readings: &BTreeMap<Key, Reading>) -> Vec<Switch> {
@@ -106,10 +108,19 @@ impl Writer<'_> {
                 *inflections.entry((form, class, lemma)).or_default().entry(inflection).or_default() += count;
             }
         };
-        trees
-            .tokens
-            .iter()
-            .for_each(|token| add(token.form, (token.folded, token.lemma, token.inflection), 1));
+        let mut spellings = AHashMap::<_, usize>::new();
+        trees.tokens.iter().for_each(|token| *spellings.entry((token.form, token.folded)).or_default() += 1);
+        for token in &trees.tokens {
+            // `Mark` is the name, though `mark` has had a capital once.
+            let as_name = spellings.get(&(token.form, token.form)).filter(|_| token.form != token.folded);
+            let is_hidden =
+                as_name.is_some_and(|&count| count >= NAME * spellings[&(token.form, token.folded)]);
+            add(
+                if is_hidden { token.folded } else { token.form },
+                (token.folded, token.lemma, token.inflection),
+                1,
+            );
+        }
         readings.keys().for_each(|&key| add(key.0, key, 0));
         let (mut entries, mut covered) = (Vec::new(), AHashMap::new());
         for ((form, class, lemma), inflections) in counts {

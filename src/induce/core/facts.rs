@@ -18,7 +18,9 @@ use crate::fs::Sym;
 pub const MOST: f32 = 0.8;
 /// The share of chance below which a part is taken to be needed less, and below which it is left out.
 const DOUBTFUL: f32 = 0.2;
-const BARRED: f32 = 0.04;
+const BARRED: f32 = 0.07;
+/// The occurrences of a part that may be slips.
+const SLIPS: f32 = 2.0;
 
 /// A part of a phrase: its head's cluster of forms, or a step or a kind of step that it has taken.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,6 +46,8 @@ pub struct Evidence<'a> {
     counts: AHashMap<(Sym, Option<Fact>, Option<Role>), f32>,
     /// For each subcategory, the facts that are true of it, and those that are false.
     facts: Vec<Vec<(Fact, bool)>>,
+    /// The phrases of each subcategory.
+    sizes: Vec<f32>,
 }
 
 impl<'a> Evidence<'a> {
@@ -82,7 +86,7 @@ impl<'a> Evidence<'a> {
             };
             candidates.filter_map(truth).collect()
         };
-        Self { states, counts, facts: (0..sizes.len()).map(facts).collect() }
+        Self { states, counts, facts: (0..sizes.len()).map(facts).collect(), sizes }
     }
 
     /// Lowers the need of the parts that the evidence is against, or drops them, unless it is above `safe`.
@@ -100,9 +104,9 @@ impl<'a> Evidence<'a> {
                 Part::Head { mother, kind, state }
                     if trees.steps[kinds.steps[kind]].is_binary() || roots.contains(&mother) =>
                 {
-                    self.support(state, (kind, true))
+                    self.support(state, (kind, true), switch.count)
                 }
-                Part::Dependent { kind, state } => self.support(state, (kind, false)),
+                Part::Dependent { kind, state } => self.support(state, (kind, false), switch.count),
                 Part::Head { .. } | Part::Entry { .. } => 1.0,
             };
             switch.need *= (support / DOUBTFUL).min(1.0);
@@ -110,8 +114,9 @@ impl<'a> Evidence<'a> {
         });
     }
 
-    /// The least share of chance at which phrases with one of a subcategory's facts have a role.
-    fn support(&self, state: usize, role: Role) -> f32 {
+    /// The least share of chance at which phrases with one of a subcategory's facts have a role, unless its own
+    /// phrases have been `seen` in that more. Few phrases that have a subject take an auxiliary, but "be a meeting" does.
+    fn support(&self, state: usize, role: Role, seen: usize) -> f32 {
         let count = |fact, role| {
             self.counts.get(&(self.states.categories[state], fact, role)).copied().unwrap_or(0.0)
         };
@@ -121,6 +126,7 @@ impl<'a> Evidence<'a> {
             let (phrases, seen) = if is_true { (with, both) } else { (all - with, in_role - both) };
             (seen + 0.5) / (phrases * in_role / all + 0.5)
         };
-        self.facts[state].iter().map(ratio).fold(1.0, f32::min)
+        let alone = (seen as f32 - SLIPS) / (self.sizes[state] * in_role / all + 0.5);
+        self.facts[state].iter().map(ratio).fold(1.0, f32::min).max(alone)
     }
 }

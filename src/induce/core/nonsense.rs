@@ -117,12 +117,8 @@ impl<'a> Spoiler<'a> {
         let (mut kept, longest): (Vec<_>, _) =
             (tokens.clone().collect(), chance.usize(SHORTEST + 2..=LONGEST));
         let nodes = &trees.nodes[trees.tokens[tokens.start].node..=*root];
-        let modifiers = nodes.iter().filter_map(|node| {
-            let (phrase, step) = node.phrase.map(|phrase| (phrase, &trees.steps[phrase.step]))?;
-            let (start, end) = trees.nodes[phrase.dependent?].span;
-            (step.links[step.dependent()].ends_with(&[Sym::MEMBER]) && end - start > 1).then_some(start..end)
-        });
-        let mut modifiers: Vec<_> = modifiers.collect();
+        let mut modifiers: Vec<_> =
+            nodes.iter().filter_map(|node| trees.long_modifier(node.phrase?)).collect();
         chance.shuffle(&mut modifiers);
         while kept.len() > longest {
             let dropped = modifiers.pop()?;

@@ -22,6 +22,8 @@ const COMMON: f32 = 0.004;
 const TOGETHER: f32 = 0.25;
 /// How many times commoner than a slip the right form and the right reading are.
 const SLIP: usize = 5;
+/// How many times commoner a word is than its use as a misspelling of another.
+const MISTYPED: usize = 12;
 /// How many times commoner an inflection is than the same with one odd feature more.
 const PLAINER: usize = 20;
 /// How many times commoner than a name the same word in lower case is, if the name is a slip.
@@ -91,6 +93,7 @@ impl Paradigms<'_> {
         let (mut totals, mut spellings) =
             (AHashMap::<Sym, usize>::new(), AHashMap::<_, AHashMap<Sym, usize>>::new());
         let [mut by_lemma, mut by_form] = [(); 2].map(|()| AHashMap::<(Family, Sym), usize>::new());
+        let mut of_pattern = AHashMap::<_, AHashSet<Sym>>::new();
         let (mut patterns, mut types) = (AHashMap::<_, usize>::new(), vec![0; plain.len()]);
         for (&(form, lemma, inflection), reading) in &self.readings {
             *totals.entry(form).or_default() += reading.count;
@@ -101,6 +104,7 @@ impl Paradigms<'_> {
             let family = self.trees.inflections[inflection].family;
             *by_lemma.entry((family, lemma)).or_default() += reading.count;
             *by_form.entry((family, form)).or_default() += reading.count;
+            of_pattern.entry((family, pattern(form, lemma))).or_default().insert(lemma);
         }
         for (&(form, lemma, inflection), reading) in &mut self.readings {
             let (count, total, plain) = (reading.count, totals[&form], plain[inflection]);
@@ -112,7 +116,13 @@ impl Paradigms<'_> {
             let misspelled = plain != inflection && count <= 2 && SLIP * count <= rival;
             let family = self.trees.inflections[inflection].family;
             let mislemmatized = by_lemma[&(family, lemma)] <= 2 && SLIP * count <= by_form[&(family, form)];
-            reading.is_slip = misread || misspelled || mislemmatized;
+            // `do` for `due` is no way of inflecting, and is a common word otherwise.
+            let mistyped = count <= 2
+                && MISTYPED * count <= total
+                && SLIP * count <= by_lemma[&(family, lemma)]
+                && of_pattern[&(family, pattern(form, lemma))].len() <= 2
+                && form != lemma;
+            reading.is_slip = misread || misspelled || mislemmatized || mistyped;
         }
     }
 

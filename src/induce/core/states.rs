@@ -26,6 +26,9 @@ const PRIOR: f32 = 8.0;
 const NEW_RULE: f32 = 2.0;
 /// The share of a subcategory's phrases that must have a step or a form, for it to show that.
 const SHOWS: f32 = 0.35;
+/// The share of a move's phrases, and their least number, that must go on to take a step for it to be still open.
+const AHEAD: f32 = 0.3;
+const WITNESSES: usize = 4;
 
 /// A head's subcategory, the kind of step that it takes, and the mother's category.
 pub type Move = (usize, usize, Sym);
@@ -132,6 +135,20 @@ impl Builder<'_> {
         }
     }
 
+    /// The arguments and co-heads that some phrases lack, and often go on to take.
+    fn ahead(&self, nodes: &[usize], makeup: &Makeup) -> Vec<Fact> {
+        let (trees, mut counts) = (self.contexts.trees, BTreeMap::<Fact, usize>::new());
+        for (_, phrase) in nodes.iter().flat_map(|&node| trees.projections(node)) {
+            let step = &trees.steps[phrase.step];
+            if step.is_binary() && !step.links[step.dependent()].contains(&Sym::MEMBER) {
+                *counts.entry(Fact::Step(phrase.step)).or_default() += 1;
+            }
+        }
+        let least = WITNESSES.max((AHEAD * nodes.len() as f32) as usize);
+        let lacks = |fact| makeup.counts.get(fact).is_none_or(|&count| count < SHOWS * makeup.phrases);
+        counts.iter().filter(|&(fact, &count)| count >= least && lacks(fact)).map(|found| *found.0).collect()
+    }
+
     fn settle(&mut self, key: Move, classes: usize, threshold: f32) {
         let (nodes, (head, kind, category)) = (self.pending.remove(&key).unwrap_or_default(), key);
         let candidates: Vec<_> = (classes..self.profiles.len())
@@ -169,6 +186,13 @@ impl Builder<'_> {
                     known.counts.get(form).is_some_and(|&count| count >= SHOWS * known.phrases)
                 })
         };
+        // What has yet to take its copula, as in "is he a doctor", is not like what has one.
+        let ahead = self.ahead(&nodes, &makeup);
+        let is_still_open = |state: usize| {
+            let known = &self.makeups[state];
+            let has = |fact| known.counts.get(fact).is_some_and(|&count| count >= 0.5 * known.phrases);
+            state == head || !ahead.iter().any(has)
+        };
         let cost = |&state: &usize| {
             let (found, stays) = (profile.compare(&self.profiles[state].0, TOLERANCE), state == head);
             let ignored = [Fact::Step(step), Fact::Kind(kind)];
@@ -179,6 +203,7 @@ impl Builder<'_> {
             (is_root
                 || (!is_marking || shows(state))
                     && has_form(state)
+                    && is_still_open(state)
                     && found.distance < limit(threshold, &profile, 0.3))
             .then_some(cost)
         };

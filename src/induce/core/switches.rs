@@ -10,6 +10,7 @@ use ahash::AHashMap;
 use super::classes::Kinds;
 use super::states::States;
 use super::trees::Trees;
+use super::uses::{self, Role, Use};
 use crate::fs::Sym;
 
 /// The words of a spoiled sentence, on average.
@@ -18,8 +19,6 @@ pub const WORDS: f32 = 10.0;
 pub const DISCOUNT: f32 = 0.7;
 /// The need of the least likely part that is made by analogy.
 const LEAST_NEED: f32 = 0.1;
-/// A sentence with fewer words counts for less, since it is often a heading or a greeting.
-const SHORT: f32 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Part {
@@ -40,15 +39,12 @@ pub struct Switch {
     pub chance: f32,
 }
 
-/// What a subcategory does: the kind of step, and the mother's category if it is the head.
-type Role = (usize, Option<Sym>);
-
 /// The parts of rules that the treebank has, and those that follow by analogy. A step that is taken less than
 /// `least` times is counted, but what follows it is not.
 pub fn of_rules(trees: &Trees, kinds: &Kinds, states: &States, least: f32) -> Vec<Switch> {
     let mut roles = vec![BTreeMap::<Role, usize>::new(); states.categories.len()];
-    let (weights, mut weighted) = (weights(trees), AHashMap::<(usize, Option<Role>), f32>::new());
     let regular = regular(trees, kinds, states, least);
+    let uses = uses::count(trees, kinds, states, &regular);
     for (id, node) in trees.nodes.iter().enumerate() {
         let Some(phrase) = node.phrase.filter(|phrase| !trees.steps[phrase.step].is_distant) else {
             continue;
@@ -58,9 +54,6 @@ pub fn of_rules(trees: &Trees, kinds: &Kinds, states: &States, least: f32) -> Ve
             [(phrase.head, Some(node.category))].into_iter().chain(phrase.dependent.map(|id| (id, None)));
         for (daughter, mother) in daughters.filter(|daughter| regular[daughter.0]) {
             *roles[states.of_node[daughter]].entry((kind, mother)).or_default() += 1;
-            for role in [None, Some((kind, mother))] {
-                *weighted.entry((states.of_node[daughter], role)).or_default() += weights[id];
-            }
         }
     }
     let part = |state: usize, model: usize, (kind, category): Role| match category {
@@ -78,10 +71,11 @@ pub fn of_rules(trees: &Trees, kinds: &Kinds, states: &States, least: f32) -> Ve
     let mut switches = Vec::new();
     for (state, seen) in roles.iter().enumerate() {
         for (&role, &count) in seen {
+            let Use { weight, witnesses } = uses[&(state, Some(role))];
             switches.push(Switch {
                 part: part(state, state, role),
                 count,
-                need: weighted[&(state, Some(role))] * (1.0 - DISCOUNT / count as f32),
+                need: weight * (1.0 - DISCOUNT / witnesses),
                 chance: sizes[state] * rates[role.0],
             });
         }
@@ -112,7 +106,7 @@ pub fn of_rules(trees: &Trees, kinds: &Kinds, states: &States, least: f32) -> Ve
                 switches.push(Switch {
                     part: part(state, model, role),
                     count: 0,
-                    need: need * weighted[&(state, None)] / sizes[state],
+                    need: need * uses[&(state, None)].weight / sizes[state],
                     chance: sizes[state] * rates[role.0],
                 });
             }
@@ -137,22 +131,6 @@ fn regular(trees: &Trees, kinds: &Kinds, states: &States, least: f32) -> Vec<boo
         regular.push(node.phrase.as_ref().is_none_or(is_common));
     }
     regular
-}
-
-/// What each node counts for in a text of short sentences, whose main clauses are as many as the treebank's.
-fn weights(trees: &Trees) -> Vec<f32> {
-    let (mut weights, each) =
-        (vec![0.0; trees.nodes.len()], trees.tokens.len() as f32 / trees.sentences.len() as f32 / WORDS);
-    for (tokens, root) in &trees.sentences {
-        let length = tokens.len() as f32;
-        let share = (WORDS / length).min(1.0);
-        let whole = each * (length / SHORT).min(1.0).powi(2);
-        let nodes = trees.tokens[tokens.start].node..=*root;
-        for (weight, node) in weights[nodes.clone()].iter_mut().zip(&trees.nodes[nodes]) {
-            *weight = whole * if node.token == trees.nodes[*root].token { share.powf(0.25) } else { share };
-        }
-    }
-    weights
 }
 
 /// The Bhattacharyya coefficient: 1 for the same shares, and 0 for no role in common.

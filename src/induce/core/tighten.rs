@@ -8,6 +8,7 @@
 //! then derives too few of the treebank's own sentences, that step is taken again at a lower price.
 
 use super::annotations::Annotations;
+use super::bans::Search;
 use super::budget::{self, Fitted};
 use super::nonsense::Spoiler;
 use super::prune::Pruner;
@@ -18,14 +19,16 @@ use super::{Inventory, bans, government};
 /// The real sentences that it is worth losing to refuse a spoiled one: by a part that is seen once, the same in the
 /// rough pruning that comes first, and by a ban.
 const PRICE: f32 = 6.0;
-const FIRST_PRICE: f32 = 0.7;
-const BAN_PRICE: f32 = 0.4;
+const FIRST_PRICE: f32 = 0.4;
+const BAN_PRICE: f32 = 0.8;
 /// The spoiled sentences for each of those.
 const DRAWS: usize = 20_000;
 const FIRST_DRAWS: usize = 8_000;
 const BAN_DRAWS: usize = 15_000;
 /// How many random phrases stand for a real one.
 const SAMPLES: usize = 2;
+/// The power of the counts by which those are drawn for chains, whose faults hide in rare rules such as inversion's.
+const FLATTENED: f32 = 0.5;
 /// The share of the treebank's short sentences that the core must derive, and how many are tried.
 const COVERAGE: f32 = 0.68;
 const TRIED: usize = 600;
@@ -45,20 +48,23 @@ pub fn tighten(
         |draws: usize, round| spoiler.spoil((2 * words).min((draws as f32 * size.powf(0.4)) as usize), round);
 
     annotations.government = government::find(inventory, switches);
-    let random = trial::sample(&Trial::new(inventory, annotations, switches), &real, &of_node, SAMPLES);
+    let random = trial::sample(&Trial::new(inventory, annotations, switches), &real, &of_node, SAMPLES, 1.0);
     let random = (&random, 2.0 * strictness / SAMPLES as f32);
-    bans::find(inventory, annotations, [(&real, 1.0), random, (&Phrases::default(), 0.0)], false);
+    let evidence = [(&real, 1.0), random, (&Phrases::default(), 0.0)];
+    bans::find(inventory, annotations, evidence, &[Search::Conjunctions]);
 
     let (trial, price) = (&Trial::new(inventory, annotations, switches), FIRST_PRICE * scale);
     let switches = Pruner { trial, spoiled: &spoil(FIRST_DRAWS, 0), price }.run(true);
     let (trial, spoiled) = (&Trial::new(inventory, annotations, &switches), &spoil(BAN_DRAWS, 1));
     let weight = BAN_PRICE * scale * words as f32 / (spoiled.len().max(1) as f32 * WORDS);
-    bans::find(
-        inventory,
-        annotations,
-        [(&real, 1.0), random, (&Pruner { trial, spoiled, price }.leaks(), weight)],
-        true,
+    let (leaks, varied) = rayon::join(
+        || Pruner { trial, spoiled, price }.leaks(),
+        || trial::sample(trial, &real, &of_node, SAMPLES, FLATTENED),
     );
+    let evidence = [(&real, 1.0), random, (&leaks, weight)];
+    bans::find(inventory, annotations, evidence, &[Search::Conjunctions, Search::Habits]);
+    let evidence = [(&real, 1.0), (&varied, random.1), (&leaks, weight)];
+    bans::find(inventory, annotations, evidence, &[Search::Chains]);
     annotations.bans = bans::join(std::mem::take(&mut annotations.bans));
 
     let (trial, spoiled) = (&Trial::new(inventory, annotations, &switches), &spoil(DRAWS, 2));

@@ -298,6 +298,12 @@ impl Trees {
         std::iter::successors(at(node), move |(_, phrase)| at(phrase.head))
     }
 
+    /// The tokens of a phrase's dependent, if that is a member of a set and has several words.
+    pub fn long_modifier(&self, phrase: Phrase) -> Option<std::ops::Range<usize>> {
+        let (step, (start, end)) = (&self.steps[phrase.step], self.nodes[phrase.dependent?].span);
+        (step.links[step.dependent()].ends_with(&[Sym::MEMBER]) && end - start > 1).then_some(start..end)
+    }
+
     /// The token by which a dependent shows what it is: its outermost co-head, or else its head word.
     pub fn flag(&self, node: usize) -> usize {
         let is_cohead = |phrase: &Phrase| self.steps[phrase.step].links.iter().all(Vec::is_empty);

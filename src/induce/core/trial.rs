@@ -247,7 +247,8 @@ impl Parser<'_> {
         let roots: Vec<_> = roots.iter().map(|&root| root as u32).collect();
         let (backbone, table) = (&rules.backbone, &worker.table);
         let task = Task { backbone, table, words: &leaves, roots: &roots, passes: &self.passes, fault: None };
-        let derived = worker.deriver.run(&task, &mut Tests(rules, &mut worker.sketches), &mut LIMIT.clone())?;
+        let derived =
+            worker.deriver.run(&task, &mut Tests(rules, &mut worker.sketches), &mut LIMIT.clone())?;
         Some(self.read(&derived, rules, &origins))
     }
 

@@ -12,12 +12,14 @@ use crate::fs::Sym;
 use crate::grammar::{Ban, Condition};
 
 /// How often chance must give the two together, and the share of that which the treebank may have.
-const EXPECTED: f32 = 50.0;
-const TOLERATED: f32 = 0.01;
+const EXPECTED: f32 = 25.0;
+const TOLERATED: f32 = 0.03;
+/// How often chance must give the same with another function word, for that to be banned too.
+const LIKEWISE: f32 = 6.0;
 /// The most things that may come between.
 const LINKS: usize = 2;
 /// What a ban must be worth on its own for its count to be taken.
-const LEAST: f32 = 0.8;
+const LEAST: f32 = 0.3;
 
 /// The bans, the most useful first.
 pub fn find(rows: &Rows) -> Vec<Finding> {
@@ -54,6 +56,31 @@ fn of_function(table: &Table, sets: &[Sym]) -> Vec<(f32, Finding)> {
     pairs.filter_map(|pair| ban(table, pair, &links)).collect()
 }
 
+/// Where a ban names a function word, adds the others that do not go with the rest of it either: `could` beside `will`.
+fn widen(table: &Table, found: &mut Finding, pair: [Literal; 2], absent: &[Literal]) {
+    let conditions = &mut found.ban.0[..2];
+    let Some(side) = conditions.iter().position(|named| table.rows.holds_lemma(named.attribute)) else {
+        return;
+    };
+    let count = |literals: &[Literal]| table.count(&table.any(&[literals, absent].concat()))[0];
+    let (named, share) = (&mut conditions[side], count(&[pair[1 - side]]) / count(&[]));
+    for other in
+        (0..table.group.columns.len()).map(|column| (column, true)).filter(|&other| other != pair[side])
+    {
+        let is_like =
+            |word: &Condition| (word.attribute, word.of_daughter) == (named.attribute, named.of_daughter);
+        let Some(word) = table.condition(other).filter(|word| is_like(word) && !word.values.is_empty())
+        else {
+            continue;
+        };
+        let (expected, seen) = (count(&[other]) * share, count(&[other, pair[1 - side]]));
+        if expected >= LIKEWISE && seen <= TOLERATED * expected {
+            named.values.extend(word.values);
+            (found.expected, found.seen) = (found.expected + expected, found.seen + seen as usize);
+        }
+    }
+}
+
 fn ban(table: &Table, pair: [Literal; 2], links: &[Literal]) -> Option<(f32, Finding)> {
     let mut absent = Vec::new();
     loop {
@@ -66,8 +93,9 @@ fn ban(table: &Table, pair: [Literal; 2], links: &[Literal]) -> Option<(f32, Fin
         if counts[0] <= TOLERATED * expected {
             let conditions =
                 pair.iter().chain(&absent).filter_map(|&literal| table.condition(literal)).collect();
-            let found =
+            let mut found =
                 Finding { steps: table.steps(), ban: Ban(conditions), expected, seen: counts[0] as usize };
+            widen(table, &mut found, pair, &absent);
             return Some((benefit(counts) / (2 + absent.len()) as f32, found));
         }
         let explained = links.iter().map(|link| (table.count_with(&both, link.0)[0], link.0));

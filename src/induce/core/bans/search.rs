@@ -21,7 +21,7 @@ const LEMMAS: f32 = 8.0;
 const EXPECTED: f32 = 20.0;
 const TOLERATED: f32 = 0.04;
 /// The same for a list, which loses only new lemmas, and the real phrases that it must have.
-const UNLISTED: f32 = 0.3;
+const UNLISTED: f32 = 0.45;
 const LISTED: u32 = 25;
 /// What a real phrase that is banned counts for, since it stands for a construction.
 const LOSS: f32 = 2.0;

@@ -47,8 +47,9 @@ struct Sampler<'a> {
     made: Vec<Vec<(usize, State)>>,
 }
 
-/// So many `times` as many phrases as the `real` ones. `of_node` has the real phrase of each node.
-pub fn sample(trial: &Trial, real: &Phrases, of_node: &[usize], times: usize) -> Phrases {
+/// So many `times` as many phrases as the `real` ones. `of_node` has the real phrase of each node. A part is
+/// drawn by its count to this `power`.
+pub fn sample(trial: &Trial, real: &Phrases, of_node: &[usize], times: usize, power: f32) -> Phrases {
     let Inventory { trees, kinds, states, classes, vocabulary, .. } = trial.inventory;
     let mut sampler = Sampler {
         trial,
@@ -62,10 +63,10 @@ pub fn sample(trial: &Trial, real: &Phrases, of_node: &[usize], times: usize) ->
     for switch in trial.switches {
         match switch.part {
             Part::Head { mother, kind, state } => {
-                sampler.heads[mother].add((kind, state), switch.count as f32 + UNSEEN)
+                sampler.heads[mother].add((kind, state), (switch.count as f32 + UNSEEN).powf(power))
             }
             Part::Dependent { kind, state } => {
-                sampler.dependents[kind].add(state, switch.count as f32 + UNSEEN)
+                sampler.dependents[kind].add(state, (switch.count as f32 + UNSEEN).powf(power))
             }
             Part::Entry { .. } => {}
         }
