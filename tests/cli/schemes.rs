@@ -180,6 +180,25 @@ fn the_historical_corpora_have_lemmas_notes_and_case() {
 }
 
 #[test]
+fn a_stranded_preposition_keeps_its_gap_beside_gaps_in_complements() {
+    let relative = |clause: &str| {
+        format!(
+            "( (IP-MAT (NP-SBJ (PRO-N hann-hann)) (VBDI sá-sjá) (NP-OB1 (N-A hús-hús) \
+             (CP-REL (WNP-1 0) (C sem-sem) (IP-SUB (NP-SBJ (NPR-N Anna-anna)) {clause})))))\n"
+        )
+    };
+    let trees = [
+        "(VBDI bjó-búa) (PP (P í-í) (NP *T*-1))",
+        "(VBDI reyndi-reyna) (IP-INF (TO að-að) (VB kaupa-kaupa) (NP-OB1 *T*-1))",
+    ];
+    let desk = Desk::new();
+    desk.write("train.psd", trees.map(relative).concat())
+        .run("learn train.psd --scheme penn-historical --out model");
+    assert_eq!(desk.read_json("model/metrics.json")["licensed"], 2);
+    assert_has(&desk.read("model/grammar.lfg"), "(! TOPIC-REL)=(! XCOMP+ OBJ)");
+}
+
+#[test]
 fn trees_alone_pick_their_scheme_and_say_so() {
     let desk = Desk::new();
     assert_has(&desk.warnings(&format!("convert {PENN} --to pairs"), ""), "the scheme penn,");

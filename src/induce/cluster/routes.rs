@@ -73,7 +73,8 @@ impl Routes {
                 daughter.link.splice(..daughter.route, [Sym::EMPTY]);
                 daughter.route = 1;
             }
-            for path in daughter.defining.iter_mut().filter_map(gap) {
+            // A way through a set, as to a stranded preposition's object, stays as it was seen.
+            for path in daughter.defining.iter_mut().filter_map(gap).filter(|path| path.plain().is_some()) {
                 let last = path.steps.len() - 1;
                 if let Some(route) = repeated(&self.gaps, &Step::attributes(&path.steps[last..])) {
                     path.steps.splice(..last, [route]);
