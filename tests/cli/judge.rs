@@ -142,6 +142,26 @@ fn slips_are_marked_and_still_parse() {
 }
 
 #[test]
+fn a_typo_or_a_capital_gives_a_common_word_no_second_reading() {
+    let sentence = |adjective: &str, object: &str| {
+        format!(
+            "the the DET _ 3 det\n{adjective} ADJ _ 3 amod\ndog dog NOUN Number=Sing 4 nsubj\n\
+             sees see VERB Number=Sing|VerbForm=Fin 0 root\n{object}\n. . PUNCT _ 4 punct\n\n"
+        )
+    };
+    let [name, noun] = ["Bill Bill PROPN _ 4 obj", "the the DET _ 6 det\nBill bill NOUN Number=Sing 4 obj"];
+    let lower = noun.replace("Bill", "bill");
+    let rare = [sentence("will wild", name), sentence("wild wild", noun)].concat();
+    let common = [sentence("wild wild", name), sentence("wild wild", &lower)].concat().repeat(8);
+    let desk = Desk::new();
+    desk.write("train.conllu", english() + &conllu(&(rare + &common)))
+        .run("learn train.conllu --epochs 0 --out model");
+    let shares = ["wild dog sees the bill", "wild dog sees Bill", "will dog sees Bill", "dog sees the Bill"]
+        .map(|words| accepted(&desk, "model", &format!("the {words} .\n")));
+    assert_eq!(shares, [100, 100, 0, 0]);
+}
+
+#[test]
 fn a_word_that_the_lexicon_lacks_is_judged_by_its_ending_or_its_tags() {
     let desk = with_english();
     assert_has(&desk.read("model/grammar.lfg"), "\n-unknown- ");
