@@ -19,7 +19,7 @@ mod tagger;
 
 use std::collections::BTreeMap;
 
-pub use arc_costs::{ArcCosts, LIFT, Link};
+pub use arc_costs::{ArcCosts, LIFT, Link, is_projective_tree};
 pub use baseline::{Algorithm, Baseline};
 pub use counts::Counts;
 pub use inflection::{Edit, edit};
@@ -36,7 +36,7 @@ pub use tagger::Tagger;
 use crate::fs::Sym;
 use crate::grammar::{Compiled, SlotId};
 use crate::model::dependency::linear::MAX_CLASSES;
-use crate::model::dependency::neural::Network;
+use crate::model::dependency::neural::Ensemble;
 use crate::model::dependency::{ArcModel, Classes, Example, LabelModel, Word};
 use crate::progress::Progress;
 use crate::treebank::binarize::is_partial;
@@ -57,7 +57,7 @@ pub struct Weights {
     pub arcs: ArcModel,
     pub labels: LabelModel,
     /// Absent if it was trained for no epochs.
-    pub network: Option<Network>,
+    pub network: Option<Ensemble>,
     /// The categories whose spans the network scores.
     pub categories: Vec<Sym>,
     pub structure: Structure,
@@ -134,7 +134,7 @@ impl Weights {
         let classes =
             Classes { labels: roles.len(), categories: categories.len(), tags: tagger.parts.clone() };
         let network = has_network
-            .then(|| Network::train(&examples, classes, regimen.epochs, &|total| progress.step(total)));
+            .then(|| Ensemble::train(&examples, classes, regimen.epochs, &|total| progress.step(total)));
         let search = SearchSettings::choose(grammar, &rules).with_spans(!categories.is_empty());
         Self {
             roles,

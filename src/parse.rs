@@ -1,7 +1,7 @@
 //! The LFG parser.
 //!
 //! 1. Look up the words (`lookup`).
-//! 2. With a model, try to derive its likeliest dependency tree (`direct`). Where that fails:
+//! 2. With a model, try to derive its likeliest dependency tree (`direct`), or one near it (`mend`). Where that fails:
 //! 3. Fill a chart, packing edges by what can still be seen of them (`chart`, `signature`).
 //! 4. List the forest's derivations in order of cost, and solve each in full (`unpack`, `solve`).
 
@@ -11,6 +11,7 @@ mod direct;
 mod explain;
 mod guess;
 mod lookup;
+mod mend;
 mod paths;
 mod prepare;
 mod search;

@@ -17,9 +17,9 @@ use crate::treebank::spelling::is_blank;
 use crate::treebank::{MAX_LETTERS, MAX_WORDS, Sentence};
 
 /// The sentences that each thread gets before the answers are written.
-const BATCH: usize = 64 * HANDFUL;
+const BATCH: usize = 32 * HANDFUL;
 /// The sentences that are answered in one call.
-const HANDFUL: usize = 16;
+const HANDFUL: usize = 32;
 /// The most bytes of JSON that is not one value a line, and so must be held whole.
 const MAX_INDENTED: usize = 64 << 20;
 /// The most words in a line that is answered, if only to say that it is too long.

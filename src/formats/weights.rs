@@ -7,7 +7,7 @@
 //! | 4 | the CRC-32 of the rest |
 //! | … | [`File`], in bincode's standard encoding |
 //! | … | from version 2, the weights for generation |
-//! | … | from version 3, the settings of the search, the categories whose spans the network scores, and its shape |
+//! | … | from version 3, the settings of the search, the categories whose spans the network scores, its shape, and any further networks |
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use bincode::{BorrowDecode, Decode, Encode};
 use crate::error::{Place, Result};
 use crate::fs::Sym;
 use crate::model::dependency::linear::Table;
-use crate::model::dependency::neural::{Gates, Network, Shape};
+use crate::model::dependency::neural::{Ensemble, Gates, Network, Shape};
 use crate::model::dependency::{ArcModel, Classes, LabelModel};
 use crate::model::{
     Counts, Kind, MAX_ROLES, Order, Pruning, Rivalry, RuleFrequency, SearchSettings, Splitter, Structure,
@@ -32,6 +32,9 @@ const LIMIT: usize = 1 << 30;
 /// Weights as two bytes each, little-endian, which load far faster than variable-length integers.
 type Packed<'a> = &'a [u8];
 
+/// The features that have embeddings, and the weights.
+type StoredNetwork<'a> = (Vec<u64>, Packed<'a>);
+
 /// The stored form, kept apart from the working types so that those can change.
 #[derive(Encode, BorrowDecode)]
 struct File<'a> {
@@ -39,8 +42,7 @@ struct File<'a> {
     roles: Vec<(bool, Option<String>)>,
     arcs: Packed<'a>,
     labels: Packed<'a>,
-    /// The features that have embeddings, and the weights.
-    network: Option<(Vec<u64>, Packed<'a>)>,
+    network: Option<StoredNetwork<'a>>,
     tags: Vec<(String, Vec<(String, String)>)>,
     dictionary: Vec<(u64, Vec<u32>)>,
     tagger: Packed<'a>,
@@ -67,6 +69,7 @@ struct StoredSearch {
     span_weight: f32,
     direct_margin: Option<f32>,
     doubt: f32,
+    mends: bool,
 }
 
 #[derive(Encode, Decode)]
@@ -95,6 +98,7 @@ impl StoredSearch {
             span_weight: settings.span_weight,
             direct_margin: settings.direct_margin,
             doubt: settings.doubt,
+            mends: settings.mends,
         }
     }
 
@@ -135,12 +139,22 @@ impl StoredSearch {
             span_weight,
             direct_margin,
             doubt,
+            mends: self.mends,
         })
     }
 }
 
 /// The widths of a network's layers, whether it predicts tags, and whether it has forget gates.
 type StoredShape = ([usize; 3], bool, bool);
+
+/// What version 3 adds.
+#[derive(Default, Encode, BorrowDecode)]
+struct Additions<'a> {
+    search: Option<StoredSearch>,
+    categories: Vec<String>,
+    shape: Option<StoredShape>,
+    networks: Vec<StoredNetwork<'a>>,
+}
 
 pub fn write(weights: &Weights) -> Vec<u8> {
     let role = |role: &Role| match *role {
@@ -151,14 +165,17 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     let tag = |(tag, features): &(Sym, Vec<(Sym, Sym)>)| {
         (tag.to_string(), features.iter().map(|f| (f.0.to_string(), f.1.to_string())).collect())
     };
-    let (network, mut dictionary) =
-        (weights.network.as_ref().map(Network::stored), Vec::from_iter(weights.tagger.dictionary.clone()));
+    let members =
+        weights.network.iter().flat_map(|ensemble| [&ensemble.first].into_iter().chain(&ensemble.others));
+    let stored: Vec<_> = members.map(Network::stored).collect();
+    let mut networks = stored.iter().map(|(features, weights)| (features.clone(), weights.as_flattened()));
+    let mut dictionary = Vec::from_iter(weights.tagger.dictionary.clone());
     dictionary.sort_unstable();
     let file = File {
         roles: weights.roles.iter().map(role).collect(),
         arcs: weights.arcs.0.bytes(),
         labels: weights.labels.table.bytes(),
-        network: network.as_ref().map(|(features, weights)| (features.clone(), weights.as_flattened())),
+        network: networks.next(),
         tags: weights.tagger.tags.iter().map(tag).collect(),
         dictionary,
         tagger: weights.tagger.table.bytes(),
@@ -174,11 +191,11 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     let order = weights.order.as_ref().map(|order| order.0.bytes());
     let search = weights.search.as_ref().map(StoredSearch::new);
     let categories: Vec<_> = weights.categories.iter().map(Sym::to_string).collect();
-    let shape: Option<StoredShape> = (weights.network.as_ref().map(|network| network.shape))
+    let shape: Option<StoredShape> = (weights.network.as_ref().map(Ensemble::shape))
         .map(|shape| ([shape.hidden, shape.arc, shape.label], shape.tags, shape.gates == Gates::Separate));
-    let body =
-        bincode::encode_to_vec((file, order, (search, categories, shape)), bincode::config::standard())
-            .expect("encoding to memory cannot fail");
+    let additions = Additions { search, categories, shape, networks: networks.collect() };
+    let body = bincode::encode_to_vec((file, order, additions), bincode::config::standard())
+        .expect("encoding to memory cannot fail");
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
 
@@ -221,7 +238,7 @@ fn restore(
     bytes: &Arc<Vec<u8>>,
     file: File,
     order: Option<Packed>,
-    (search, categories, shape): (Option<StoredSearch>, Vec<String>, Option<StoredShape>),
+    Additions { search, categories, shape, networks }: Additions,
 ) -> Option<Weights> {
     let table = |part: Packed| {
         let start = part.as_ptr().addr() - bytes.as_ptr().addr();
@@ -251,14 +268,18 @@ fn restore(
         label,
         tags,
     });
+    let network = |(features, weights): StoredNetwork| match shape {
+        Some(shape) => Network::restore(shape, classes.clone(), &features, weights.as_chunks().0),
+        None => Network::restore_first(classes.clone(), &features, weights.as_chunks().0),
+    };
     Some(Weights {
         categories: categories.iter().map(|name| Sym::new(name)).collect(),
         arcs: ArcModel(table(file.arcs)?),
         labels: LabelModel { table: table(file.labels)?, classes: roles.len() },
         network: match file.network {
-            Some((features, weights)) => Some(match shape {
-                Some(shape) => Network::restore(shape, classes, &features, weights.as_chunks().0)?,
-                None => Network::restore_first(classes, &features, weights.as_chunks().0)?,
+            Some(first) => Some(Ensemble {
+                first: network(first)?,
+                others: networks.into_iter().map(network).collect::<Option<_>>()?,
             }),
             None => None,
         },
@@ -335,6 +356,15 @@ mod tests {
         let stored = write(&new);
         assert!(stored[8] == 3 && opened(&stored) == new);
         assert_eq!(parses(new), parses(old));
+    }
+
+    #[test]
+    fn further_networks_are_stored() {
+        let mut weights = opened(VERSION_2);
+        let ensemble = weights.network.as_mut().unwrap();
+        ensemble.others.push(ensemble.first.clone());
+        assert!(opened(&write(&weights)) == weights);
+        assert_eq!(parses(weights), parses(opened(VERSION_2)));
     }
 
     #[test]

@@ -10,8 +10,8 @@ use crate::model::dependency::neural::Encoded;
 use crate::model::dependency::{Context, HeadScores, Word};
 use crate::treebank::{Dependency, Role};
 
-/// The linear models' share in the mixture with the network.
-const LINEAR_SHARE: f32 = 0.4;
+/// What each network weighs in the mixture, where the linear models weigh 1.
+const NETWORK_WEIGHT: f32 = 1.5;
 /// Heads this much less likely than the best are not worth the linear model's or a label's time.
 const REMOTE: f32 = 7.0;
 /// The cost of attaching a word above its head, through an uncertain path.
@@ -21,7 +21,7 @@ pub const LIFT: f32 = 1.0;
 const STIFFNESS: f32 = 4.0;
 
 /// A word's place in the likeliest tree.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Link {
     pub head: usize,
     pub label: u16,
@@ -65,9 +65,7 @@ impl<'a> ArcCosts<'a> {
         let (context, length) = (Context::new(words), words.len());
         let doubt = weights.search.as_ref().map_or(f32::MAX, |search| search.doubt);
         let heads = match &encoded {
-            Some(encoded) => {
-                mixed(encoded.heads(), doubt, |head, word| weights.arcs.score(&context, head, word))
-            }
+            Some(encoded) => mixed(encoded, doubt, |head, word| weights.arcs.score(&context, head, word)),
             None => weights.arcs.scores(&context),
         };
         let mut this = Self {
@@ -102,12 +100,12 @@ impl<'a> ArcCosts<'a> {
     fn score_labels(&self, arcs: &[(usize, usize)]) -> Vec<Vec<f32>> {
         let linear = |&(head, word): &(usize, usize)| self.weights.labels.scores(&self.context, head, word);
         let Some(encoded) = &self.encoded else { return arcs.iter().map(linear).collect() };
-        let mut all = encoded.labels(arcs);
+        let (mut all, share) = (encoded.labels(arcs), linear_share(encoded));
         for (scores, arc) in all.iter_mut().zip(arcs) {
             let bar = highest(scores) - self.doubt;
             if scores.iter().filter(|&&score| score > bar).count() > 1 {
                 for (score, linear) in scores.iter_mut().zip(linear(arc)) {
-                    *score = LINEAR_SHARE * linear + (1.0 - LINEAR_SHARE) * *score;
+                    *score = share * linear + (1.0 - share) * *score;
                 }
                 log_softmax(scores);
             }
@@ -129,11 +127,14 @@ impl<'a> ArcCosts<'a> {
         Penalties::new(self.words.len(), cost).with_roots(|word| self.arc(self.words.len(), word))
     }
 
-    /// Keeps the search near the words at which the grammar refuses `tree`, and their dependents.
+    /// Keeps the search near the words whose attachment in `tree` is `refused`, their heads, and the dependents of both.
     pub fn focus(&self, tree: &[Option<Link>], refused: &[usize]) {
+        let is_involved = |word| {
+            refused.iter().any(|&other| other == word || tree[other].is_some_and(|link| link.head == word))
+        };
         let factor = |(word, link): (usize, &Option<Link>)| {
             let head = link.map_or(tree.len(), |link| link.head);
-            let is_free = refused.contains(&word) || refused.contains(&head) || self.arc(head, word) > 0.0;
+            let is_free = is_involved(word) || is_involved(head) || self.arc(head, word) > 0.0;
             if is_free { 1.0 } else { STIFFNESS }
         };
         let factors = tree.iter().enumerate().map(factor).collect();
@@ -170,6 +171,18 @@ impl<'a> ArcCosts<'a> {
             (leads(self.scores.of(word), head) && leads(labels, link.label.into())).then_some(Some(link))
         };
         heads.into_iter().enumerate().map(link).collect()
+    }
+
+    /// The heads and labels that `word` can have for less than `bound`, the cheapest first.
+    pub fn links(&self, word: usize, bound: f32) -> Vec<Link> {
+        let heads = (0..self.words.len()).filter(|&head| self.arc(head, word) < bound);
+        let links = |head| {
+            (0..self.weights.roles.len() as u16).map(move |label| Link { head, label, is_lifted: false })
+        };
+        let costed = heads.flat_map(links).map(|link| (self.labelled(link.head, word, link.label), link));
+        let mut near: Vec<_> = costed.filter(|&(cost, _)| cost < bound).collect();
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        near.into_iter().map(|(_, link)| link).collect()
     }
 
     /// The negative logarithm of the probability that every word has its likeliest head and label.
@@ -228,10 +241,14 @@ impl<'a> ArcCosts<'a> {
     }
 }
 
+fn linear_share(encoded: &Encoded) -> f32 {
+    1.0 / (1.0 + NETWORK_WEIGHT * encoded.networks() as f32)
+}
+
 /// The geometric mean of the two models. Where the network rules a head out, the linear model is
 /// taken to think no more of it than of the worst head that it was asked about.
-fn mixed(mut heads: HeadScores, doubt: f32, linear: impl Fn(usize, usize) -> f32) -> HeadScores {
-    let mut asked = Vec::new();
+fn mixed(encoded: &Encoded, doubt: f32, linear: impl Fn(usize, usize) -> f32) -> HeadScores {
+    let (mut heads, share, mut asked) = (encoded.heads(), linear_share(encoded), Vec::new());
     for word in 0..heads.len() {
         let scores = heads.of_mut(word);
         let bar = highest(scores) - REMOTE.min(doubt);
@@ -242,15 +259,15 @@ fn mixed(mut heads: HeadScores, doubt: f32, linear: impl Fn(usize, usize) -> f32
         }
         let floor =
             asked.iter().map(|&(_, score)| score).fold(f32::INFINITY, f32::min) - REMOTE.min(doubt) / 2.0;
-        scores.iter_mut().for_each(|score| *score *= 1.0 - LINEAR_SHARE);
-        asked.iter().for_each(|&(head, linear)| scores[head] += LINEAR_SHARE * (linear - floor));
+        scores.iter_mut().for_each(|score| *score *= 1.0 - share);
+        asked.iter().for_each(|&(head, linear)| scores[head] += share * (linear - floor));
         log_softmax(scores);
     }
     heads
 }
 
 /// Whether these heads make one tree without crossing arcs. The root's is the number of words.
-fn is_projective_tree(heads: &[usize]) -> bool {
+pub fn is_projective_tree(heads: &[usize]) -> bool {
     // Neighbours are joined as in a shift-reduce parser, each word once it has all its dependents.
     let (mut waiting, mut stack) = (vec![0; heads.len() + 1], Vec::new());
     heads.iter().for_each(|&head| waiting[head] += 1);

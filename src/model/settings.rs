@@ -27,6 +27,8 @@ pub struct SearchSettings {
     pub direct_margin: Option<f32>,
     /// The linear models are asked only about heads and labels that the network puts within this of its best.
     pub doubt: f32,
+    /// Whether the likeliest tree is trusted so far that it is only mended where the grammar refuses it.
+    pub mends: bool,
 }
 
 /// What a rule's count is divided by. Its cost is the negative logarithm of the result.
@@ -99,12 +101,8 @@ impl SearchSettings {
             span_weight: 0.0,
             direct_margin: None,
             doubt: f32::MAX,
+            mends: false,
         }
-    }
-
-    /// Whether the likeliest tree is trusted so far that the chart only mends it where the grammar refuses it.
-    pub fn is_brief(&self) -> bool {
-        self.direct_margin == Some(0.0)
     }
 
     /// The same for a network that has been trained on so many words.
@@ -114,7 +112,8 @@ impl SearchSettings {
         let has_plain_trees = self.needs_arc
             && self.rule_frequency == RuleFrequency::AgainstCommonest
             && self.span_weight == 0.0;
-        Self { direct_margin: has_plain_trees.then_some(margin), doubt, ..self }
+        let mends = has_plain_trees && words >= LARGE;
+        Self { direct_margin: has_plain_trees.then_some(margin), doubt, mends, ..self }
     }
 
     /// The same for a network that scores spans, if it does. That knows more of a tree's shape than the rules'
@@ -152,6 +151,7 @@ impl SearchSettings {
             needs_arc: true,
             direct_margin: None,
             doubt: f32::MAX,
+            mends: false,
         }
     }
 }

@@ -12,6 +12,8 @@ pub struct Step {
     /// The slots of each rule, the commonest rule first.
     pub rules: Vec<Vec<SlotId>>,
     pub cost: f32,
+    /// Whether it makes two functions one, as a rule for control does.
+    pub shares: bool,
 }
 
 /// What a rule of two daughters is looked up by.
@@ -58,7 +60,10 @@ impl Steps {
                 Some(step) => step.rules.push(slots.to_vec()),
                 None => {
                     let cost = ranker.settings.rule_weight * cost(slots);
-                    steps.push(Step { mother, rules: vec![slots.to_vec()], cost });
+                    let shares = slots.iter().any(|&slot| {
+                        grammar.annotation(&automaton[slot]).description.fs.shared().contains(&true)
+                    });
+                    steps.push(Step { mother, rules: vec![slots.to_vec()], cost, shares });
                 }
             }
         };

@@ -29,7 +29,7 @@ use crate::grammar::{Compiled, Description, Formalism, Growth, Lookaround, Openi
 use crate::model::Called;
 
 /// What violating a test costs, in the ranker's unit: the natural logarithm of a probability.
-const VIOLATION: f32 = 3.0;
+pub const VIOLATION: f32 = 3.0;
 /// What it costs to close a structure that only a distant word can still complete.
 const LACKING: f32 = 6.0;
 /// What it costs to give a known predicate a frame that the lexicon does not.

@@ -5,7 +5,7 @@
 //! 2. Rules that differ only in their constraints build the same f-structure, so the derivation is solved once.
 //! 3. Each phrase must then meet the constraints of one of its rules.
 //!
-//! If a rule is missing or a constraint fails, the chart has to search, and is told at which words.
+//! If a rule is missing or a constraint fails, the tree is mended at those words (`mend`), or the chart has to search.
 
 use std::cell::RefCell;
 use std::ops::{ControlFlow, Range};
@@ -19,7 +19,7 @@ use crate::model::{ArcCosts, Attachment, Link, Phrase, Ranker, Step, Steps};
 use crate::solve::Rigor;
 use crate::treebank::Role;
 
-/// A word's choices that cost this much more than its cheapest one for the role are left to the chart.
+/// A word's choices that cost this much more than its cheapest one for the role are taken only if they are forced.
 const CHOICE_BEAM: f32 = 1.0;
 
 /// The cheapest phrase of one category that a word heads, with the dependents that it has so far.
@@ -43,19 +43,41 @@ struct Builder<'a> {
     arc_costs: &'a ArcCosts<'a>,
     steps: &'a Steps,
     tree: &'a [Option<Link>],
+    forced: &'a [usize],
+    unshared: &'a [usize],
     /// Each word's dependents, from left to right.
     dependents: Vec<Vec<usize>>,
     items: Vec<Item<'a>>,
     /// The words for which there is no entry or no rule.
     refused: Vec<usize>,
+    sharing: Vec<usize>,
 }
 
-/// The parse that has `tree`, or else the words at which the grammar refuses that, as far as they are known.
-pub fn parse<'a>(
+/// A dependency tree, and the lexical choices that some of its words must take.
+#[derive(Clone, Default, PartialEq)]
+pub struct Proposal {
+    pub tree: Vec<Option<Link>>,
+    pub choices: Vec<usize>,
+    /// The heads whose rules are to share none of their functions.
+    pub unshared: Vec<usize>,
+}
+
+/// What the grammar makes of a proposal.
+pub struct Attempt {
+    /// It may violate tests, if the rigor allows that.
+    pub parse: Option<Parse>,
+    /// The words whose attachment is refused, as far as they are known.
+    pub refused: Vec<usize>,
+    /// The heads for which a rule that shares a function was considered.
+    pub sharing: Vec<usize>,
+}
+
+pub fn attempt<'a>(
     input: &'a Unpacker<'a>,
     (ranker, arc_costs): (&'a Ranker, &'a ArcCosts<'a>),
-    tree: &'a [Option<Link>],
-) -> Result<Parse, Vec<usize>> {
+    Proposal { tree, choices, unshared }: &'a Proposal,
+    rigor: Rigor,
+) -> Attempt {
     let (mut dependents, mut top) = (vec![Vec::new(); tree.len()], 0);
     for (word, link) in tree.iter().enumerate() {
         match link {
@@ -64,28 +86,65 @@ pub fn parse<'a>(
         }
     }
     let (steps, items) = (ranker.steps(input.grammar), Vec::with_capacity(8 * tree.len()));
-    let mut builder =
-        Builder { input, ranker, arc_costs, steps, tree, dependents, items, refused: Vec::new() };
+    let mut builder = Builder {
+        input,
+        ranker,
+        arc_costs,
+        steps,
+        tree,
+        forced: choices,
+        unshared,
+        dependents,
+        items,
+        refused: Vec::new(),
+        sharing: Vec::new(),
+    };
     let roots =
         builder.project(top).filter(|&item| input.grammar.roots.contains(&builder.items[item].category));
     let root = roots.min_by(|&a, &b| builder.items[a].cost.total_cmp(&builder.items[b].cost));
     let Some(root) = root.filter(|_| builder.refused.is_empty()) else {
         builder.refused.extend(root.is_none().then_some(top));
-        return Err(builder.refused);
+        return Attempt { parse: None, refused: builder.refused, sharing: Vec::new() };
     };
     let (mut unpacked, mut parse, blamed) = (Unpacked::default(), None, RefCell::new(Vec::new()));
     builder.derive(root, &mut unpacked, input);
-    input.solve_blaming(&unpacked, Rigor::Strict, &|node| blamed.borrow_mut().push(node), &mut |solution| {
+    input.solve_blaming(&unpacked, rigor, &|node| blamed.borrow_mut().push(node), &mut |solution| {
         parse = Some(input.parse(&unpacked, solution));
         ControlFlow::Break(())
     });
     let nodes = &unpacked.derivation.tree;
-    let leader = |&node: &usize| {
+    let leader = |node: usize| {
         let span = &nodes[node].span;
         span.clone().find(|&word| tree[word].is_none_or(|link| !span.contains(&link.head)))
     };
-    parse.ok_or_else(|| {
-        blamed.take().iter().flat_map(|&node| &nodes[node].daughters).filter_map(leader).collect()
+    let dependent = |&node: &usize| {
+        let mut leaders = nodes[node].daughters.iter().filter_map(|&daughter| leader(daughter));
+        leaders.find(|&word| Some(word) != leader(node)).or_else(|| leader(node))
+    };
+    Attempt { parse, refused: blamed.take().iter().filter_map(dependent).collect(), sharing: builder.sharing }
+}
+
+fn role(ranker: &Ranker, link: Option<Link>) -> Role {
+    link.map_or(Role::Root, |link| ranker.weights.roles[usize::from(link.label)])
+}
+
+/// The numbers of the lexical choices with which `word` can have that `link`.
+pub fn choices<'a>(
+    input: &'a Unpacker,
+    ranker: &Ranker,
+    word: usize,
+    link: Option<Link>,
+) -> impl Iterator<Item = usize> + use<'a> {
+    let (all, role) = (input.choices, role(ranker, link));
+    let numbers =
+        all.partition_point(|choice| choice.word < word)..all.partition_point(|choice| choice.word <= word);
+    numbers.filter(move |&number| {
+        let lexeme = &*all[number].lexeme;
+        match (role, lexeme.description.has_pred()) {
+            (Role::CoHead(_), false) => Role::of_cohead(lexeme.category, &lexeme.description.fs) == role,
+            (Role::Root | Role::Function(_), true) => true,
+            _ => false,
+        }
     })
 }
 
@@ -112,24 +171,14 @@ impl<'a> Builder<'a> {
         first..next
     }
 
-    fn role(&self, word: usize) -> Role {
-        self.tree[word].map_or(Role::Root, |link| self.ranker.weights.roles[usize::from(link.label)])
-    }
-
     /// The word alone, by the entries that can play its role.
     fn seed(&mut self, word: usize) -> Range<usize> {
-        let (choices, role, first) = (self.input.choices, self.role(word), self.items.len());
-        let own = choices.partition_point(|choice| choice.word < word)
-            ..choices.partition_point(|choice| choice.word <= word);
-        for number in own.filter(|&number| choices[number].cost <= CHOICE_BEAM) {
-            let (lexeme, cost) = (&*choices[number].lexeme, choices[number].cost);
-            let fits = match (role, lexeme.description.has_pred()) {
-                (Role::CoHead(_), false) => Role::of_cohead(lexeme.category, &lexeme.description.fs) == role,
-                (Role::Root | Role::Function(_), true) => true,
-                _ => false,
-            };
-            if fits {
-                self.offer(first, Item { category: lexeme.category, cost, origin: Origin::Choice(number) });
+        let (all, first) = (self.input.choices, self.items.len());
+        let forced = self.forced.iter().copied().find(|&number| all[number].word == word);
+        for number in choices(self.input, self.ranker, word, self.tree[word]) {
+            let (category, cost) = (all[number].lexeme.category, all[number].cost);
+            if forced.map_or(cost <= CHOICE_BEAM, |forced| forced == number) {
+                self.offer(first, Item { category, cost, origin: Origin::Choice(number) });
             }
         }
         self.close(first)
@@ -138,7 +187,7 @@ impl<'a> Builder<'a> {
     /// The phrases that `word` can head, with all the dependents that it has rules for.
     fn project(&mut self, word: usize) -> Range<usize> {
         let dependents = std::mem::take(&mut self.dependents[word]);
-        let mut projected: Vec<_> = dependents.into_iter().map(|own| (own, self.project(own))).collect();
+        let mut projected: Vec<_> = dependents.into_iter().map(|word| (word, self.project(word))).collect();
         let on_left = projected.partition_point(|(dependent, _)| *dependent < word);
         // Each side has its innermost dependent last.
         let mut sides = [projected.split_off(on_left), projected];
@@ -149,7 +198,7 @@ impl<'a> Builder<'a> {
                 .find_map(|side| Some((side, self.attach(&mut phrase, &heads, sides[side].last()?)?)));
             match attached {
                 Some((side, mothers)) => (heads, _) = (mothers, sides[side].pop()),
-                None => self.refused.extend(sides[first].pop().into_iter().flat_map(|(own, _)| [word, own])),
+                None => self.refused.extend(sides[first].pop().map(|(dependent, _)| dependent)),
             }
         }
         heads
@@ -165,7 +214,7 @@ impl<'a> Builder<'a> {
         let (structure, link, first) =
             (&self.ranker.weights.structure, self.tree[dependent]?, self.items.len());
         let (is_on_right, is_distant) = (dependent > link.head, link.is_lifted);
-        let label = matches!(self.role(dependent), Role::Function(_)).then_some(link.label);
+        let label = matches!(role(self.ranker, Some(link)), Role::Function(_)).then_some(link.label);
         for (head, other) in heads.clone().flat_map(|head| others.clone().map(move |other| (head, other))) {
             let [upper, lower] = [head, other].map(|item| self.items[item]);
             let attachment = Attachment {
@@ -176,6 +225,10 @@ impl<'a> Builder<'a> {
                 is_distant,
             };
             for step in self.steps.attaching(&attachment) {
+                if step.shares && self.unshared.contains(&link.head) {
+                    continue;
+                }
+                self.sharing.extend(step.shares.then_some(link.head));
                 let variant = self.ranker.place(step.rules[0][usize::from(is_on_right)]).variant;
                 let variant = variant.filter(|_| !is_distant).map_or(0.0, |variant| {
                     VARIANT_WEIGHT * structure.variant(self.arc_costs.words, *phrase, link.label, variant)
@@ -222,11 +275,15 @@ mod tests {
     const GRAMMAR: &str = include_str!("../../tests/data/df34099/model/grammar.lfg");
 
     fn parser(text: &str, direct_margin: Option<f32>) -> Parser {
+        mending_parser(text, direct_margin, false)
+    }
+
+    fn mending_parser(text: &str, direct_margin: Option<f32>, mends: bool) -> Parser {
         let stored = include_bytes!("../../tests/data/df34099/model/model.bin");
         let mut weights = weights::read(stored.to_vec(), Place::default()).unwrap();
         let grammar = Reader::default().grammar_in(text, "grammar.lfg".as_ref()).unwrap();
         weights.search =
-            Some(SearchSettings { direct_margin, ..SearchSettings::choose(&grammar, &weights.rules) });
+            Some(SearchSettings { direct_margin, mends, ..SearchSettings::choose(&grammar, &weights.rules) });
         Parser::new(grammar, Some(weights))
     }
 
@@ -245,6 +302,25 @@ mod tests {
             spared += usize::from(quick.stats.steps == 0);
         }
         assert!(spared >= 6, "{spared}");
+    }
+
+    #[test]
+    fn a_tree_that_is_refused_is_mended_as_the_chart_would() {
+        let edited = GRAMMAR.replace("NP: (^ SUBJ)=!; VP: ^=!", "NP: (^ SUBJ)=! (! NUM) =c du; VP: ^=!");
+        let [mended, searched] = [true, false]
+            .map(|mends| parsed(&mending_parser(&edited, Some(0.0), mends), "the students sleep."));
+        assert_eq!((mended.status, mended.stats.steps), (Status::Relaxed, 0));
+        assert!(searched.stats.steps > 0);
+        assert_eq!(mended.parses[0].fs_json(), searched.parses[0].fs_json());
+    }
+
+    #[test]
+    fn a_function_that_the_head_lacks_is_not_shared() {
+        let rule = "NP: (^ SUBJ)=!; VP: ^=!";
+        let sharing = GRAMMAR.replace(rule, &format!("NP: (^ SUBJ)=! (! TOPIC)=(^ OBJ); VP: ^=! | {rule}"));
+        let outcome = parsed(&mending_parser(&sharing, Some(0.0), true), "the students sleep.");
+        assert_eq!((outcome.status, outcome.stats.steps), (Status::Full, 0));
+        assert!(!outcome.parses[0].fs_json().contains("TOPIC"));
     }
 
     #[test]

@@ -75,7 +75,7 @@ impl Parser {
             let (tagging, tagger) = (self.tagging(sentence), self.tagger_for(sentence));
             match tagger
                 .zip(tagging.probabilities.as_ref())
-                .filter(|_| network.is_some_and(|network| network.shape.tags))
+                .filter(|_| network.is_some_and(|network| network.shape().tags))
             {
                 Some((tagger, probabilities)) => {
                     let words = tagger.guessed_words(sentence, &tagging.given, probabilities);
@@ -96,7 +96,7 @@ impl Parser {
             let looked_up = match stage {
                 Stage::LookedUp(looked_up) => looked_up,
                 Stage::Guessed(mut tagging) => {
-                    let revisions = encoded.as_ref().and_then(Encoded::tags).unwrap_or_default();
+                    let revisions = encoded.as_ref().map(Encoded::tags).unwrap_or_default();
                     let guesses = tagging.probabilities.iter_mut().flatten();
                     guesses.zip(revisions).for_each(|(own, network)| Tagger::revise(own, &network));
                     let looked_up = self.look_up_by(sentence, tagging, strict);

@@ -10,8 +10,9 @@ use num_bigint::BigUint;
 
 use super::chart::{Chart, Plan, Stop, Useful};
 use super::costs::{Costs, Pass};
+use super::direct::{self, Proposal};
 use super::unpack::Unpacker;
-use super::{Parse, ParseOptions, Status};
+use super::{Parse, ParseOptions, Status, mend};
 use crate::chart::forest::Ranking;
 use crate::chart::settings::{Agenda, Evaluation, Settings, Stats};
 use crate::chart::signature::Depth;
@@ -90,14 +91,14 @@ impl<'a> Search<'a> {
             .settings
             .direct_margin
             .filter(|_| !wants_chart && is_affordable && !input.grammar.weighted)?;
-        let (arc_costs, tree) = (input.arc_costs?, input.arc_costs?.likeliest(margin)?);
-        let found = super::direct::parse(input, (ranker?, arc_costs), &tree);
-        if let Some(refused) = found
-            .as_ref()
-            .err()
-            .filter(|refused| !refused.is_empty() && ranker.is_some_and(|ranker| ranker.settings.is_brief()))
-        {
-            arc_costs.focus(&tree, refused);
+        let (ranker, arc_costs) = (ranker?, input.arc_costs?);
+        let proposal = Proposal { tree: arc_costs.likeliest(margin)?, ..Proposal::default() };
+        if !ranker.settings.mends {
+            return direct::attempt(input, (ranker, arc_costs), &proposal, Rigor::Strict).parse;
+        }
+        let found = mend::parse(input, (ranker, arc_costs), &proposal);
+        if let Some(refused) = found.as_ref().err().filter(|refused| !refused.is_empty()) {
+            arc_costs.focus(&proposal.tree, refused);
         }
         found.ok()
     }
@@ -110,7 +111,7 @@ impl<'a> Search<'a> {
         parses.retain(|parse| parse.status != Status::Fragments && !is_same(parse));
         parses.insert(0, first);
         parses.truncate(self.options.best.max(1));
-        (Status::Full, parses)
+        (parses[0].status, parses)
     }
 
     fn search(&mut self, ranker: Option<&Ranker>) -> (Status, Vec<Parse>) {
@@ -131,7 +132,7 @@ impl<'a> Search<'a> {
             let costs = ranker.map(|(ranker, arc_costs)| Costs::new(input.grammar, ranker, arc_costs, pass));
             let is_brief = !options.strict
                 && options.best == 1
-                && ranker.is_some_and(|(ranker, _)| ranker.settings.is_brief());
+                && ranker.is_some_and(|(ranker, _)| ranker.settings.mends);
             let allowance =
                 (options.limit / BRIEF * input.sentence.tokens.len() as u64).max(options.limit / 100);
             let withheld = if is_brief && number > 0 { (self.budget - allowance as i64).max(0) } else { 0 };

@@ -58,7 +58,7 @@ pub struct Solver<'a> {
     pub route_cost: &'a dyn Fn(u16, u16) -> f32,
     /// Chooses the frame of a word, from 1, whose entry left it open.
     pub close_frame: &'a dyn Fn(u16, Vec<Sym>) -> Frame,
-    /// Is told of each node at which an equation or a test fails.
+    /// Is told of each node at which an equation or a test fails, and of the largest phrase whose frame does.
     pub blame: &'a dyn Fn(usize),
 }
 
@@ -336,11 +336,13 @@ impl Run<'_, '_> {
         }
         let structures: Vec<_> =
             space.nodes().filter(|&n| space.find(n) == n && space.value(n) == Value::Any).collect();
-        for breach in structures
+        for (structure, breach) in structures
             .iter()
             .filter(|_| rigor != Rigor::Partial)
-            .filter_map(|&node| checker.frame(grammar, node).err())
+            .filter_map(|&node| Some((node, checker.frame(grammar, node).err()?)))
         {
+            let phrase = nodes.iter().rposition(|&(node, _)| space.find(node) == structure);
+            phrase.into_iter().for_each(self.solver.blame);
             if rigor != Rigor::Tolerant {
                 return self.fail(|| breach.to_string());
             }

@@ -9,6 +9,7 @@
 //! 5. For a treebank with trees of its own, they also score each span (`spans`).
 
 mod dense;
+mod ensemble;
 mod inputs;
 mod layout;
 mod lstm;
@@ -21,6 +22,7 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use self::dense::{Parameters, add_scaled, dot};
+pub use self::ensemble::{Encoded, Ensemble};
 use self::inputs::{Input, inputs};
 pub use self::layout::Shape;
 use self::layout::{EMBEDDING, Layout};
@@ -96,8 +98,8 @@ struct Forward {
 /// What changes the input of each layer in training.
 type Noise<'a> = &'a mut dyn FnMut(&mut [f32]);
 
-/// A sentence in context.
-pub struct Encoded<'a> {
+/// A sentence in context, as one network has it.
+pub struct Encoding<'a> {
     network: &'a Network,
     pass: std::rc::Rc<Forward>,
     tokens: Range<usize>,
@@ -187,7 +189,7 @@ impl Network {
     }
 
     /// The sentences of a pass.
-    fn cut(&self, forward: Forward, lengths: &[usize]) -> Vec<Encoded<'_>> {
+    fn cut(&self, forward: Forward, lengths: &[usize]) -> Vec<Encoding<'_>> {
         let (pass, mut end) = (std::rc::Rc::new(forward), 0);
         let sentence = |&length: &usize| {
             let tokens = end..end + length;
@@ -195,13 +197,13 @@ impl Network {
             let gaps = || pass.gaps[tokens.start * GAP..tokens.end * GAP].to_vec();
             let spans =
                 self.layout.spans.map(|layers| Spans { layers, parameters: &self.parameters, gaps: gaps() });
-            Encoded { network: self, pass: pass.clone(), tokens, spans }
+            Encoding { network: self, pass: pass.clone(), tokens, spans }
         };
         lengths.iter().map(sentence).collect()
     }
 
     /// Several sentences at once take less time than each alone, and give the same results.
-    pub fn encode(&self, sentences: &[&[Word]]) -> Vec<Encoded<'_>> {
+    pub fn encode(&self, sentences: &[&[Word]]) -> Vec<Encoding<'_>> {
         if sentences.is_empty() {
             return Vec::new();
         }
@@ -216,7 +218,7 @@ impl Network {
     }
 }
 
-impl Encoded<'_> {
+impl Encoding<'_> {
     fn rows<'m>(&self, matrix: &'m [f32], width: usize) -> &'m [f32] {
         &matrix[self.tokens.start * width..self.tokens.end * width]
     }

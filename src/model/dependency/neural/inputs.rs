@@ -9,6 +9,10 @@ use crate::model::dependency::linear::hashed;
 pub const SPELLING: usize = 0;
 pub const TAGS: usize = 1;
 
+/// The first two kinds of spelling feature.
+const FORM: u64 = 10;
+const LEMMA: u64 = FORM + 1;
+
 /// An embedding that is part of a token's.
 #[derive(Clone, Copy)]
 pub struct Input {
@@ -27,9 +31,9 @@ pub fn features(word: Option<&Word>, mut visit: impl FnMut(usize, u64, f32)) {
     let spelling = [word.form, word.lemma, word.suffixes[1], word.suffixes[2], word.prefix, word.shape];
     let affixes =
         word.affixes.into_iter().chain([word.suffixes[0]]).zip(40..).filter(|&(affix, _)| affix != 0);
-    for (part, kind) in spelling.into_iter().zip(10..).chain(affixes) {
+    for (part, kind) in spelling.into_iter().zip(FORM..).chain(affixes) {
         // A lemma is guessed only once the tag is known.
-        if kind != 11 || word.guesses.is_empty() {
+        if kind != LEMMA || word.guesses.is_empty() {
             visit(SPELLING, hashed!(kind, part), 1.0);
         }
     }

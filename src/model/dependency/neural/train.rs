@@ -55,6 +55,13 @@ const LEAST_WORDS: usize = 300_000;
 /// The held-out sentences must gain this share of their words over the last third of the passes.
 const LEAST_GAIN: f32 = 0.005;
 
+/// A network's place in its ensemble. Grafts help in some languages and harm in others, so the second has none.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Member {
+    First,
+    Second,
+}
+
 /// What depends on the size of the treebank.
 #[derive(Clone, Copy)]
 struct Settings {
@@ -66,13 +73,13 @@ struct Settings {
 }
 
 impl Settings {
-    fn new(words: usize) -> Self {
+    fn new(words: usize, member: Member) -> Self {
         // From 1 for up to 25,000 words, to 0 for eight times as many.
         let scarcity = (1.0 - (words as f32 / 25_000.0).log2() / 3.0).clamp(0.0, 1.0);
         Self {
             batch: if words > 100_000 { 600 } else { 300 },
             dropout: 0.12 + 0.18 * scarcity,
-            grafts: 0.15 * scarcity,
+            grafts: if member == Member::First { 0.15 * scarcity } else { 0.0 },
         }
     }
 }
@@ -90,7 +97,7 @@ struct Trainer<'a> {
     tick: &'a dyn Fn(),
 }
 
-fn size<'e>(examples: impl IntoIterator<Item = &'e Example>) -> usize {
+pub fn size<'e>(examples: impl IntoIterator<Item = &'e Example>) -> usize {
     examples.into_iter().map(|example| example.words.len()).sum()
 }
 
@@ -134,11 +141,12 @@ impl Network {
         examples: &[Example],
         classes: Classes,
         passes: Option<usize>,
+        member: Member,
         tick: &dyn Fn(usize),
     ) -> Self {
-        let (words, mut random) = (size(examples).max(1), Rng::with_seed(5));
+        let (words, mut random) = (size(examples).max(1), Rng::with_seed(5 + member as u64));
         let (network, counts) = Self::untrained(examples, classes, &mut random);
-        let settings = Settings::new(words);
+        let settings = Settings::new(words, member);
         let most = passes.unwrap_or((MOST_WORDS / words).clamp(2, MOST_PASSES));
         let shard = |_| Shard {
             random: random.fork(),

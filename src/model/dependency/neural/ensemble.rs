@@ -1,0 +1,112 @@
+//! Networks of one shape whose scores are averaged. On a small treebank each makes errors of its own by chance.
+
+use super::train::{self, Member};
+use super::{Encoding, Network, Shape, Spans};
+use crate::model::dependency::linear::log_softmax;
+use crate::model::dependency::{Classes, Example, HeadScores, Word};
+
+/// The most words for which a second network is trained. Beyond those it gains little, and takes long.
+const SMALL: usize = 20_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ensemble {
+    /// It alone scores spans.
+    pub first: Network,
+    pub others: Vec<Network>,
+}
+
+/// A sentence in context.
+pub struct Encoded<'a> {
+    first: Encoding<'a>,
+    others: Vec<Encoding<'a>>,
+    pub spans: Option<Spans<'a>>,
+}
+
+impl Ensemble {
+    /// One network makes so many `passes`. Without those, each makes as many as help. `tick` is told the most steps
+    /// that there may be.
+    pub fn train(
+        examples: &[Example],
+        classes: Classes,
+        passes: Option<usize>,
+        tick: &dyn Fn(usize),
+    ) -> Self {
+        let count = if passes.is_none() && train::size(examples) <= SMALL { 2 } else { 1 };
+        let train =
+            |member| Network::train(examples, classes.clone(), passes, member, &|steps| tick(count * steps));
+        Self {
+            first: train(Member::First),
+            others: Vec::from_iter((count > 1).then(|| train(Member::Second))),
+        }
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.first.shape
+    }
+
+    /// Several sentences at once take less time than each alone, and give the same results.
+    pub fn encode(&self, sentences: &[&[Word]]) -> Vec<Encoded<'_>> {
+        let mut others: Vec<_> =
+            self.others.iter().map(|network| network.encode(sentences).into_iter()).collect();
+        let firsts = self.first.encode(sentences).into_iter();
+        firsts
+            .map(|mut first| Encoded {
+                spans: first.spans.take(),
+                others: others.iter_mut().filter_map(Iterator::next).collect(),
+                first,
+            })
+            .collect()
+    }
+}
+
+/// Makes `scores` the normalized mean of itself and the `others`.
+fn average<'s>(scores: &mut [f32], others: impl ExactSizeIterator<Item = &'s [f32]>) {
+    let count = others.len() + 1;
+    others.for_each(|other| scores.iter_mut().zip(other).for_each(|(score, other)| *score += other));
+    if count > 1 {
+        scores.iter_mut().for_each(|score| *score /= count as f32);
+        log_softmax(scores);
+    }
+}
+
+impl Encoded<'_> {
+    /// How many networks have read it.
+    pub fn networks(&self) -> usize {
+        1 + self.others.len()
+    }
+
+    fn rows(&self, score: impl Fn(&Encoding) -> Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+        let (mut rows, others) = (score(&self.first), Vec::from_iter(self.others.iter().map(&score)));
+        for (number, row) in rows.iter_mut().enumerate() {
+            average(row, others.iter().map(|other| &other[number][..]));
+        }
+        rows
+    }
+
+    pub fn heads(&self) -> HeadScores {
+        let (mut heads, others) =
+            (self.first.heads(), Vec::from_iter(self.others.iter().map(Encoding::heads)));
+        for word in 0..heads.len() {
+            average(heads.of_mut(word), others.iter().map(|other| other.of(word)));
+        }
+        heads
+    }
+
+    /// For each head and word, the logarithm of each label's probability.
+    pub fn labels(&self, arcs: &[(usize, usize)]) -> Vec<Vec<f32>> {
+        self.rows(|member| member.labels(arcs))
+    }
+
+    /// The same for each word's tags. It is empty unless the networks predict those.
+    pub fn tags(&self) -> Vec<Vec<f32>> {
+        self.rows(|member| member.tags().unwrap_or_default())
+    }
+}
+
+#[test]
+fn the_mean_of_two_networks_is_geometric() {
+    let (mut first, second) = ([0.8_f32, 0.2].map(f32::ln), [0.5_f32, 0.5].map(f32::ln));
+    average(&mut first, [&second[..]].into_iter());
+    // The odds are the root of 4 × 1.
+    assert!((first[0].exp() - 2.0 / 3.0).abs() < 1e-3, "{first:?}");
+}
