@@ -16,8 +16,8 @@ use crate::treebank::{Reading, Sentence, Token};
 const FOLDS: usize = 6;
 const LARGE_FOLDS: usize = 3;
 /// The weights of this tagger and of the network, where both have an opinion.
-const OWN_WEIGHT: f32 = 0.4;
-const NETWORK_WEIGHT: f32 = 0.7;
+const OWN_WEIGHT: f32 = 0.33;
+const NETWORK_WEIGHT: f32 = 0.67;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tagger {

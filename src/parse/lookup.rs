@@ -39,6 +39,8 @@ pub struct Tagging {
     pub given: Vec<Option<Reading>>,
     /// For each word, the probability of each of the tagger's tags. Absent without a tagger, or the need of one.
     pub probabilities: Option<Vec<Vec<f32>>>,
+    /// What their logarithms count for in an entry's cost.
+    pub weight: f32,
 }
 
 pub struct Lookup {
@@ -173,7 +175,7 @@ impl Lookup {
         grammar: &'g Compiled,
         tagger: Option<&Tagger>,
         sentence: &Sentence,
-        Tagging { given, probabilities }: Tagging,
+        Tagging { given, probabilities, weight }: Tagging,
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
         if sentence.is_too_long() {
@@ -199,7 +201,7 @@ impl Lookup {
             let request = Request { grammar, word, token, form, strict, listed };
             let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
-                (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word]),
+                (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word], weight),
                 (None, None) => {
                     let offered =
                         request.listed.iter().map(|entry| request.listed(entry.0, 0.0, false)).collect();
@@ -290,10 +292,12 @@ impl Lookup {
         request: &Request<'g, '_>,
         tagger: &Tagger,
         probabilities: &[f32],
+        weight: f32,
     ) -> (Vec<Choice<'g>>, Reading) {
         let form = request.form;
         let top = best(probabilities);
-        let cost = |tag: usize| (probabilities[top] / probabilities[tag]).ln().min(UNLIKELY_ENTRY);
+        let cost =
+            |tag: usize| weight * (probabilities[top] / probabilities[tag]).ln().min(UNLIKELY_ENTRY / weight);
         let has = |tag: usize, reading: &Reading| {
             tagger.tags[tag].0 == reading.tag && tagger.tags[tag].1 == reading.features
         };

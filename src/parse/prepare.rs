@@ -10,6 +10,9 @@ use crate::model::dependency::Word;
 use crate::model::dependency::neural::Encoded;
 use crate::treebank::{Reading, Sentence};
 
+/// What revised tags weigh. The network's labels hold the same evidence, which must not count twice.
+const REVISED: f32 = 0.37;
+
 pub struct LookedUp<'a> {
     pub sentence: &'a Sentence,
     pub choices: Vec<Choice<'a>>,
@@ -48,7 +51,7 @@ impl Parser {
             (self.lookup.given_readings(sentence), sentence.tokens.iter().map(|token| token.form.as_str()));
         let probabilities =
             self.tagger_for(sentence).filter(|_| given.contains(&None)).map(|tagger| tagger.tag(forms));
-        Tagging { given, probabilities }
+        Tagging { given, probabilities, weight: 1.0 }
     }
 
     /// The lexical choices, by the linear tagger alone.
@@ -98,8 +101,8 @@ impl Parser {
                 Stage::Guessed(mut tagging) => {
                     let revisions = encoded.as_ref().map(Encoded::tags).unwrap_or_default();
                     let guesses = tagging.probabilities.iter_mut().flatten();
-                    guesses.zip(revisions).for_each(|(own, network)| Tagger::revise(own, &network));
-                    let looked_up = self.look_up_by(sentence, tagging, strict);
+                    guesses.zip(revisions).for_each(|(guess, network)| Tagger::revise(guess, &network));
+                    let looked_up = self.look_up_by(sentence, Tagging { weight: REVISED, ..tagging }, strict);
                     let settled = self.tagger().map(|tagger| tagger.words(sentence, &looked_up.readings));
                     for (word, settled) in words.iter_mut().zip(settled.unwrap_or_default()) {
                         *word = Word { guesses: std::mem::take(&mut word.guesses), ..settled };
