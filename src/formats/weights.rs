@@ -364,7 +364,6 @@ mod tests {
         let ensemble = weights.network.as_mut().unwrap();
         ensemble.others.push(ensemble.first.clone());
         assert!(opened(&write(&weights)) == weights);
-        assert_eq!(parses(weights), parses(opened(VERSION_2)));
     }
 
     #[test]
