@@ -14,8 +14,11 @@ use crate::induce::core::Inventory;
 use crate::induce::core::annotations::{Annotations, given};
 use crate::induce::core::trial::Phrases;
 
-/// What a fact must count for in a table to have a column.
-const FEWEST: f32 = 8.0;
+/// What a fact must count for in a table to have a column, in a treebank of up to `size` times a large one. Each
+/// column has a bit for each row, so the columns must not grow in number with the rows.
+fn fewest(size: f32) -> f32 {
+    8.0 * size.floor().max(1.0).powf(1.5)
+}
 
 /// Something for the treebank, for the random phrases, and for the spoiled sentences.
 pub type Sources<T> = [T; 3];
@@ -164,7 +167,8 @@ impl<'a> Rows<'a> {
         }
         let weights = evidence.map(|source| source.1);
         let tables = groups.par_iter_mut().zip(&hidden).chain(rayon::iter::once((&mut all, &hidden[0])));
-        tables.for_each(|(group, hidden)| group.tabulate(&sources, &facts, weights, hidden));
+        let fewest = fewest(inventory.size());
+        tables.for_each(|(group, hidden)| group.tabulate(&sources, &facts, weights, hidden, fewest));
         let mut votes = AHashMap::<Sym, i64>::new();
         for word in vocabulary.of_token.iter().map(|&word| &vocabulary.words[word]) {
             for &(_, lemma) in word.features.iter().filter(|feature| feature.0 == Sym::PRED) {
@@ -262,6 +266,7 @@ impl Group {
         facts: &[Fact],
         weights: Sources<f32>,
         hidden: &BTreeSet<Sym>,
+        fewest: f32,
     ) {
         let sides = 1 + usize::from(self.has_daughters);
         let each_fact = |visit: &mut dyn FnMut(usize, usize, usize)| {
@@ -278,7 +283,7 @@ impl Group {
         each_fact(&mut |source, _, key| totals[key] += if source > 0 { weights[source] } else { 0.0 });
         let empty = || self.rows.each_ref().map(|rows| FixedBitSet::with_capacity(rows.len()));
         let (mut columns, mut places) = (Vec::new(), vec![None; totals.len()]);
-        for key in (0..totals.len()).filter(|&key| totals[key] >= FEWEST) {
+        for key in (0..totals.len()).filter(|&key| totals[key] >= fewest) {
             let (of_daughter, number) = (key % 2 == 1, key / 2);
             if !(of_daughter && hidden.contains(&facts[number].0)) {
                 places[key] = Some(columns.len());
