@@ -116,7 +116,7 @@ impl Network {
             Vec::from_iter(weights.iter().map(|&weight| f32::from(i16::from_le_bytes(weight)) * UNIT))
         };
         Some(Self {
-            parameters: Parameters::new(real(values), &layout.layers),
+            parameters: Parameters::new(real(values), &layout.layers, shape.precision()),
             vocabulary: features.iter().copied().zip(0..).collect(),
             embeddings: real(embeddings),
             shape,
@@ -130,7 +130,11 @@ impl Network {
         let mut network = Self::restore(Shape::FIRST, classes, features, weights)?;
         network.layout.unpanel(&mut network.parameters.values);
         Some(Self {
-            parameters: Parameters::new(network.parameters.values, &network.layout.layers),
+            parameters: Parameters::new(
+                network.parameters.values,
+                &network.layout.layers,
+                Shape::FIRST.precision(),
+            ),
             ..network
         })
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::product::{Matrix, multiply_transposed, vectorized};
+use super::product::{ByteMatrix, Matrix, multiply_transposed, vectorized};
 
 #[inline(always)]
 pub fn dot(first: &[f32], second: &[f32]) -> f32 {
@@ -23,35 +23,59 @@ pub fn add_scaled(to: &mut [f32], factor: f32, from: &[f32]) {
     to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
 }
 
+/// How finely the operands of a product are rounded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Bytes,
+    /// For a network that was not trained on bytes.
+    Fine,
+    /// Finite differences are too small to survive rounding, so the check of the gradient does without it.
+    #[cfg(test)]
+    Exact,
+}
+
+/// A layer's weights as they were last rounded.
+#[derive(Clone, Debug, PartialEq)]
+enum Rounded {
+    /// In training the second is the transpose.
+    Bytes([ByteMatrix; 2]),
+    Fine(Matrix),
+    #[cfg(test)]
+    Exact,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameters {
     pub values: Vec<f32>,
-    /// Each layer's weights as they were last rounded, and in training their transpose too.
-    matrices: Vec<[Matrix; 2]>,
-    /// Finite differences are too small to survive rounding, so the check of the gradient does without it.
-    #[cfg(test)]
-    pub is_exact: bool,
+    matrices: Vec<Rounded>,
 }
 
 impl Parameters {
-    pub fn new(values: Vec<f32>, layers: &[Dense]) -> Self {
-        let mut this = Self {
-            values,
-            matrices: vec![Default::default(); layers.len()],
+    pub fn new(values: Vec<f32>, layers: &[Dense], precision: Precision) -> Self {
+        let round = |layer: &Dense| match precision {
+            Precision::Bytes => {
+                let mut matrices = <[ByteMatrix; 2]>::default();
+                matrices[0].fill(&values[layer.weights()], layer.outputs);
+                Rounded::Bytes(matrices)
+            }
+            Precision::Fine => {
+                let mut matrix = Matrix::default();
+                matrix.fill(&values[layer.weights()], layer.outputs);
+                Rounded::Fine(matrix)
+            }
             #[cfg(test)]
-            is_exact: false,
+            Precision::Exact => Rounded::Exact,
         };
-        for (layer, [matrix, _]) in layers.iter().zip(&mut this.matrices) {
-            matrix.fill(&this.values[layer.weights()], layer.outputs);
-        }
-        this
+        Self { matrices: layers.iter().map(round).collect(), values }
     }
 
     /// Makes the values ready for a step of training.
     pub fn round(&mut self, layers: &[Dense]) {
-        layers.par_iter().zip(&mut self.matrices).for_each(|(layer, [matrix, transpose])| {
-            matrix.fill(&self.values[layer.weights()], layer.outputs);
-            transpose.fill_transposed(&self.values[layer.weights()], layer.outputs);
+        layers.par_iter().zip(&mut self.matrices).for_each(|(layer, rounded)| {
+            if let Rounded::Bytes([matrix, transpose]) = rounded {
+                matrix.fill(&self.values[layer.weights()], layer.outputs);
+                transpose.fill_transposed(&self.values[layer.weights()], layer.outputs);
+            }
         });
     }
 }
@@ -82,15 +106,17 @@ impl Dense {
 
     /// The same without the biases.
     pub fn add_forward(self, parameters: &Parameters, input: &[f32], output: &mut [f32]) {
-        #[cfg(test)]
-        if parameters.is_exact {
-            for (input, output) in input.chunks(self.inputs).zip(output.chunks_mut(self.outputs)) {
-                let rows = parameters.values[self.weights()].chunks(self.outputs);
-                input.iter().zip(rows).for_each(|(&factor, row)| add_scaled(output, factor, row));
+        match &parameters.matrices[self.number] {
+            Rounded::Bytes([matrix, _]) => matrix.multiply(input, output),
+            Rounded::Fine(matrix) => matrix.multiply(input, output),
+            #[cfg(test)]
+            Rounded::Exact => {
+                for (input, output) in input.chunks(self.inputs).zip(output.chunks_mut(self.outputs)) {
+                    let rows = parameters.values[self.weights()].chunks(self.outputs);
+                    input.iter().zip(rows).for_each(|(&factor, row)| add_scaled(output, factor, row));
+                }
             }
-            return;
         }
-        parameters.matrices[self.number][0].multiply(input, output);
     }
 
     /// Adds to `gradient`, which is that of all the parameters, this layer's part.
@@ -111,6 +137,12 @@ impl Dense {
     }
 
     pub fn add_backward(self, parameters: &Parameters, errors: &[f32], input: &mut [f32]) {
-        parameters.matrices[self.number][1].multiply(errors, input);
+        if let Rounded::Bytes([_, transpose]) = &parameters.matrices[self.number] {
+            return transpose.multiply(errors, input);
+        }
+        for (errors, input) in errors.chunks(self.outputs).zip(input.chunks_mut(self.inputs)) {
+            let rows = parameters.values[self.weights()].chunks(self.outputs);
+            input.iter_mut().zip(rows).for_each(|(input, row)| *input += dot(errors, row));
+        }
     }
 }

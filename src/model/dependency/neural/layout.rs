@@ -1,6 +1,6 @@
 //! The sizes of a network's layers, and their places among its parameters.
 
-use super::dense::Dense;
+use super::dense::{Dense, Precision};
 use super::lstm::{Gates, Lstm};
 use super::product::PANEL;
 use super::spans::SpanLayers;
@@ -31,6 +31,10 @@ impl Shape {
         [self.hidden, self.arc, self.label]
             .iter()
             .all(|width| (1..=1024).contains(width) && width % PANEL == 0)
+    }
+
+    pub fn precision(self) -> Precision {
+        if self == Self::FIRST { Precision::Fine } else { Precision::Bytes }
     }
 
     /// A word has four views side by side: as dependent and as head for the arc, and the same for the label.

@@ -4,14 +4,32 @@
 //! and add those twice as fast as floating-point numbers. The sums are exact, so the result is the same whatever
 //! vectors the processor has, and whatever other rows are in the batch.
 
+/// A loop of at most four rounds, written out. The sums of a tile stay in registers only if every
+/// index is a constant, and the optimizer cannot be relied on for that.
+macro_rules! unrolled {
+    ($index:ident < $count:expr, $body:expr) => { unrolled!($index < $count, $body; 0 1 2 3) };
+    ($index:ident < $count:expr, $body:expr; $($round:literal)*) => {{
+        $(let $index: usize = $round;
+        if $index < $count {
+            $body
+        })*
+    }};
+}
+
+mod bytes;
 mod lanes;
 
+pub use self::bytes::ByteMatrix;
 use self::lanes::{Job, Lanes, dispatch};
 
 /// Every matrix is a multiple of this wide.
 pub const PANEL: usize = 32;
 /// The rows of a product that are summed together in registers.
 const HEIGHT: usize = 4;
+/// So many rows stay in a fast cache while the panels go by.
+const BLOCK: usize = 16 * HEIGHT;
+/// In a sum with this, which is 1.5 × 2²³, the last bits are those of the nearest whole number.
+const ROUNDING: f32 = 12_582_912.0;
 /// The most rows of `leftᵀ · right` that share one scale.
 const ROUND: usize = 256;
 
@@ -38,8 +56,7 @@ fn unit(values: &[f32], inner: usize) -> f32 {
 
 #[inline(always)]
 fn pair(first: f32, second: f32, factor: f32) -> Pair {
-    // In a sum with 1.5 × 2²³, the last bits are those of the nearest whole number.
-    let round = |value: f32| (value * factor + 12_582_912.0).to_bits();
+    let round = |value: f32| (value * factor + ROUNDING).to_bits();
     (round(first) & 0xffff | round(second) << 16) as Pair
 }
 
@@ -127,18 +144,6 @@ pub fn multiply_transposed(left: &[f32], right: &[f32], out: &mut [f32], width: 
     }
 }
 
-/// A loop of at most four rounds, written out. The sums of a tile stay in registers only if every
-/// index is a constant, and the optimizer cannot be relied on for that.
-macro_rules! unrolled {
-    ($index:ident < $count:expr, $body:expr) => { unrolled!($index < $count, $body; 0 1 2 3) };
-    ($index:ident < $count:expr, $body:expr; $($round:literal)*) => {{
-        $(let $index: usize = $round;
-        if $index < $count {
-            $body
-        })*
-    }};
-}
-
 /// Adds to `ROWS` rows of `out`, which are `stride` apart, their part of a product with one panel.
 #[inline(always)]
 fn tile<L: Lanes, const ROWS: usize>(
@@ -195,8 +200,6 @@ fn rows_tile<L: Lanes, const ROWS: usize>(
 impl Job for Product<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        // So many rows stay in a fast cache while the panels go by.
-        const BLOCK: usize = 16 * HEIGHT;
         let (pairs, width) = (self.right.pairs, self.right.width());
         let (mut rounded, mut units) = (vec![0; (self.left.len() / 2).min(BLOCK * pairs)], [0.0; BLOCK]);
         for (left, out) in self.left.chunks(BLOCK * 2 * pairs).zip(self.out.chunks_mut(BLOCK * width)) {
@@ -252,7 +255,7 @@ mod tests {
     const INNER: usize = 3 * PANEL;
     const WIDTH: usize = 2 * PANEL;
 
-    fn values(count: usize, seed: u64) -> Vec<f32> {
+    pub fn values(count: usize, seed: u64) -> Vec<f32> {
         let mut random = fastrand::Rng::with_seed(seed);
         (0..count).map(|_| 2.0 * random.f32() - 1.0).collect()
     }

@@ -131,8 +131,10 @@ impl Network {
             values[spans.output.biases()].fill(NO_PHRASE);
         }
         let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
-        let (vocabulary, parameters) =
-            (counts.keys().copied().zip(0..).collect(), Parameters::new(values, &layout.layers));
+        let (vocabulary, parameters) = (
+            counts.keys().copied().zip(0..).collect(),
+            Parameters::new(values, &layout.layers, shape.precision()),
+        );
         (Self { shape, layout, classes, parameters, vocabulary, embeddings }, counts.into_values().collect())
     }
 

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::backward::{Dropout, Shard};
 use super::{EMBEDDING, Example, Network, inputs};
 use crate::fs::Sym;
+use crate::model::dependency::neural::dense::{Parameters, Precision};
 use crate::model::dependency::neural::inputs::Input;
 use crate::model::dependency::{Bracket, Classes, Parts};
 
@@ -61,14 +62,13 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
     let tags = Parts::new(&["A", "N", "V"].map(|tag| (Sym::new(tag), Vec::new())));
     let (mut network, _) =
         Network::untrained(&examples, Classes { labels: 3, categories: 2, tags }, &mut random);
-    network.parameters.is_exact = true;
+    network.parameters = Parameters::new(network.parameters.values, &network.layout.layers, Precision::Exact);
     // These start at zero, which would hide the errors of the heads from the layers below.
     network.parameters.values[network.layout.query.weights()].fill_with(|| 0.4 * (random.f32() - 0.5));
     // No span's error is then so small that it is passed over.
     let spans = network.layout.spans.unwrap();
     network.parameters.values[spans.output.biases()].fill(-1.0);
     network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
-    network.parameters.round(&network.layout.layers);
     let (size, inputs) = (network.layout.size(), inputs_of(&network, &examples));
     let mut shard =
         Shard { random: Rng::with_seed(SEED), gradient: vec![0.0; size], inputs, errors: Vec::new() };
