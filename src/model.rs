@@ -36,7 +36,7 @@ pub use tagger::Tagger;
 use crate::fs::Sym;
 use crate::grammar::{Compiled, SlotId};
 use crate::model::dependency::linear::MAX_CLASSES;
-use crate::model::dependency::neural::Ensemble;
+use crate::model::dependency::neural::{Encoded, Ensemble};
 use crate::model::dependency::{ArcModel, Classes, Example, LabelModel, Word};
 use crate::progress::Progress;
 use crate::treebank::binarize::is_partial;
@@ -85,6 +85,12 @@ pub struct Regimen {
 }
 
 impl Weights {
+    /// What the networks make of some sentences. Absent if there are none.
+    pub fn encode(&self, sentences: &[&[Word]]) -> Option<Vec<Encoded<'_>>> {
+        let tags_suffice = self.search.as_ref().is_some_and(SearchSettings::trusts_network);
+        self.network.as_ref().map(|network| network.encode(sentences, tags_suffice))
+    }
+
     pub fn train(grammar: &Compiled, corpus: &[Training], regimen: Regimen, progress: &dyn Progress) -> Self {
         progress.stage("Training weights");
         let pairs: Vec<_> = corpus.iter().map(|item| &item.0).collect();

@@ -17,7 +17,7 @@ use crate::error::{Place, Result};
 use crate::fs::Sym;
 use crate::model::dependency::linear::Table;
 use crate::model::dependency::neural::{Ensemble, Gates, Network, Shape};
-use crate::model::dependency::{ArcModel, Classes, LabelModel};
+use crate::model::dependency::{ArcModel, Classes, Fixed, LabelModel};
 use crate::model::{
     Counts, Kind, MAX_ROLES, Order, Pruning, Rivalry, RuleFrequency, SearchSettings, Splitter, Structure,
     Tagger, Weights,
@@ -168,7 +168,7 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     let members =
         weights.network.iter().flat_map(|ensemble| [&ensemble.first].into_iter().chain(&ensemble.others));
     let stored: Vec<_> = members.map(Network::stored).collect();
-    let mut networks = stored.iter().map(|(features, weights)| (features.clone(), weights.as_flattened()));
+    let mut networks = stored.iter().map(|(features, weights)| (features.clone(), weights.bytes()));
     let mut dictionary = Vec::from_iter(weights.tagger.dictionary.clone());
     dictionary.sort_unstable();
     let file = File {
@@ -240,10 +240,7 @@ fn restore(
     order: Option<Packed>,
     Additions { search, categories, shape, networks }: Additions,
 ) -> Option<Weights> {
-    let table = |part: Packed| {
-        let start = part.as_ptr().addr() - bytes.as_ptr().addr();
-        Table::new(bytes.clone(), start..start + part.len())
-    };
+    let table = |part: Packed| Table::new(Fixed::within(bytes, part));
     let role = |(function, name): (bool, Option<String>)| match (function, name.as_deref().map(Sym::new)) {
         (true, name) => name.map_or(Role::Root, Role::Function),
         (false, name) => Role::CoHead(name),
@@ -269,8 +266,8 @@ fn restore(
         tags,
     });
     let network = |(features, weights): StoredNetwork| match shape {
-        Some(shape) => Network::restore(shape, classes.clone(), &features, weights.as_chunks().0),
-        None => Network::restore_first(classes.clone(), &features, weights.as_chunks().0),
+        Some(shape) => Network::restore(shape, classes.clone(), &features, &Fixed::within(bytes, weights)),
+        None => Network::restore_first(classes.clone(), &features, &Fixed::within(bytes, weights)),
     };
     Some(Weights {
         categories: categories.iter().map(|name| Sym::new(name)).collect(),

@@ -69,8 +69,7 @@ impl<'a> Baseline<'a> {
                 (1..=self.length).map(|next| Some(next).filter(|&next| next < self.length)).collect()
             }
             Algorithm::Neural if !too_long && self.length > 0 => {
-                let mut encoded =
-                    self.weights.network.as_ref().and_then(|network| network.encode(&[self.words]).pop());
+                let mut encoded = self.weights.encode(&[self.words]).and_then(|mut all| all.pop());
                 encoded.iter_mut().for_each(|encoded| encoded.spans = None);
                 return ArcCosts::new(self.weights, self.words, encoded, false).best_tree();
             }

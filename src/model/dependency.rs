@@ -2,6 +2,7 @@
 
 mod arcs;
 pub mod decode;
+mod fixed;
 mod labels;
 pub mod linear;
 pub mod neural;
@@ -11,6 +12,7 @@ mod word;
 use std::borrow::Cow;
 
 pub use arcs::{ArcModel, Context};
+pub use fixed::Fixed;
 pub use labels::LabelModel;
 pub use parts::{Parts, Tag};
 pub use word::{Word, letter_class};

@@ -116,6 +116,11 @@ impl SearchSettings {
         Self { direct_margin: has_plain_trees.then_some(margin), doubt, mends, ..self }
     }
 
+    /// Whether the network was trained on so many words that the other models are asked only where it is in doubt.
+    pub fn trusts_network(&self) -> bool {
+        self.doubt < f32::MAX
+    }
+
     /// The same for a network that scores spans, if it does. That knows more of a tree's shape than the rules'
     /// frequencies do.
     pub fn with_spans(self, scores_spans: bool) -> Self {

@@ -34,7 +34,7 @@ impl Parser {
         looked_up.choices.sort_by_key(|choice| choice.word);
         let (ranker, words) = (self.ranker_for(sentence), self.readings(sentence).1);
         let arc_costs = ranker.map(|ranker| {
-            let encoded = ranker.weights.network.as_ref().and_then(|network| network.encode(&[&words]).pop());
+            let encoded = ranker.weights.encode(&[&words]).and_then(|mut all| all.pop());
             ArcCosts::new(&ranker.weights, &words, encoded, ranker.lifts)
         });
         let input = Unpacker {

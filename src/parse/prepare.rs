@@ -92,8 +92,9 @@ impl Parser {
             }
         };
         let (stages, words): (Vec<_>, Vec<Vec<Word>>) = sentences.iter().map(start).unzip();
-        let mut encoded = network
-            .map(|network| network.encode(&Vec::from_iter(words.iter().map(Vec::as_slice))).into_iter());
+        let mut encoded = (self.ranker.as_ref())
+            .and_then(|ranker| ranker.weights.encode(&Vec::from_iter(words.iter().map(Vec::as_slice))))
+            .map(Vec::into_iter);
         let finish = |((stage, mut words), &sentence): ((Stage<'a>, Vec<Word>), &&'a Sentence)| {
             let encoded = encoded.as_mut().and_then(Iterator::next);
             let looked_up = match stage {

@@ -2,9 +2,7 @@
 //!
 //! A feature's hash gives a place in one table. Its weights for the classes lie side by side there.
 
-use std::ops::Range;
-use std::sync::Arc;
-
+use super::fixed::{Fixed, real};
 use super::neural::vectorized;
 
 /// Room after the last place for a feature's row of weights.
@@ -20,40 +18,33 @@ pub trait Weights {
     fn score(&self, features: &[u64]) -> f32;
 }
 
-/// Trained weights, in fixed point. They are two bytes each, little-endian, and stay where they are in their file.
-#[derive(Clone, Debug)]
-pub struct Table {
-    file: Arc<Vec<u8>>,
-    bytes: Range<usize>,
-}
+/// Trained weights.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table(Fixed);
 
 fn place(feature: u64, length: usize) -> usize {
     (feature >> 20) as usize & (length - MAX_CLASSES - 1)
 }
 
-impl PartialEq for Table {
-    fn eq(&self, other: &Self) -> bool {
-        self.bytes() == other.bytes()
-    }
-}
-
 impl Table {
-    /// The table in these bytes of a file, if it has a size that a trainer gives.
-    pub fn new(file: Arc<Vec<u8>>, bytes: Range<usize>) -> Option<Self> {
-        (bytes.len() / 2)
+    /// The table of these weights, if it has a size that a trainer gives.
+    pub fn new(fixed: Fixed) -> Option<Self> {
+        fixed
+            .weights()
+            .len()
             .checked_sub(MAX_CLASSES)
             .is_some_and(usize::is_power_of_two)
-            .then_some(Self { file, bytes })
+            .then_some(Self(fixed))
     }
 
     pub fn bytes(&self) -> &[u8] {
-        &self.file[self.bytes.clone()]
+        self.0.bytes()
     }
 }
 
 impl Weights for Table {
     fn add_scores(&self, features: &[u64], scores: &mut [f32]) {
-        let weights = self.bytes().as_chunks::<2>().0;
+        let weights = self.0.weights();
         // The rows are seldom in the cache. Touching both ends of each first lets the misses overlap.
         let starts = || features.iter().map(|&feature| place(feature, weights.len()));
         let last = scores.len().saturating_sub(1);
@@ -65,7 +56,7 @@ impl Weights for Table {
             || {
                 for start in starts() {
                     for (score, &weight) in scores.iter_mut().zip(&weights[start..]) {
-                        *score += f32::from(i16::from_le_bytes(weight)) * UNIT;
+                        *score += real(weight, UNIT);
                     }
                 }
             },
@@ -73,7 +64,7 @@ impl Weights for Table {
     }
 
     fn score(&self, features: &[u64]) -> f32 {
-        let weights = self.bytes().as_chunks().0;
+        let weights = self.0.weights();
         let weight = |&feature: &u64| i32::from(i16::from_le_bytes(weights[place(feature, weights.len())]));
         features.iter().map(weight).sum::<i32>() as f32 * UNIT
     }
@@ -117,12 +108,7 @@ impl Trainer {
     }
 
     pub fn finish(self) -> Table {
-        let bytes: Vec<_> = self
-            .weights
-            .into_iter()
-            .flat_map(|weight| ((weight / UNIT).round() as i16).to_le_bytes())
-            .collect();
-        Table { bytes: 0..bytes.len(), file: bytes.into() }
+        Table(Fixed::rounded(self.weights.into_iter(), UNIT))
     }
 }
 

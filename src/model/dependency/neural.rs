@@ -21,9 +21,9 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use self::dense::{Parameters, add_scaled, dot};
+use self::dense::{Parameters, dot};
 pub use self::ensemble::{Encoded, Ensemble};
-use self::inputs::{Input, inputs};
+use self::inputs::{Embeddings, Input, inputs};
 pub use self::layout::Shape;
 use self::layout::{EMBEDDING, Layout};
 pub use self::lstm::Gates;
@@ -31,11 +31,11 @@ use self::lstm::{Packing, Trace};
 pub(super) use self::product::vectorized;
 pub use self::spans::Spans;
 use self::spans::{GAP, gap_states};
+use super::fixed::{Fixed, real};
 use super::linear::log_softmax;
 use super::{Classes, HeadScores, Word};
 
-/// A weight in fixed point, little-endian, and what one step of it is worth.
-type Stored = [u8; 2];
+/// What one step of a stored weight is worth.
 const UNIT: f32 = 1.0 / 4096.0;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +46,7 @@ pub struct Network {
     parameters: Parameters,
     /// The row of each feature that has an embedding.
     vocabulary: AHashMap<u64, u32>,
-    embeddings: Vec<f32>,
+    embeddings: Embeddings,
 }
 
 /// The index among a query's distances of `head`, in a sentence whose root is token `root`.
@@ -84,8 +84,9 @@ impl Shape {
 /// The stages of a pass over some sentences.
 struct Forward {
     packings: [Packing; 2],
-    /// Empty unless it is a pass of training.
+    /// Both are empty unless it is a pass of training.
     traces: Vec<[Trace; 2]>,
+    first_states: Vec<f32>,
     context: Vec<f32>,
     views: Vec<f32>,
     dependents: Vec<f32>,
@@ -108,17 +109,15 @@ pub struct Encoding<'a> {
 
 impl Network {
     /// A network from its stored parts, if they fit together.
-    pub fn restore(shape: Shape, classes: Classes, features: &[u64], weights: &[Stored]) -> Option<Self> {
-        let layout = shape.is_sound().then(|| Layout::new(shape, &classes))?;
-        let (values, embeddings) = (weights.len() == layout.size() + features.len() * EMBEDDING)
-            .then(|| weights.split_at(layout.size()))?;
-        let real = |weights: &[Stored]| {
-            Vec::from_iter(weights.iter().map(|&weight| f32::from(i16::from_le_bytes(weight)) * UNIT))
-        };
+    pub fn restore(shape: Shape, classes: Classes, features: &[u64], stored: &Fixed) -> Option<Self> {
+        let (layout, weights) = (shape.is_sound().then(|| Layout::new(shape, &classes))?, stored.weights());
+        let dense = (weights.len() == layout.size() + features.len() * EMBEDDING)
+            .then(|| &weights[..layout.size()])?;
+        let values = dense.iter().map(|&weight| real(weight, UNIT)).collect();
         Some(Self {
-            parameters: Parameters::new(real(values), &layout.layers, shape.precision()),
+            parameters: Parameters::new(values, &layout.layers, shape.precision()),
             vocabulary: features.iter().copied().zip(0..).collect(),
-            embeddings: real(embeddings),
+            embeddings: Embeddings::Stored(stored.skip(layout.size())),
             shape,
             layout,
             classes,
@@ -126,7 +125,7 @@ impl Network {
     }
 
     /// The same from a file of version 1 or 2.
-    pub fn restore_first(classes: Classes, features: &[u64], weights: &[Stored]) -> Option<Self> {
+    pub fn restore_first(classes: Classes, features: &[u64], weights: &Fixed) -> Option<Self> {
         let mut network = Self::restore(Shape::FIRST, classes, features, weights)?;
         network.layout.unpanel(&mut network.parameters.values);
         Some(Self {
@@ -140,11 +139,14 @@ impl Network {
     }
 
     /// The features in the order of their rows, and all the weights in fixed point.
-    pub fn stored(&self) -> (Vec<u64>, Vec<Stored>) {
-        let mut features = vec![0; self.embeddings.len() / EMBEDDING];
+    pub fn stored(&self) -> (Vec<u64>, Fixed) {
+        let mut features = vec![0; self.vocabulary.len()];
         self.vocabulary.iter().for_each(|(&feature, &row)| features[row as usize] = feature);
-        let weights = self.parameters.values.iter().chain(&self.embeddings);
-        (features, weights.map(|weight| ((weight / UNIT).round() as i16).to_le_bytes()).collect())
+        let dense = &self.parameters.values[..Layout::new(self.shape, &self.classes).size()];
+        (
+            features,
+            Fixed::rounded(dense.iter().copied().chain(self.embeddings.clone().values().drain(..)), UNIT),
+        )
     }
 
     /// `lengths` counts each sentence's root.
@@ -152,19 +154,9 @@ impl Network {
         let (Self { shape, layout, parameters, .. }, tokens) = (self, lengths.iter().sum::<usize>());
         let is_training = noise.is_some();
         let mut noise = |values: &mut [f32]| noise.iter_mut().for_each(|noise| noise(values));
-        let mut values = vec![0.0; tokens * 2 * EMBEDDING];
-        let (halves, rows) =
-            (values.as_chunks_mut::<EMBEDDING>().0, self.embeddings.as_chunks::<EMBEDDING>().0);
-        vectorized(
-            #[inline(always)]
-            || {
-                for input in inputs {
-                    add_scaled(&mut halves[input.half as usize], input.weight, &rows[input.row as usize]);
-                }
-            },
-        );
+        let mut values = self.embeddings.sums(inputs, tokens);
         let packings = [false, true].map(|reversed| Packing::new(lengths, reversed));
-        let mut traces = Vec::new();
+        let (mut traces, mut first_states) = (Vec::new(), Vec::new());
         for lstms in layout.lstms {
             noise(&mut values);
             let mut above = vec![0.0; tokens * 2 * shape.hidden];
@@ -173,7 +165,8 @@ impl Network {
                 lstms[side].forward(parameters, &packings[side], &values, output, is_training)
             });
             traces.extend(is_training.then_some(both));
-            values = above;
+            let input = std::mem::replace(&mut values, above);
+            first_states = if is_training { input } else { Vec::new() };
         }
         noise(&mut values);
         let mut views = layout.views.forward(parameters, &values);
@@ -189,7 +182,17 @@ impl Network {
             let gaps = spans.gaps.forward(parameters, &states);
             (states, gaps)
         });
-        Forward { packings, traces, context: values, views, dependents, queries, gap_states, gaps }
+        Forward {
+            packings,
+            traces,
+            first_states,
+            context: values,
+            views,
+            dependents,
+            queries,
+            gap_states,
+            gaps,
+        }
     }
 
     /// The sentences of a pass.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::product::{ByteMatrix, Matrix, multiply_transposed, vectorized};
+use super::product::{BLOCK, ByteMatrix, Matrix, multiply_transposed, vectorized};
 
 #[inline(always)]
 pub fn dot(first: &[f32], second: &[f32]) -> f32 {
@@ -99,9 +99,20 @@ impl Dense {
     }
 
     pub fn forward(self, parameters: &Parameters, input: &[f32]) -> Vec<f32> {
-        let mut output = parameters.values[self.biases()].repeat(input.len() / self.inputs);
-        self.add_forward(parameters, input, &mut output);
+        let mut output = Vec::with_capacity(input.len() / self.inputs * self.outputs);
+        self.extend(parameters, input, &mut output);
         output
+    }
+
+    /// The same at the end of `output`.
+    pub fn extend(self, parameters: &Parameters, input: &[f32], output: &mut Vec<f32>) {
+        for input in input.chunks(BLOCK * self.inputs) {
+            let start = output.len();
+            input
+                .chunks(self.inputs)
+                .for_each(|_| output.extend_from_slice(&parameters.values[self.biases()]));
+            self.add_forward(parameters, input, &mut output[start..]);
+        }
     }
 
     /// The same without the biases.

@@ -1,12 +1,9 @@
-//! Networks of one shape whose scores are averaged. On a small treebank each makes errors of its own by chance.
+//! Networks of one shape whose scores are averaged. Each makes errors of its own by chance.
 
-use super::train::{self, Member};
+use super::train::Member;
 use super::{Encoding, Network, Shape, Spans};
 use crate::model::dependency::linear::log_softmax;
 use crate::model::dependency::{Classes, Example, HeadScores, Word};
-
-/// The most words for which a second network is trained. Beyond those it gains little, and takes long.
-const SMALL: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ensemble {
@@ -23,7 +20,7 @@ pub struct Encoded<'a> {
 }
 
 impl Ensemble {
-    /// One network makes so many `passes`. Without those, each makes as many as help. `tick` is told the most steps
+    /// One network makes so many `passes`. Without those, each of two makes as many as help. `tick` is told the most steps
     /// that there may be.
     pub fn train(
         examples: &[Example],
@@ -31,7 +28,7 @@ impl Ensemble {
         passes: Option<usize>,
         tick: &dyn Fn(usize),
     ) -> Self {
-        let count = if passes.is_none() && train::size(examples) <= SMALL { 2 } else { 1 };
+        let count = if passes.is_none() { 2 } else { 1 };
         let train =
             |member| Network::train(examples, classes.clone(), passes, member, &|steps| tick(count * steps));
         Self {
@@ -44,15 +41,18 @@ impl Ensemble {
         self.first.shape
     }
 
-    /// Several sentences at once take less time than each alone, and give the same results.
-    pub fn encode(&self, sentences: &[&[Word]]) -> Vec<Encoded<'_>> {
+    /// Several sentences at once take less time than each alone, and give the same results. If `tags_suffice`, the
+    /// first network alone reads a sentence that has all its tags.
+    pub fn encode(&self, sentences: &[&[Word]], tags_suffice: bool) -> Vec<Encoded<'_>> {
+        let is_hard = |words: &&[Word]| !tags_suffice || words.iter().any(|word| word.predicted);
+        let hard: Vec<_> = sentences.iter().copied().filter(is_hard).collect();
         let mut others: Vec<_> =
-            self.others.iter().map(|network| network.encode(sentences).into_iter()).collect();
-        let firsts = self.first.encode(sentences).into_iter();
+            self.others.iter().map(|network| network.encode(&hard).into_iter()).collect();
+        let firsts = self.first.encode(sentences).into_iter().zip(sentences);
         firsts
-            .map(|mut first| Encoded {
+            .map(|(mut first, words)| Encoded {
                 spans: first.spans.take(),
-                others: others.iter_mut().filter_map(Iterator::next).collect(),
+                others: others.iter_mut().filter(|_| is_hard(words)).filter_map(Iterator::next).collect(),
                 first,
             })
             .collect()

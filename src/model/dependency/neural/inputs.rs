@@ -2,7 +2,11 @@
 
 use ahash::AHashMap;
 
+use super::UNIT;
+use super::layout::EMBEDDING;
+use super::product::vectorized;
 use crate::model::dependency::Word;
+use crate::model::dependency::fixed::{Fixed, real};
 use crate::model::dependency::linear::hashed;
 
 /// The halves of a word's embedding.
@@ -20,6 +24,56 @@ pub struct Input {
     pub half: u32,
     pub row: u32,
     pub weight: f32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Embeddings {
+    Training(Vec<f32>),
+    Stored(Fixed),
+}
+
+impl Embeddings {
+    /// The weights, in the form that can be changed.
+    pub fn values(&mut self) -> &mut Vec<f32> {
+        match self {
+            Self::Training(values) => values,
+            Self::Stored(fixed) => {
+                *self = Self::Training(fixed.weights().iter().map(|&weight| real(weight, UNIT)).collect());
+                self.values()
+            }
+        }
+    }
+
+    /// Both halves of each of so many `tokens`.
+    pub fn sums(&self, inputs: &[Input], tokens: usize) -> Vec<f32> {
+        let mut sums = vec![[0.0; EMBEDDING]; 2 * tokens];
+        vectorized(
+            #[inline(always)]
+            || match self {
+                Self::Training(values) => add_rows(&mut sums, inputs, values, |value| value),
+                Self::Stored(fixed) => {
+                    add_rows(&mut sums, inputs, fixed.weights(), |weight| real(weight, UNIT))
+                }
+            },
+        );
+        sums.into_flattened()
+    }
+}
+
+#[inline(always)]
+fn add_rows<T: Copy>(
+    sums: &mut [[f32; EMBEDDING]],
+    inputs: &[Input],
+    weights: &[T],
+    real: impl Fn(T) -> f32,
+) {
+    let rows = weights.as_chunks::<EMBEDDING>().0;
+    for input in inputs {
+        let (sum, row) = (&mut sums[input.half as usize], rows[input.row as usize]);
+        for column in 0..EMBEDDING {
+            sum[column] += input.weight * real(row[column]);
+        }
+    }
 }
 
 /// Visits each feature of a word with its half and its weight. The root has features of its own.
@@ -54,7 +108,7 @@ pub fn inputs<'w>(
     vocabulary: &AHashMap<u64, u32>,
     sentences: impl Iterator<Item = &'w [Word]>,
 ) -> Vec<Input> {
-    let mut inputs = Vec::new();
+    let mut inputs = Vec::with_capacity(1 << 12);
     for (token, word) in sentences.flat_map(|words| words.iter().map(Some).chain([None])).enumerate() {
         features(word, |half, feature, weight| {
             let half = (2 * token + half) as u32;

@@ -60,14 +60,16 @@ pub struct Layout {
     pub layers: Vec<Dense>,
 }
 
+fn add(layers: &mut Vec<Dense>, inputs: usize, outputs: usize) -> Dense {
+    let offset = layers.last().map_or(0, |last| last.biases().end);
+    layers.push(Dense { number: layers.len(), offset, inputs, outputs });
+    layers[layers.len() - 1]
+}
+
 impl Layout {
     pub fn new(shape: Shape, classes: &Classes) -> Self {
         let (mut layers, context) = (Vec::<Dense>::new(), 2 * shape.hidden);
-        let mut dense = |inputs, outputs| {
-            let offset = layers.last().map_or(0, |last| last.biases().end);
-            layers.push(Dense { number: layers.len(), offset, inputs, outputs });
-            layers[layers.len() - 1]
-        };
+        let mut dense = |inputs, outputs| add(&mut layers, inputs, outputs);
         let (gates, width) = (shape.gates, shape.gates.count() * shape.hidden);
         let lstms = [2 * EMBEDDING, context].map(|inputs| {
             [(); 2].map(|()| Lstm {
@@ -81,6 +83,11 @@ impl Layout {
         let tags = shape.tags.then(|| dense(context, classes.tags.classes.next_multiple_of(PANEL)));
         let spans = (classes.categories > 0).then(|| SpanLayers::new(context, classes.categories, dense));
         Self { lstms, views, query, labels, tags, spans, layers }
+    }
+
+    /// A further layer, which is not stored.
+    pub fn add(&mut self, inputs: usize, outputs: usize) -> Dense {
+        add(&mut self.layers, inputs, outputs)
     }
 
     pub fn size(&self) -> usize {

@@ -1,7 +1,7 @@
 //! One direction of a long short-term memory layer, over several sentences at once.
 
 use super::dense::{Dense, Parameters, add_scaled};
-use super::product::vectorized;
+use super::product::{BLOCK, vectorized};
 
 /// The order in which one direction visits the rows: all the sentences' first words, then their
 /// second words, and so on. The longest sentence comes first, so each step is a prefix of the last.
@@ -133,13 +133,27 @@ impl Lstm {
         is_training: bool,
     ) -> Trace {
         let Dense { inputs: size, outputs: width, .. } = self.recurrent;
-        let (input, stride) =
-            (packing.gather(input, 0, self.input.inputs), output.len() / packing.rows.len());
-        let (gates, mut trace) = (self.input.forward(parameters, &input), Trace::default());
-        (trace.input, trace.gates) = (input, gates);
+        let (inputs, stride) = (self.input.inputs, output.len() / packing.rows.len());
+        // The trace holds the packed rows from `first` to `ready`. Unless it is kept, those are few, and stay in the cache.
+        let (mut trace, mut first, mut ready) = (Trace::default(), 0, 0);
+        let room = if is_training { packing.rows.len() } else { BLOCK.max(packing.steps[0].len()) };
+        (trace.input, trace.gates) = (Vec::with_capacity(room * inputs), Vec::with_capacity(room * width));
         let [mut cells, mut states] = [(); 2].map(|()| vec![0.0; packing.steps[0].len() * size]);
-        for step in &packing.steps {
-            let gates = &mut trace.gates[width * step.start..width * step.end];
+        for (time, step) in packing.steps.iter().enumerate() {
+            if step.start == ready {
+                if !is_training {
+                    first = ready;
+                    trace.input.clear();
+                    trace.gates.clear();
+                }
+                let fitting = packing.steps[time..].iter().take_while(|later| later.end <= first + room);
+                ready = fitting.last().unwrap_or(step).end;
+                for row in &packing.rows[first..ready] {
+                    trace.input.extend_from_slice(&input[row * inputs..][..inputs]);
+                }
+                self.input.extend(parameters, &trace.input, &mut trace.gates);
+            }
+            let gates = &mut trace.gates[width * (step.start - first)..][..width * step.len()];
             let (cells, states) = (&mut cells[..step.len() * size], &mut states[..step.len() * size]);
             trace.previous.extend_from_slice(if is_training { states } else { &[] });
             if step.start > 0 {

@@ -27,7 +27,7 @@ pub const PANEL: usize = 32;
 /// The rows of a product that are summed together in registers.
 const HEIGHT: usize = 4;
 /// So many rows stay in a fast cache while the panels go by.
-const BLOCK: usize = 16 * HEIGHT;
+pub const BLOCK: usize = 16 * HEIGHT;
 /// In a sum with this, which is 1.5 × 2²³, the last bits are those of the nearest whole number.
 const ROUNDING: f32 = 12_582_912.0;
 /// The most rows of `leftᵀ · right` that share one scale.

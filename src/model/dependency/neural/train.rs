@@ -11,6 +11,7 @@ mod backward;
 #[cfg(test)]
 mod gradient_check;
 mod graft;
+mod side_tasks;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -21,8 +22,9 @@ use rayon::prelude::*;
 use self::adam::Adam;
 use self::backward::{Lesson, Shard};
 use self::graft::Grafts;
+use self::side_tasks::SideTasks;
 use super::dense::Parameters;
-use super::inputs::{TAGS, features, inputs};
+use super::inputs::{Embeddings, TAGS, features, inputs};
 use super::layout::{EMBEDDING, Layout};
 use super::{Gates, Network, Shape};
 use crate::model::dependency::linear::best;
@@ -44,9 +46,9 @@ const RARE: f32 = 1.0;
 /// The log-odds that each category starts with, since few spans are phrases.
 const NO_PHRASE: f32 = -6.0;
 
-/// The most words of training, and the most passes.
-const MOST_WORDS: usize = 4_000_000;
-const MOST_PASSES: usize = 60;
+/// The most words that one network is trained on, and the most passes.
+const MOST_WORDS: usize = 2_100_000;
+const MOST_PASSES: usize = 40;
 /// One sentence in so many is held out, up to this many words.
 const HELD_OUT: usize = 16;
 const HELD_OUT_WORDS: usize = 4000;
@@ -88,6 +90,7 @@ struct Trainer<'a> {
     network: Network,
     /// How often each row's feature occurs.
     counts: Vec<f32>,
+    tasks: SideTasks,
     adam: Adam,
     shards: Vec<Shard>,
     random: Rng,
@@ -102,7 +105,7 @@ pub fn size<'e>(examples: impl IntoIterator<Item = &'e Example>) -> usize {
 }
 
 impl Network {
-    fn untrained(examples: &[Example], classes: Classes, random: &mut Rng) -> (Self, Vec<f32>) {
+    fn untrained(examples: &[Example], classes: Classes, random: &mut Rng) -> (Self, Vec<f32>, SideTasks) {
         let mut counts = ahash::AHashMap::<u64, f32>::new();
         for example in examples {
             for word in example.words.iter().map(Some).chain([None]) {
@@ -117,7 +120,8 @@ impl Network {
             }
         }
         let counts: BTreeMap<_, _> = counts.into_iter().filter(|&(_, count)| count >= 2.0).collect();
-        let (shape, layout) = (SHAPE, Layout::new(SHAPE, &classes));
+        let (shape, mut layout) = (SHAPE, Layout::new(SHAPE, &classes));
+        let tasks = SideTasks::new(examples, &mut layout);
         let mut uniform = |bound: f32| (2.0 * random.f32() - 1.0) * bound;
         let mut values = vec![0.0; layout.size()];
         for layer in layout.layers.iter().filter(|&&layer| layer != layout.query) {
@@ -130,12 +134,16 @@ impl Network {
         if let Some(spans) = layout.spans {
             values[spans.output.biases()].fill(NO_PHRASE);
         }
-        let embeddings = (0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect();
+        let embeddings = Embeddings::Training((0..counts.len() * EMBEDDING).map(|_| uniform(0.15)).collect());
         let (vocabulary, parameters) = (
             counts.keys().copied().zip(0..).collect(),
             Parameters::new(values, &layout.layers, shape.precision()),
         );
-        (Self { shape, layout, classes, parameters, vocabulary, embeddings }, counts.into_values().collect())
+        (
+            Self { shape, layout, classes, parameters, vocabulary, embeddings },
+            counts.into_values().collect(),
+            tasks,
+        )
     }
 
     /// Makes so many `passes`, or as many as help. `tick` is told the most steps that there may be.
@@ -147,7 +155,7 @@ impl Network {
         tick: &dyn Fn(usize),
     ) -> Self {
         let (words, mut random) = (size(examples).max(1), Rng::with_seed(5 + member as u64));
-        let (network, counts) = Self::untrained(examples, classes, &mut random);
+        let (network, counts, tasks) = Self::untrained(examples, classes, &mut random);
         let settings = Settings::new(words, member);
         let most = passes.unwrap_or((MOST_WORDS / words).clamp(2, MOST_PASSES));
         let shard = |_| Shard {
@@ -158,7 +166,7 @@ impl Network {
         };
         let (shards, adam) = ((0..SHARDS).map(shard).collect(), Adam::new(&network));
         let tick = &|| tick(most * words.div_ceil(settings.batch));
-        let mut trainer = Trainer { network, counts, adam, shards, random, settings, steps: 0, tick };
+        let mut trainer = Trainer { network, counts, tasks, adam, shards, random, settings, steps: 0, tick };
         let made = trainer.hold(examples, most / 2, passes.is_none());
         trainer.anneal(examples, if made < most / 2 { made } else { most - made });
         // The model that is scored now must be the one that is stored.
@@ -230,7 +238,7 @@ impl Trainer<'_> {
 
     /// One step, at this share of the highest rate.
     fn step(&mut self, grafts: &Grafts, batch: &[usize], share: f32) {
-        let Self { network, counts, shards, settings, .. } = self;
+        let Self { network, counts, tasks, shards, settings, .. } = self;
         network.parameters.round(&network.layout.layers);
         shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
             let draw = |&number: &usize| {
@@ -244,7 +252,7 @@ impl Trainer<'_> {
                 examples.iter().map(|example| (example, shard.random.f32() < UNTAGGED)).collect();
             shard.hide_inputs(network, &lessons, counts);
             shard.gradient.fill(0.0);
-            shard.backpropagate(network, &lessons, settings.dropout);
+            shard.backpropagate(network, &lessons, tasks, settings.dropout);
         });
         self.steps += 1;
         self.adam.update(network, shards, RATE * share * (self.steps as f32 / WARM_UP).min(1.0));

@@ -35,7 +35,7 @@ fn step(values: &mut [f32], gradient: &[f32], [means, squares]: [&mut [f32]; 2],
 impl Adam {
     pub fn new(network: &Network) -> Self {
         let zeros = |length| [vec![0.0; length], vec![0.0; length]];
-        Self { dense: zeros(network.layout.size()), sparse: zeros(network.embeddings.len()) }
+        Self { dense: zeros(network.layout.size()), sparse: zeros(network.vocabulary.len() * EMBEDDING) }
     }
 
     pub fn update(&mut self, network: &mut Network, shards: &[Shard], rate: f32) {
@@ -60,7 +60,7 @@ impl Adam {
         let update_sparse = || {
             vectorized(
                 #[inline(always)]
-                || update_embeddings(&mut network.embeddings, shards, sparse, rate * EMBEDDING_RATE),
+                || update_embeddings(network.embeddings.values(), shards, sparse, rate * EMBEDDING_RATE),
             );
         };
         rayon::join(update_dense, update_sparse);

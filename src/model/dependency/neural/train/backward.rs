@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
+use super::side_tasks::SideTasks;
 use crate::model::dependency::Example;
 use crate::model::dependency::linear::softmax;
-use crate::model::dependency::neural::dense::add_scaled;
+use crate::model::dependency::neural::dense::{Dense, add_scaled};
 use crate::model::dependency::neural::inputs::Input;
 use crate::model::dependency::neural::product::vectorized;
 use crate::model::dependency::neural::{Forward, Network, distance};
@@ -60,7 +61,7 @@ fn rectify(errors: &mut [f32], outputs: &[f32]) {
 
 impl Shard {
     /// Adds to the gradient that of the loss on `lessons`, whose embeddings are `self.inputs`.
-    pub fn backpropagate(&mut self, network: &Network, lessons: &[Lesson], dropout: f32) {
+    pub fn backpropagate(&mut self, network: &Network, lessons: &[Lesson], tasks: &SideTasks, dropout: f32) {
         if lessons.is_empty() {
             return;
         }
@@ -75,14 +76,16 @@ impl Shard {
         );
         let mut undo_noise =
             |errors: &mut [f32]| dropouts.pop().into_iter().for_each(|dropout| dropout.apply(errors));
-        let Forward { packings, traces, context, views, gap_states, gaps, .. } = forward;
+        let Forward { packings, traces, first_states, context, views, gap_states, gaps, .. } = forward;
         undo_noise(&mut errors);
         for (errors, views) in errors.chunks_exact_mut(shape.views()).zip(views.chunks_exact(shape.views())) {
             rectify(&mut errors[..2 * shape.arc], views);
         }
         layout.views.accumulate(&context, &errors, &mut self.gradient);
         errors = layout.views.backward(parameters, &errors);
-        add_tag_errors(network, &context, lessons, &mut self.gradient, &mut errors);
+        if let Some(layer) = layout.tags {
+            add_tag_errors(network, (layer, 1.0), &context, lessons, &mut self.gradient, &mut errors);
+        }
         if let Some(spans) = layout.spans {
             let gap_errors = vectorized(
                 #[inline(always)]
@@ -100,6 +103,9 @@ impl Shard {
                     lstms[side].backward(parameters, &packings[side], trace, above, &mut self.gradient);
                 packings[side].scatter(&packed, &mut below);
             }
+            if lstms == layout.lstms[1] {
+                tasks.add_errors(network, &first_states, lessons, &mut self.gradient, &mut below);
+            }
             errors = below;
         }
         undo_noise(&mut errors);
@@ -107,15 +113,15 @@ impl Shard {
     }
 }
 
-/// Adds to the errors of the context those under the cross-entropy of the tags.
-fn add_tag_errors(
+/// Adds to the errors of the context those under the weighted cross-entropy of the tags, and returns that.
+pub fn add_tag_errors(
     network: &Network,
+    (layer, weight): (Dense, f32),
     context: &[f32],
     lessons: &[Lesson],
     gradient: &mut [f32],
     errors: &mut [f32],
-) {
-    let Some(layer) = network.layout.tags else { return };
+) -> f64 {
     let (mut tokens, mut inputs, mut start) = (Vec::new(), Vec::new(), 0);
     for &(example, is_untagged) in lessons {
         if is_untagged {
@@ -124,11 +130,13 @@ fn add_tag_errors(
         }
         start += example.words.len() + 1;
     }
-    let mut rows = layer.forward(&network.parameters, &inputs);
+    let (mut rows, mut loss) = (layer.forward(&network.parameters, &inputs), 0.0);
     for (row, &(_, &gold)) in rows.chunks_exact_mut(layer.outputs).zip(&tokens) {
         let mut scores = network.classes.tags.scores(row);
         softmax(&mut scores);
+        loss -= f64::from(weight * scores[gold as usize].ln());
         scores[gold as usize] -= 1.0;
+        scores.iter_mut().for_each(|error| *error *= weight);
         row.fill(0.0);
         network.classes.tags.spread(&scores, row);
     }
@@ -137,6 +145,7 @@ fn add_tag_errors(
     {
         add_scaled(&mut errors[token * layer.inputs..], 1.0, row);
     }
+    loss
 }
 
 /// The errors of the views under the cross-entropy of heads and labels.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::backward::{Dropout, Shard};
-use super::{EMBEDDING, Example, Network, inputs};
+use super::{EMBEDDING, Example, Network, SideTasks, inputs};
 use crate::fs::Sym;
 use crate::model::dependency::neural::dense::{Parameters, Precision};
 use crate::model::dependency::neural::inputs::Input;
@@ -18,13 +18,20 @@ fn inputs_of(network: &Network, examples: &[Example]) -> Vec<Input> {
     inputs(&network.vocabulary, examples.iter().map(|example| &example.words[..]))
 }
 
-/// The cross-entropy of the tags, the heads, the labels and the spans, always with the same values dropped.
-fn loss(network: &Network, examples: &[Example]) -> f64 {
+/// The cross-entropy of the tags, the heads, the labels, the spans and the side tasks, always with the same values dropped.
+fn loss(network: &Network, tasks: &SideTasks, examples: &[Example]) -> f64 {
     let (lengths, mut random) =
         (Vec::from_iter(examples.iter().map(|example| example.words.len() + 1)), Rng::with_seed(SEED));
     let mut noise = |values: &mut [f32]| _ = Dropout::draw(&mut random, DROPOUT, values);
     let forward = network.forward(&inputs_of(network, examples), &lengths, Some(&mut noise));
-    let mut loss = 0.0;
+    let (lessons, states) = (Vec::from_iter(examples.iter().map(|own| (own, true))), &forward.first_states);
+    let mut loss = tasks.add_errors(
+        network,
+        states,
+        &lessons,
+        &mut vec![0.0; network.layout.size()],
+        &mut states.clone(),
+    );
     for ((example, &length), encoded) in examples.iter().zip(&lengths).zip(network.cut(forward, &lengths)) {
         for (scores, &tag) in encoded.tags().unwrap().iter().zip(&example.tags) {
             loss -= f64::from(scores[tag as usize]);
@@ -60,7 +67,7 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
     ];
     let mut random = Rng::with_seed(2);
     let tags = Parts::new(&["A", "N", "V"].map(|tag| (Sym::new(tag), Vec::new())));
-    let (mut network, _) =
+    let (mut network, _, tasks) =
         Network::untrained(&examples, Classes { labels: 3, categories: 2, tags }, &mut random);
     network.parameters = Parameters::new(network.parameters.values, &network.layout.layers, Precision::Exact);
     // These start at zero, which would hide the errors of the heads from the layers below.
@@ -68,14 +75,14 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
     // No span's error is then so small that it is passed over.
     let spans = network.layout.spans.unwrap();
     network.parameters.values[spans.output.biases()].fill(-1.0);
-    network.embeddings.iter_mut().for_each(|weight| *weight *= 4.0);
+    network.embeddings.values().iter_mut().for_each(|weight| *weight *= 4.0);
     let (size, inputs) = (network.layout.size(), inputs_of(&network, &examples));
     let mut shard =
         Shard { random: Rng::with_seed(SEED), gradient: vec![0.0; size], inputs, errors: Vec::new() };
-    shard.backpropagate(&network, &examples.each_ref().map(|example| (example, true)), DROPOUT);
+    shard.backpropagate(&network, &examples.each_ref().map(|example| (example, true)), &tasks, DROPOUT);
 
     // The embeddings are numbered after the other parameters.
-    let mut gradient = [shard.gradient, vec![0.0; network.embeddings.len()]].concat();
+    let mut gradient = [shard.gradient, vec![0.0; network.embeddings.values().len()]].concat();
     for input in &shard.inputs {
         for (column, error) in shard.errors[input.half as usize * EMBEDDING..][..EMBEDDING].iter().enumerate()
         {
@@ -96,9 +103,9 @@ fn the_gradient_of_every_layer_is_that_of_the_loss() {
             let moved = |step: f32| {
                 let mut moved = network.clone();
                 let weights =
-                    moved.parameters.values.iter_mut().chain(&mut moved.embeddings).skip(part.start);
+                    moved.parameters.values.iter_mut().chain(moved.embeddings.values()).skip(part.start);
                 weights.zip(&direction).for_each(|(weight, change)| *weight += step * change);
-                loss(&moved, &examples)
+                loss(&moved, &tasks, &examples)
             };
             // A difference is wrong across the bend of a rectifier, but then that on the other side is right.
             let slope = |from: f32, to: f32| ((moved(to) - moved(from)) / f64::from(to - from)) as f32;
