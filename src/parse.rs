@@ -11,6 +11,7 @@ mod direct;
 mod explain;
 mod guess;
 mod lookup;
+mod memo;
 mod mend;
 mod paths;
 mod prepare;

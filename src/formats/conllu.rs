@@ -89,7 +89,7 @@ impl Block {
         let text = sentence.comment("text").unwrap_or_default().to_owned();
         // CoNLL-X has no comments, but its last two columns may give it away under any name.
         let is_projected =
-            |line: &str| line.split('\t').nth(8).and_then(id).is_some() && self.header.is_none();
+            |line: &str| line.split(['\t']).nth(8).and_then(id).is_some() && self.header.is_none();
         let older = is_projected(first)
             || sentence.comment("sent_id").is_none()
                 && !ending(file.file.as_str().as_ref()).starts_with("conllu");

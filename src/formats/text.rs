@@ -113,10 +113,12 @@ pub fn decode(bytes: &[u8], encoding: &'static Encoding, start: Place) -> Result
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     // Files that were joined have a mark at the start of a line, and DOS ends one with Ctrl-Z.
-    if text.contains(['\u{feff}', '\u{1a}']) {
+    if text.contains('\u{1a}') || text.contains("\u{feff}") {
         text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\n\u{feff}", "\n");
     }
-    for (place, line) in (start.line..).map(|line| start.at(line)).zip(text.split('\n')) {
+    let is_suspect = malformed || text.len() > MAX_LINE || text.contains('\0');
+    let lines = (start.line..).map(|line| start.at(line)).zip(text.split('\n'));
+    for (place, line) in lines.take_while(|_| is_suspect) {
         if malformed && line.contains('\u{fffd}') {
             let error = place.error(format!("the line is not valid {}", encoding.name()));
             return Err(error.help("save the whole file as UTF-8, or name its encoding with --encoding"));
@@ -133,11 +135,18 @@ pub fn decode(bytes: &[u8], encoding: &'static Encoding, start: Place) -> Result
 
 /// `text` in composed form (NFC).
 pub fn composed(text: String) -> String {
-    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
-        text
-    } else {
-        text.nfc().collect()
+    let mut rest = text.as_str();
+    // An ASCII letter is composed wherever it stands, and ends what the marks before it belong to.
+    while !rest.is_empty() {
+        let part;
+        (part, rest) = rest.split_at(
+            rest.bytes().skip(256).position(|byte| byte.is_ascii()).map_or(rest.len(), |more| 256 + more),
+        );
+        if !part.is_ascii() && is_nfc_quick(part.chars()) != IsNormalized::Yes {
+            return text.nfc().collect();
+        }
     }
+    text
 }
 
 /// The encoding that an export's first line or a grammar's configuration names, unless that is UTF-8.

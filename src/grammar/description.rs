@@ -39,6 +39,15 @@ impl Description {
         let mut bases = vec![(Base::Up, up), (Base::Down, down)];
         let (mut tests, mut uncertainties, mut marks) = (Vec::new(), Vec::new(), Vec::new());
         for mut schema in schemata {
+            // Most schemata give `^` a feature, and need none of what follows.
+            if let Schema::Define(Term::Path(Path { base: Base::Up, steps }), Term::Atom(_) | Term::Form(..)) =
+                &schema
+                && let [Step::Attribute(name)] = steps[..]
+                && name != Sym::MEMBER
+            {
+                define(&schema, space, |space, _| space.make_path(up, &[name]))?;
+                continue;
+            }
             if let Schema::Mark(Term::Atom(mark) | Term::Form(mark, _)) = schema {
                 marks.push(mark);
             }

@@ -394,15 +394,23 @@ pub fn alternatives(schemata: Vec<Schema>) -> Outcome<Vec<Vec<Schema>>> {
                 expanded?.concat()
             }
             other => {
-                result.iter_mut().for_each(|parts| parts.push(other.clone()));
+                let copies = std::iter::repeat_n(other, result.len());
+                result.iter_mut().zip(copies).for_each(|(parts, copy)| parts.push(copy));
                 continue;
             }
         };
         if result.len() * options.len() > MAX_ALTERNATIVES {
             return Err(too_many());
         }
-        result =
-            result.iter().flat_map(|parts| options.iter().map(|more| [&parts[..], more].concat())).collect();
+        // The last use of each part takes it, and so spares a copy.
+        let copies = std::iter::repeat_n(options, result.len());
+        let extended = |(parts, options): (Vec<Schema>, Vec<Vec<Schema>>)| {
+            std::iter::repeat_n(parts, options.len()).zip(options).map(|(mut parts, mut more)| {
+                parts.append(&mut more);
+                parts
+            })
+        };
+        result = result.into_iter().zip(copies).flat_map(extended).collect();
     }
     Ok(result)
 }

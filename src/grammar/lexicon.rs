@@ -174,6 +174,7 @@ impl Lexicon {
         mut solve: impl FnMut(&Entry, &[Schema]) -> Result<Vec<Description>>,
     ) -> Result<Self> {
         let (mut this, mut numbers, blank) = (Self { is_deep, ..Self::default() }, AHashMap::new(), blank());
+        this.words.reserve(entries.chunk_by(|a, b| a.word == b.word).count());
         // The predicates of each shape, with the function set of each.
         let mut predicates: Vec<Vec<(Sym, u64)>> = Vec::new();
         for entry in entries {

@@ -52,6 +52,7 @@ fn is_special(schema: &Schema) -> bool {
     match schema {
         Schema::Not(_) | Schema::All(_) | Schema::Any(_) => false,
         Schema::Define(_, Term::Form(name, frame)) if is_odd(*name, *frame) => true,
+        Schema::Define(Term::Path(path), Term::Atom(_) | Term::Form(..)) if path.is_plain() => false,
         _ => {
             let defines = schema.paths().iter().flat_map(|path| &path.steps).any(Step::defines);
             defines || designator(schema).is_some() || member_path(schema).is_some()

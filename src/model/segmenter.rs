@@ -10,9 +10,9 @@ mod features;
 mod pieces;
 mod train;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use self::features::{AHEAD, Clues};
 use self::pieces::{Gap, Pieces};
@@ -34,7 +34,15 @@ pub struct Segmenter {
     pub unspaced: bool,
     /// The commonest tag of each frequent word.
     tags: BTreeMap<String, String>,
-    weights: BTreeMap<String, i16>,
+    #[serde(serialize_with = "in_order")]
+    weights: HashMap<String, i16, ahash::RandomState>,
+}
+
+fn in_order<S: Serializer>(
+    weights: &HashMap<String, i16, ahash::RandomState>,
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    BTreeMap::from_iter(weights).serialize(to)
 }
 
 /// Whether the lexicon has a form.

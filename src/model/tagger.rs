@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use rayon::prelude::*;
 
 use crate::fs::{mix, stable_hash};
-use crate::model::dependency::linear::{Table, Trainer, Weights, best, hashed, schedule, softmax};
+use crate::model::dependency::linear::{Table, Trainer, Weights, best, hashed, ln, schedule, softmax};
 use crate::model::dependency::{Parts, Tag, Word};
 use crate::treebank::spelling::{is_apostrophe, plain, visible};
 use crate::treebank::{Reading, Sentence, Token};
@@ -16,8 +16,8 @@ use crate::treebank::{Reading, Sentence, Token};
 const FOLDS: usize = 6;
 const LARGE_FOLDS: usize = 3;
 /// The weights of this tagger and of the network, where both have an opinion.
-const OWN_WEIGHT: f32 = 0.33;
-const NETWORK_WEIGHT: f32 = 0.67;
+const OWN_WEIGHT: f32 = 0.25;
+const NETWORK_WEIGHT: f32 = 0.75;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tagger {
@@ -208,7 +208,7 @@ impl Tagger {
     /// Mixes into a word's `probabilities` the logarithms of those that the network gives.
     pub fn revise(probabilities: &mut [f32], network: &[f32]) {
         for (own, network) in probabilities.iter_mut().zip(network) {
-            let logarithm = if *own > 1e-6 { own.ln() } else { 1e-6_f32.ln() };
+            let logarithm = ln(if *own > 1e-6 { *own } else { 1e-6 });
             *own = OWN_WEIGHT * logarithm + NETWORK_WEIGHT * network;
         }
         softmax(probabilities);

@@ -5,11 +5,12 @@
 //! guessed entries, and a learned model also leaves frames open and follows the tags.
 
 use std::borrow::Cow;
-use std::sync::{OnceLock, RwLock};
+use std::sync::OnceLock;
 
 use ahash::AHashMap;
 
 use super::guess::Guesser;
+use super::memo::Memo;
 use crate::fs::{Frame, Fs, Sym};
 use crate::grammar::{Compiled, Description, Lexeme, unknown_word};
 use crate::model::Tagger;
@@ -32,7 +33,8 @@ pub struct Choice<'g> {
     pub guessed: bool,
 }
 
-type Features = Vec<(Sym, Sym)>;
+/// An entry's reading, and the number of that among the tagger's tags.
+type Known = (Reading, Option<usize>);
 
 /// What is known of a sentence's tags.
 pub struct Tagging {
@@ -52,7 +54,10 @@ pub struct Lookup {
     universal: bool,
     guesser: OnceLock<Guesser>,
     /// The features that each FEATS column has come to under each UPOS.
-    features: RwLock<AHashMap<[Sym; 2], Features>>,
+    features: Memo<[Sym; 2], (Sym, Sym)>,
+    /// What is known of the open entries of a form, and whether that is the first of its sentence.
+    known: Memo<(Sym, bool), Known>,
+    coheads: Memo<Reading, Lexeme>,
 }
 
 /// One word being looked up.
@@ -63,12 +68,15 @@ struct Request<'g, 'a> {
     /// The token's form without what cannot be seen.
     form: &'a str,
     strict: bool,
-    /// The lexicon's entries with their readings.
-    listed: Vec<(&'g Lexeme, Reading)>,
+    /// The lexicon's entries, each with what is [`Known`] of it.
+    listed: Vec<(&'g Lexeme, &'a Reading, Option<usize>)>,
 }
 
-fn reading_of(form: &str, lexeme: &Lexeme) -> Reading {
-    Reading::of_entry(form, lexeme.category, &lexeme.description.fs)
+fn known(form: &str, lexeme: &Lexeme, tagger: Option<&Tagger>) -> Known {
+    let reading = Reading::of_entry(form, lexeme.category, &lexeme.description.fs);
+    let mut tags = tagger.into_iter().flat_map(|tagger| &tagger.tags);
+    let number = tags.position(|(tag, features)| *tag == reading.tag && *features == reading.features);
+    (reading, number)
 }
 
 /// The forms whose entries a token gets. Unless `strict`, a word's commonest variant leads, so that every
@@ -115,7 +123,9 @@ impl Lookup {
             universal,
             flat: nested * 50 <= grammar.source.entries.len(),
             guesser: OnceLock::new(),
-            features: RwLock::default(),
+            features: Memo::default(),
+            known: Memo::default(),
+            coheads: Memo::default(),
         }
     }
 
@@ -137,15 +147,12 @@ impl Lookup {
 
     fn columns(&self, token: &Token) -> Reading {
         let key = [&token.upos, &token.feats].map(|column| Sym::new(column));
-        if let Some(features) = self.features.read().ok().and_then(|known| known.get(&key).cloned()) {
-            let lemma = Sym::new(if token.lemma == "_" { &token.form } else { &token.lemma });
-            return Reading { lemma, tag: key[0], features };
+        let features = self.features.get(&key, || Reading::of_token(token).features).into_owned();
+        Reading {
+            lemma: Sym::new(if token.lemma == "_" { &token.form } else { &token.lemma }),
+            tag: key[0],
+            features,
         }
-        let reading = Reading::of_token(token);
-        if let Ok(mut known) = self.features.write() {
-            known.insert(key, reading.features.clone());
-        }
-        reading
     }
 
     /// The reading in the token's columns, if it has a tag that the lexicon uses.
@@ -171,7 +178,7 @@ impl Lookup {
 
     /// The choices of all the words, and each word's likeliest reading.
     pub fn choices<'g>(
-        &self,
+        &'g self,
         grammar: &'g Compiled,
         tagger: Option<&Tagger>,
         sentence: &Sentence,
@@ -185,19 +192,26 @@ impl Lookup {
         let (mut choices, mut readings) = (Vec::new(), Vec::new());
         let first = sentence.first_position();
         for (word, (token, given)) in sentence.tokens.iter().zip(given).enumerate() {
-            let forms = forms(grammar, tagger, &token.form, sentence.span(word).start == first, strict);
+            let is_first = sentence.span(word).start == first;
+            let forms = forms(grammar, tagger, &token.form, is_first, strict);
             let form = &*visible(&token.form);
             let is_open = tagger.is_some() && !strict;
             let listed = if is_open { grammar.opened_entries_of(&forms) } else { grammar.entries_of(&forms) };
             // A word's category is its tag, or for a function word starts with that.
-            let has_tag = |lexeme: &&Lexeme| {
+            let has_tag = |(lexeme, _): &(&Lexeme, &Known)| {
                 !is_open
                     || given
                         .as_ref()
                         .is_none_or(|given| lexeme.category.as_str().starts_with(given.tag.as_str()))
             };
-            let listed =
-                listed.into_iter().filter(has_tag).map(|lexeme| (lexeme, reading_of(form, lexeme))).collect();
+            let read = || Vec::from_iter(listed.iter().map(|lexeme| known(form, lexeme, tagger)));
+            let known = if is_open {
+                self.known.get(&(Sym::new(&token.form), is_first), read)
+            } else {
+                read().into()
+            };
+            let listed = listed.into_iter().zip(known.iter()).filter(has_tag);
+            let listed = listed.map(|(lexeme, (reading, tag))| (lexeme, reading, *tag)).collect();
             let request = Request { grammar, word, token, form, strict, listed };
             let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
@@ -217,19 +231,13 @@ impl Lookup {
             if forms.is_empty() {
                 let general =
                     grammar.lookup(unknown_word().as_str()).iter().map(|lexeme| lexeme.with_stem(form));
-                offered.extend(general.map(|lexeme| request.guessed(lexeme, 0.0)));
+                offered.extend(general.map(|lexeme| request.guessed(Cow::Owned(lexeme), 0.0)));
             }
             if offered.is_empty() && !strict {
                 let guesses = self.guesser(grammar).entries(form).into_iter();
                 offered.extend(guesses.map(|(lexeme, cost)| {
-                    request.guessed(
-                        if tagger.is_some() {
-                            grammar.lexicon.reframed(&lexeme, Frame::OPEN)
-                        } else {
-                            lexeme
-                        },
-                        cost,
-                    )
+                    let opened = tagger.map(|_| grammar.lexicon.reframed(&lexeme, Frame::OPEN));
+                    request.guessed(Cow::Owned(opened.unwrap_or(lexeme)), cost)
                 }));
             }
             let cheapest = offered.iter().map(|choice| choice.cost).fold(f32::INFINITY, f32::min);
@@ -237,7 +245,8 @@ impl Lookup {
             for choice in offered {
                 // Entries that differed only in their frames are one once those are open.
                 let repeats = |other: &Choice| {
-                    (is_open || matches!(other.lexeme, Cow::Owned(_))) && other.lexeme == choice.lexeme
+                    (is_open || other.guessed || matches!(other.lexeme, Cow::Owned(_)))
+                        && other.lexeme == choice.lexeme
                 };
                 if !choices[start..].iter().any(repeats) {
                     choices.push(Choice {
@@ -256,14 +265,14 @@ impl Lookup {
 
     /// The choices that agree with the columns of a tagged token.
     fn follow<'g>(
-        &self,
+        &'g self,
         request: &Request<'g, '_>,
         mut reading: Reading,
         ranked: bool,
     ) -> (Vec<Choice<'g>>, Reading) {
         let same_tags = |other: &Reading| other.tag == reading.tag && other.features == reading.features;
         if request.token.lemma == "_" && request.token.reading.is_none() {
-            let listed = request.listed.iter().find(|entry| same_tags(&entry.1));
+            let listed = request.listed.iter().find(|entry| same_tags(entry.1));
             reading.lemma = listed.map_or(reading.lemma, |entry| entry.1.lemma);
         }
         // A lemma has the typography of its text, and the lexicon that of its treebank.
@@ -275,7 +284,7 @@ impl Lookup {
         // A grammar written by hand has features of its own, which the columns cannot be held to.
         let agrees =
             |other: &Reading| if ranked && self.flat { *other == reading } else { other.tag == reading.tag };
-        let listed = request.listed.iter().filter(|entry| agrees(&entry.1));
+        let listed = request.listed.iter().filter(|entry| agrees(entry.1));
         let mut choices: Vec<_> = listed.map(|entry| request.listed(entry.0, 0.0, ranked)).collect();
         if !request.strict && (self.flat && ranked || choices.is_empty()) {
             // An open entry that agrees is the very one that would be guessed for a head.
@@ -288,7 +297,7 @@ impl Lookup {
 
     /// The choices of an untagged token, at the costs that the tagger gives them.
     fn weigh<'g>(
-        &self,
+        &'g self,
         request: &Request<'g, '_>,
         tagger: &Tagger,
         probabilities: &[f32],
@@ -298,17 +307,11 @@ impl Lookup {
         let top = best(probabilities);
         let cost =
             |tag: usize| weight * (probabilities[top] / probabilities[tag]).ln().min(UNLIKELY_ENTRY / weight);
-        let has = |tag: usize, reading: &Reading| {
-            tagger.tags[tag].0 == reading.tag && tagger.tags[tag].1 == reading.features
-        };
+        let with_tag = |tag: usize| request.listed.iter().filter(move |entry| entry.2 == Some(tag));
         let reading = |tag: usize| {
             let (part, features) = tagger.tags[tag].clone();
-            let near = |entry: &&(&Lexeme, Reading)| entry.1.tag == part;
-            let listed = request
-                .listed
-                .iter()
-                .find(|entry| has(tag, &entry.1))
-                .or_else(|| request.listed.iter().find(near));
+            let listed =
+                with_tag(tag).next().or_else(|| request.listed.iter().find(|entry| entry.1.tag == part));
             let lemma = match listed {
                 _ if request.token.lemma != "_" => Sym::new(&request.token.lemma),
                 Some(entry) => entry.1.lemma,
@@ -317,9 +320,9 @@ impl Lookup {
             Reading { lemma, tag: part, features }
         };
         let mut choices = Vec::new();
-        for (position, (lexeme, listed)) in request.listed.iter().enumerate() {
+        for (position, (lexeme, _, tag)) in request.listed.iter().enumerate() {
             // An entry that was added by hand may have a tag that the tagger has never seen.
-            let cost = (0..tagger.tags.len()).find(|&tag| has(tag, listed)).map_or(0.0, cost);
+            let cost = tag.map_or(0.0, cost);
             // The lexicon lists commoner entries first.
             choices.push(request.listed(lexeme, cost + position as f32 * 1e-3, true));
         }
@@ -330,8 +333,11 @@ impl Lookup {
             likely.sort_by(|&a, &b| probabilities[b].total_cmp(&probabilities[a]));
             for tag in likely.into_iter().take(MAX_TAGS) {
                 let extra = if request.listed.is_empty() { 0.0 } else { GUESS };
+                let reading = reading(tag);
+                let is_listed = with_tag(tag)
+                    .any(|(lexeme, own, _)| **own == reading && lexeme.is_open() && lexeme.is_bare());
                 choices.extend(
-                    self.entries(&reading(tag), false)
+                    self.entries(&reading, is_listed)
                         .map(|lexeme| request.guessed(lexeme, cost(tag) + extra)),
                 );
             }
@@ -340,16 +346,20 @@ impl Lookup {
     }
 
     /// The entries that a reading has in the roles that its tag can play, but for a head's if it `has_head`.
-    fn entries<'a>(&'a self, reading: &'a Reading, has_head: bool) -> impl Iterator<Item = Lexeme> + 'a {
+    fn entries(&self, reading: &Reading, has_head: bool) -> impl Iterator<Item = Cow<'_, Lexeme>> + use<'_> {
         let (heads, markers) =
             self.roles.get(&reading.tag).map_or((false, &[][..]), |roles| (roles.0, &roles.1));
         let lexeme = |category, fs| Lexeme::new(category, Description::of_fs(fs));
-        let coheads =
-            markers.iter().map(move |&[marker, category]| lexeme(category, reading.as_cohead(marker)));
-        (heads && !has_head)
-            .then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN)))
-            .into_iter()
-            .chain(coheads)
+        let head = (heads && !has_head).then(|| lexeme(reading.tag, reading.as_head(Frame::OPEN)));
+        let make = || {
+            markers.iter().map(|&[marker, category]| lexeme(category, reading.as_cohead(marker))).collect()
+        };
+        let (kept, made) =
+            match if markers.is_empty() { Cow::default() } else { self.coheads.get(reading, make) } {
+                Cow::Borrowed(kept) => (kept, Vec::new()),
+                Cow::Owned(made) => (&[][..], made),
+            };
+        head.into_iter().chain(made).map(Cow::Owned).chain(kept.iter().map(Cow::Borrowed))
     }
 }
 
@@ -363,7 +373,7 @@ impl<'g> Request<'g, '_> {
         Choice { word: self.word, lexeme, cost, guessed: false }
     }
 
-    fn guessed(&self, lexeme: Lexeme, cost: f32) -> Choice<'g> {
-        Choice { word: self.word, lexeme: Cow::Owned(lexeme), cost, guessed: true }
+    fn guessed(&self, lexeme: Cow<'g, Lexeme>, cost: f32) -> Choice<'g> {
+        Choice { word: self.word, lexeme, cost, guessed: true }
     }
 }

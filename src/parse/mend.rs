@@ -17,8 +17,7 @@ use crate::model::{ArcCosts, Link, Ranker, is_projective_tree};
 use crate::solve::Rigor;
 use crate::treebank::Role;
 
-/// The most trees that are tried, and the most that one change may cost.
-const TRIES: usize = 10;
+/// The most that one change may cost.
 const REACH: f32 = 6.0;
 /// The most links, and the most entries, that are proposed for one word.
 const OPTIONS: usize = 3;
@@ -32,16 +31,17 @@ struct Mender<'a> {
     arc_costs: &'a ArcCosts<'a>,
 }
 
-/// The parse of the cheapest tree near `proposal`. Failing that, the words at which the proposal is refused.
+/// The parse of the cheapest of so many `tries` near `proposal`. Failing that, the words at which the proposal is refused.
 pub fn parse<'a>(
     input: &'a Unpacker<'a>,
     (ranker, arc_costs): (&'a Ranker, &'a ArcCosts<'a>),
     proposal: &Proposal,
+    tries: usize,
 ) -> Result<Parse, Vec<usize>> {
     let mender = Mender { input, ranker, arc_costs };
     let (mut agenda, mut tried) = (vec![(0.0, proposal.clone())], Vec::new());
     let (mut relaxed, mut first_refused) = (None::<(f32, Parse)>, None);
-    while let Some((cost, proposal)) = agenda.pop().filter(|_| tried.len() < TRIES) {
+    while let Some((cost, proposal)) = agenda.pop().filter(|_| tried.len() < tries) {
         if relaxed.as_ref().is_some_and(|&(bound, _)| bound <= cost) {
             break;
         }
@@ -88,30 +88,28 @@ impl Mender<'_> {
     /// The proposals that differ in `word`'s link or entry, each with what that costs.
     fn changes(&self, proposal: &Proposal, word: usize) -> Vec<(f32, Proposal)> {
         let (all, link) = (self.input.choices, proposal.tree[word]);
-        let entry_cost = |link| {
-            choices(self.input, self.ranker, word, link)
-                .map(|number| all[number].cost)
-                .fold(f32::INFINITY, f32::min)
+        let entry = |link: Link| {
+            let entries =
+                choices(self.input, self.ranker, word, Some(link)).map(|number| (number, all[number].cost));
+            entries.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, cost)| cost < REACH)
         };
         let link_cost = |link: Link| {
             if link.is_lifted { 0.0 } else { self.arc_costs.labelled(link.head, word, link.label) }
         };
         let mut heads: Vec<_> =
             proposal.tree.iter().map(|link| link.map_or(proposal.tree.len(), |link| link.head)).collect();
-        let mut links = link.map_or_else(Vec::new, |_| self.arc_costs.links(word, REACH));
-        links.retain(|&other| {
+        let links = link.map_or_else(Vec::new, |_| self.arc_costs.links(word, REACH)).into_iter();
+        let links = links.filter(|&other| Some(other) != link).filter_map(|other| {
             heads[word] = other.head;
-            Some(other) != link && entry_cost(Some(other)) < REACH && is_projective_tree(&heads)
+            Some((other, entry(other).filter(|_| is_projective_tree(&heads))?))
         });
         let mut unforced = proposal.clone();
         unforced.choices.retain(|&number| all[number].word != word);
-        let relinked = links.into_iter().take(OPTIONS).map(|other| {
+        let relinked = links.take(OPTIONS).map(|(other, (number, cost))| {
             let mut next = unforced.clone();
             next.tree[word] = Some(other);
-            let cheapest = choices(self.input, self.ranker, word, Some(other))
-                .min_by(|&a, &b| all[a].cost.total_cmp(&all[b].cost));
-            next.choices.extend(cheapest.filter(|&number| all[number].cost > 0.0));
-            (link_cost(other) + entry_cost(Some(other)) - link.map_or(0.0, link_cost), next)
+            next.choices.extend((cost > 0.0).then_some(number));
+            (link_cost(other) + cost - link.map_or(0.0, link_cost), next)
         });
         let is_new = |&number: &usize| {
             (SAME..REACH).contains(&all[number].cost) && !proposal.choices.contains(&number)

@@ -24,6 +24,8 @@ use crate::solve::Rigor;
 const FIRST_TRIES: u32 = 4;
 /// The steps that a lexical choice counts for in a derivation without a chart.
 const DIRECT_WORK: i64 = 32;
+/// The most trees that are tried in mending, if the limit allows so many.
+const MENDING_TRIES: i64 = 32;
 /// In a brief search, a pass after the first gets the limit divided by this for each word, or a hundredth of it.
 const BRIEF: u64 = 4000;
 /// The limit is divided by this for a second try.
@@ -86,17 +88,17 @@ impl<'a> Search<'a> {
     fn direct(&self, ranker: Option<&Ranker>) -> Option<Parse> {
         let (input, ParseOptions { strict, settings, .. }) = (self.input, self.options);
         let wants_chart = *strict || self.options.wants_all() || settings.trace || settings.agenda.is_some();
-        let is_affordable = self.budget >= DIRECT_WORK * input.choices.len() as i64;
+        let tries = (self.budget / (DIRECT_WORK * input.choices.len() as i64).max(1)).min(MENDING_TRIES);
         let margin = ranker?
             .settings
             .direct_margin
-            .filter(|_| !wants_chart && is_affordable && !input.grammar.weighted)?;
+            .filter(|_| !wants_chart && tries > 0 && !input.grammar.weighted)?;
         let (ranker, arc_costs) = (ranker?, input.arc_costs?);
         let proposal = Proposal { tree: arc_costs.likeliest(margin)?, ..Proposal::default() };
         if !ranker.settings.mends {
             return direct::attempt(input, (ranker, arc_costs), &proposal, Rigor::Strict).parse;
         }
-        let found = mend::parse(input, (ranker, arc_costs), &proposal);
+        let found = mend::parse(input, (ranker, arc_costs), &proposal, tries as usize);
         if let Some(refused) = found.as_ref().err().filter(|refused| !refused.is_empty()) {
             arc_costs.focus(&proposal.tree, refused);
         }

@@ -29,6 +29,11 @@ pub struct Dependency {
 impl Role {
     /// The role of what lies at `path` from its head's f-structure.
     pub fn of_path(path: &[Sym]) -> Self {
+        if let &[name] | &[name, Sym::MEMBER] = path
+            && name != Sym::MEMBER
+        {
+            return Self::Function(name);
+        }
         let names: Vec<_> = path.iter().filter(|&&step| step != Sym::MEMBER).map(|s| s.as_str()).collect();
         match (path, &names[..]) {
             ([], _) => Self::CoHead(None),
@@ -40,7 +45,9 @@ impl Role {
     /// The role of a word that shares its head's f-structure.
     pub fn of_cohead(category: Sym, fs: &Fs) -> Self {
         // A determiner with (^ SPEC PRED)='the' is a co-head in the tree, but a SPEC all the same.
-        match fs.reach(Fs::ROOT, usize::MAX).into_iter().find(|(node, _)| fs.pred(*node).is_some()) {
+        let has_pred = |node: NodeId| fs.pred(node).is_some();
+        let reached = if fs.nodes().any(has_pred) { fs.reach(Fs::ROOT, usize::MAX) } else { Vec::new() };
+        match reached.into_iter().find(|(node, _)| has_pred(*node)) {
             Some((_, path)) => Self::of_path(&path),
             None => Self::CoHead(reading::marker(category, fs).map(|found| found.1)),
         }

@@ -107,7 +107,7 @@ impl Reading {
         let Some(holder) = form_attribute(marker) else { return Vec::new() };
         let own = |&(attribute, atom): &(Sym, Sym)| match is_clausal(attribute.as_str()) {
             true => (attribute, atom),
-            false => (Sym::new(&format!("{marker}-{attribute}")), atom),
+            false => (Sym::new(&[marker.as_str(), "-", attribute.as_str()].concat()), atom),
         };
         let flag = deep::names().flag(marker).map(|flag| (flag, deep::names().plus));
         [(holder, self.lemma)].into_iter().chain(flag).chain(self.features.iter().map(own)).collect()
@@ -128,10 +128,8 @@ fn is_clausal(attribute: &str) -> bool {
 
 /// The bundle that a reading's attribute is in, if any, and its name there.
 pub fn split_bundle(attribute: &str) -> (Option<&str>, &str) {
-    match attribute.split_once(' ') {
-        Some((bundle, name)) if bundle == BUNDLE => (Some(bundle), name),
-        _ => (None, attribute),
-    }
+    let name = attribute.strip_prefix(BUNDLE).and_then(|rest| rest.strip_prefix(' '));
+    (name.map(|_| BUNDLE), name.unwrap_or(attribute))
 }
 
 /// Gives `node` a feature of a reading, unless it has that attribute.
@@ -170,7 +168,7 @@ fn bundled(fs: &Fs) -> impl Iterator<Item = (Sym, Sym)> + '_ {
 
 /// The attribute that holds the lemma of a co-head. Punctuation has none.
 pub fn form_attribute(marker: Sym) -> Option<Sym> {
-    (marker != deep::names().punct).then(|| Sym::new(&format!("{marker}{FORM}")))
+    (marker != deep::names().punct).then(|| Sym::new(&[marker.as_str(), FORM].concat()))
 }
 
 /// The tag and the marker, such as `AUX-PASS`, of an entry that [`Reading::as_cohead`] made.

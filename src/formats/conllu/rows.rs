@@ -97,7 +97,9 @@ fn cells(line: &str, delimiter: char) -> Vec<&str> {
         quoted ^= letter == '"' && delimiter != '\t';
         letter == delimiter && !quoted
     };
-    line.split(parts).map(|cell| cell.trim_matches(' ')).collect()
+    let mut cells = Vec::with_capacity(COLUMNS.len());
+    cells.extend(line.split(parts).map(|cell| cell.trim_matches(' ')));
+    cells
 }
 
 /// What stands in a cell, if it is quoted as spreadsheets quote.

@@ -39,6 +39,16 @@ pub struct Word {
     pub quoted: bool,
 }
 
+/// The same as `contains`, but quicker for a few ASCII characters.
+#[inline(always)]
+pub fn is_among(letter: char, letters: &str) -> bool {
+    if letter.is_ascii() {
+        letters.bytes().fold(false, |found, byte| found | (byte == letter as u8))
+    } else {
+        letters.contains(letter)
+    }
+}
+
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str, file: Place) -> Self {
         let mut cursor = Self {
@@ -120,7 +130,7 @@ impl<'t> Cursor<'t> {
         }
         loop {
             let before = self.comment;
-            self.advance(self.rest.len() - self.rest.trim_start().len());
+            self.advance(self.rest.len() - self.rest.trim_ascii_start().trim_start().len());
             self.comment = before;
             let Some(comment) = self.rest.strip_prefix('"') else { return };
             let end = comment.find('"');
@@ -167,7 +177,9 @@ impl<'t> Cursor<'t> {
 
     /// Reads up to a comment or a character that `ends` accepts, and stays before any blanks.
     pub fn raw_word(&mut self, ends: impl Fn(char) -> bool) -> Option<Word> {
-        let mut letters = self.rest.char_indices();
+        let plain =
+            self.rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() && !ends(byte.into())).count();
+        let mut letters = self.rest[plain..].char_indices().map(|(at, letter)| (plain + at, letter));
         let (mut length, mut quoted) = (self.rest.len(), false);
         while let Some((at, letter)) = letters.next() {
             if letter == '`' {
@@ -192,9 +204,10 @@ impl<'t> Cursor<'t> {
     }
 
     /// Reads up to a blank or one of `delimiters`.
+    #[inline]
     pub fn word(&mut self, delimiters: &str) -> Option<Word> {
         let ends = |letter: char| {
-            !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || delimiters.contains(letter))
+            !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || is_among(letter, delimiters))
         };
         let word = self.raw_word(ends)?;
         self.skip_blanks();

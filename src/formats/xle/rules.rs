@@ -12,6 +12,19 @@ const ENDS_CATEGORY: &str = "()[]{}|:;.,=*+@<>^!$~#&\\";
 /// The most that a count after `#` may be, and the most categories in a chain of `<`.
 const MAX_COUNT: usize = 100;
 
+/// The length of a complex category such as `VP[inf,+to]` at the start of `text`, if its name is just what is written.
+fn simple_category(text: &str) -> Option<usize> {
+    let length = text
+        .bytes()
+        .position(|byte| !byte.is_ascii_alphanumeric() && byte != b'-')
+        .filter(|&length| length > 0)?;
+    let values = text[length..].strip_prefix('[')?;
+    let end = values
+        .bytes()
+        .position(|byte| !byte.is_ascii_alphanumeric() && !matches!(byte, b'-' | b'+' | b','))?;
+    values[end..].starts_with(']').then_some(length + end + 2)
+}
+
 impl Cursor<'_> {
     /// A category, which may be complex. `NP[nom, _number $ {sg pl}]` is read as `NP[nom,_number]`, and
     /// its parameter is added to the cursor's domains.
@@ -19,6 +32,12 @@ impl Cursor<'_> {
         let ends = |letter: char| {
             !letter.is_ascii_alphanumeric() && (letter.is_whitespace() || ENDS_CATEGORY.contains(letter))
         };
+        if let Some(length) = simple_category(self.rest()) {
+            let name = Sym::new(&self.rest()[..length]);
+            self.advance(length);
+            self.skip_blanks();
+            return Ok(Word { name, quoted: false });
+        }
         let mut word = self.raw_word(ends).ok_or_else(|| self.expected("a category"))?;
         if self.eat("[") {
             let mut values = vec![self.category_value()?];

@@ -1,6 +1,6 @@
 //! Reading functional schemata.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, is_among};
 use crate::error::Result;
 use crate::fs::Sym;
 use crate::grammar::{Argument, Schema, Step, Term};
@@ -24,7 +24,7 @@ impl Cursor<'_> {
     /// A conjunction, up to whatever closes it.
     pub fn schemata(&mut self) -> Result<Vec<Schema>> {
         let mut schemata = Vec::new();
-        while self.peek().is_some_and(|next| !";.)]}|,".contains(next)) && !self.sees("----") {
+        while self.peek().is_some_and(|next| !is_among(next, ";.)]}|,")) && !self.sees("----") {
             if self.sees("*") && matches!(schemata.last(), Some(Schema::Exists(Term::Atom(_)))) {
                 return Err(self.error("an entry starts here, but no period ends the one before it"));
             }

@@ -1,6 +1,6 @@
 //! Reading paths, values and semantic forms.
 
-use super::cursor::{Cursor, Word};
+use super::cursor::{Cursor, Word, is_among};
 use super::schemata::ENDS_ATOM;
 use crate::error::Result;
 use crate::fs::{Frame, Sym};
@@ -71,7 +71,7 @@ impl Cursor<'_> {
 
     /// A symbol. A category can be one, as in `_CAT = N'`.
     pub fn atom(&mut self) -> Option<Word> {
-        let ends = |letter: char| letter.is_whitespace() || ENDS_ATOM.contains(letter) || letter == '"';
+        let ends = |letter: char| letter.is_whitespace() || is_among(letter, ENDS_ATOM) || letter == '"';
         let after = || self.rest().trim_start_matches(|letter| !ends(letter) && letter != '`');
         if self.peek().is_some_and(char::is_uppercase) && after().starts_with(['\'', '[']) {
             let mut ahead = self.clone();

@@ -83,26 +83,30 @@ impl Profile {
                 surprise += total * CONTEXTS.ln();
                 continue;
             };
-            let (mut ours, mut theirs) = (self.answers(index), cluster.answers(found));
-            let other_total = cluster.questions[found].2;
+            let (mut theirs, other_total) = (cluster.answers(found), cluster.questions[found].2);
             let (own_scale, other_scale) =
                 (total.min(other_total) / total, total.min(other_total) / other_total);
-            while let Some(context) = ours.first().into_iter().chain(theirs.first()).map(|next| next.0).min()
-            {
-                let [seen, other] = [&mut ours, &mut theirs].map(|list| match list.first() {
-                    Some(&(next, count)) if next == context => {
-                        *list = &list[1..];
-                        count
-                    }
-                    _ => 0.0,
-                });
-                let missing = |expected: f32, seen: f32| (expected - tolerance * seen - NOISE).max(0.0);
+            let missing = |expected: f32, seen: f32| (expected - tolerance * seen - NOISE).max(0.0);
+            // A large cluster has many answers that the profile lacks, and few of those are expected.
+            let add_unseen = |distance: &mut f32, answers: &[(Context, f32)]| {
+                let expected = answers.iter().map(|(_, other)| other * other_scale);
+                expected
+                    .filter(|&expected| expected > NOISE)
+                    .for_each(|expected| *distance += missing(expected, 0.0));
+            };
+            for &(context, seen) in self.answers(index) {
+                let (before, rest) = theirs.split_at(theirs.partition_point(|(next, _)| *next < context));
+                add_unseen(&mut distance, before);
+                let other;
+                (other, theirs) = match rest {
+                    [(next, count), rest @ ..] if *next == context => (*count, rest),
+                    _ => (0.0, rest),
+                };
                 distance += missing(seen * own_scale, other * other_scale)
                     + missing(other * other_scale, seen * own_scale);
-                if seen > 0.0 {
-                    surprise -= seen * ((other + UNSEEN / CONTEXTS) / (other_total + UNSEEN)).ln();
-                }
+                surprise -= seen * ((other + UNSEEN / CONTEXTS) / (other_total + UNSEEN)).ln();
             }
+            add_unseen(&mut distance, theirs);
         }
         Comparison { distance, surprise }
     }

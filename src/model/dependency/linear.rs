@@ -147,6 +147,18 @@ fn exp(power: f32) -> f32 {
     if power > -20.0 { result } else { 0.0 }
 }
 
+/// The logarithm of a positive number, to six digits. It too vectorizes, and is the same on every system.
+#[inline(always)]
+pub fn ln(value: f32) -> f32 {
+    // The value is a power of two, times a rest that is within √2 of 1.
+    let doublings = (value.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let rest = f32::from_bits((value.to_bits() as i32 - (doublings << 23)) as u32);
+    let ratio = (rest - 1.0) / (rest + 1.0);
+    let series =
+        [5.0, 3.0, 1.0].into_iter().fold(1.0 / 7.0, |sum, divisor| sum * ratio * ratio + 1.0 / divisor);
+    doublings as f32 * std::f32::consts::LN_2 + 2.0 * ratio * series
+}
+
 /// Folds `values` in eight lanes, and then those lanes by `join`.
 #[inline(always)]
 fn fold_lanes(values: &[f32], start: f32, term: impl Fn(f32) -> f32, join: impl Fn(f32, f32) -> f32) -> f32 {
@@ -178,7 +190,8 @@ pub fn log_softmax(scores: &mut [f32]) {
 
 /// The index of the highest score; the first, if several tie.
 pub fn best(scores: &[f32]) -> usize {
-    (0..scores.len()).fold(0, |best, index| if scores[index] > scores[best] { index } else { best })
+    let top = highest(scores);
+    scores.iter().position(|&score| score == top).unwrap_or(0)
 }
 
 /// The order in which to train on `count` sentences of `words` words in all: a few shuffled passes,
@@ -199,3 +212,10 @@ macro_rules! hashed {
     }};
 }
 pub(crate) use hashed;
+
+#[test]
+fn the_logarithm_is_right_to_six_digits() {
+    for value in [1e-6_f32, 0.003, 0.4999, 0.70, 0.71, 1.0, 1.42, 900.0] {
+        assert!((ln(value) - value.ln()).abs() <= 1e-6 * value.ln().abs(), "{value}");
+    }
+}

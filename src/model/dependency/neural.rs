@@ -21,7 +21,7 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use self::dense::{Parameters, dot};
+use self::dense::{Parameters, add_scaled, dot};
 pub use self::ensemble::{Encoded, Ensemble};
 use self::inputs::{Embeddings, Input, inputs};
 pub use self::layout::Shape;
@@ -260,17 +260,21 @@ impl Encoding<'_> {
             .collect()
     }
 
-    /// The same for each word's tags, if the network predicts those.
-    pub fn tags(&self) -> Option<Vec<Vec<f32>>> {
-        let Network { layout, parameters, classes, .. } = self.network;
+    /// Each word's scores for the parts of tags, if the network predicts those.
+    fn tag_parts(&self) -> Option<Vec<f32>> {
+        let Network { layout, parameters, .. } = self.network;
         let layer = layout.tags?;
         let context = self.rows(&self.pass.context, layer.inputs);
-        let normalize = |row: &[f32]| {
-            let mut scores = classes.tags.scores(row);
-            log_softmax(&mut scores);
-            scores
-        };
-        let scores = layer.forward(parameters, &context[..context.len() - layer.inputs]);
-        Some(scores.chunks_exact(layer.outputs).map(normalize).collect())
+        Some(layer.forward(parameters, &context[..context.len() - layer.inputs]))
+    }
+
+    /// For each word, a score for each tag: the mean of this network's and the `others`'. It is empty unless they
+    /// predict tags.
+    pub fn tags(&self, others: &[Self]) -> Vec<Vec<f32>> {
+        let Network { layout, classes, .. } = self.network;
+        let Some((layer, mut parts)) = layout.tags.zip(self.tag_parts()) else { return Vec::new() };
+        others.iter().filter_map(Self::tag_parts).for_each(|other| add_scaled(&mut parts, 1.0, &other));
+        parts.iter_mut().for_each(|score| *score /= (others.len() + 1) as f32);
+        parts.chunks_exact(layer.outputs).map(|row| classes.tags.scores(row)).collect()
     }
 }

@@ -106,10 +106,13 @@ impl<'a> Clues<'a> {
             key(&text[text.char_indices().rev().nth(2).map_or(0, |letter| letter.0)..])
         };
         let (ending, start) = (ending(gap.index - 1), r1.word.chars().take(3).collect::<String>());
-        let mut name = String::new();
+        let mut name = String::with_capacity(64);
         let mut add = |parts: &[&str]| {
             name.clear();
-            parts.iter().for_each(|part| name.extend([part, " "]));
+            for part in parts {
+                name.push_str(part);
+                name.push(' ');
+            }
             found(name.trim_end());
         };
         add(&["gap", kind]);

@@ -67,7 +67,7 @@ impl Segmenter {
         let mut sources = pairs.iter().filter_map(|pair| pair.source.as_ref());
         let has_spacing = sources.any(|source| source.written().iter().any(|token| !token.2));
         let sentences: Vec<_> = pairs.iter().map(|pair| Written::new(pair, has_spacing)).collect();
-        let mut this = Self { unspaced, tags: tags(&pairs), weights: BTreeMap::new() };
+        let mut this = Self { unspaced, tags: tags(&pairs), weights: Default::default() };
         let (mut names, mut random) = (AHashMap::new(), fastrand::Rng::with_seed(7));
         let mut examples = this.examples(&sentences, &mut names, &mut random);
         let weights = fit(&mut examples, names.len(), &mut random);

@@ -75,14 +75,6 @@ impl Encoded<'_> {
         1 + self.others.len()
     }
 
-    fn rows(&self, score: impl Fn(&Encoding) -> Vec<Vec<f32>>) -> Vec<Vec<f32>> {
-        let (mut rows, others) = (score(&self.first), Vec::from_iter(self.others.iter().map(&score)));
-        for (number, row) in rows.iter_mut().enumerate() {
-            average(row, others.iter().map(|other| &other[number][..]));
-        }
-        rows
-    }
-
     pub fn heads(&self) -> HeadScores {
         let (mut heads, others) =
             (self.first.heads(), Vec::from_iter(self.others.iter().map(Encoding::heads)));
@@ -94,12 +86,17 @@ impl Encoded<'_> {
 
     /// For each head and word, the logarithm of each label's probability.
     pub fn labels(&self, arcs: &[(usize, usize)]) -> Vec<Vec<f32>> {
-        self.rows(|member| member.labels(arcs))
+        let (mut rows, others) =
+            (self.first.labels(arcs), Vec::from_iter(self.others.iter().map(|other| other.labels(arcs))));
+        for (number, row) in rows.iter_mut().enumerate() {
+            average(row, others.iter().map(|other| &other[number][..]));
+        }
+        rows
     }
 
-    /// The same for each word's tags. It is empty unless the networks predict those.
+    /// The same for each word's tags, but for a constant. It is empty unless the networks predict those.
     pub fn tags(&self) -> Vec<Vec<f32>> {
-        self.rows(|member| member.tags().unwrap_or_default())
+        self.first.tags(&self.others)
     }
 }
 

@@ -93,24 +93,6 @@ impl Matrix {
         );
     }
 
-    /// Takes the transpose of `values`.
-    pub fn fill_transposed(&mut self, values: &[f32], width: usize) {
-        self.pairs = width / 2;
-        self.lines.resize(values.len() / 2 / PANEL, [0; PANEL]);
-        let mut rounded = vec![0; self.pairs];
-        vectorized(
-            #[inline(always)]
-            || {
-                self.unit = unit(values, width);
-                for (column, row) in values.chunks_exact(width).enumerate() {
-                    round_row(row, self.unit, &mut rounded);
-                    let lines = &mut self.lines[column / PANEL * self.pairs..];
-                    lines.iter_mut().zip(&rounded).for_each(|(line, &pair)| line[column % PANEL] = pair);
-                }
-            },
-        );
-    }
-
     fn width(&self) -> usize {
         self.lines.len() / self.pairs * PANEL
     }
@@ -277,10 +259,6 @@ mod tests {
             matrix.fill(&right, WIDTH);
             matrix.multiply(&left, &mut out);
             assert_near(&out, INNER, |row, k, column| left[row * INNER + k] * right[k * WIDTH + column]);
-            out.fill(1.0);
-            matrix.fill_transposed(&right, INNER);
-            matrix.multiply(&left, &mut out);
-            assert_near(&out, INNER, |row, k, column| left[row * INNER + k] * right[column * INNER + k]);
             let (errors, mut out) = (values(rows * WIDTH, 3), vec![1.0; INNER * WIDTH]);
             multiply_transposed(&left, &errors, &mut out, WIDTH);
             assert_near(&out, rows, |row, k, column| left[k * INNER + row] * errors[k * WIDTH + column]);

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::backward::{Dropout, Shard};
 use super::{EMBEDDING, Example, Network, SideTasks, inputs};
 use crate::fs::Sym;
+use crate::model::dependency::linear::log_softmax;
 use crate::model::dependency::neural::dense::{Parameters, Precision};
 use crate::model::dependency::neural::inputs::Input;
 use crate::model::dependency::{Bracket, Classes, Parts};
@@ -33,7 +34,8 @@ fn loss(network: &Network, tasks: &SideTasks, examples: &[Example]) -> f64 {
         &mut states.clone(),
     );
     for ((example, &length), encoded) in examples.iter().zip(&lengths).zip(network.cut(forward, &lengths)) {
-        for (scores, &tag) in encoded.tags().unwrap().iter().zip(&example.tags) {
+        for (mut scores, &tag) in encoded.tags(&[]).into_iter().zip(&example.tags) {
+            log_softmax(&mut scores);
             loss -= f64::from(scores[tag as usize]);
         }
         for start in 0..example.words.len() {
