@@ -183,3 +183,10 @@ fn mostly_utf8(bytes: &[u8]) -> bool {
     }
     good > 2 * bad
 }
+
+#[test]
+fn an_accent_is_composed_wherever_it_stands() {
+    for before in (0..600).map(|length| "a".repeat(length)) {
+        assert_eq!(composed(format!("{before}e\u{301}ż.")), format!("{before}éż."));
+    }
+}

@@ -176,11 +176,14 @@ impl<'a> ArcCosts<'a> {
     /// The heads and labels that `word` can have for less than `bound`, the cheapest first.
     pub fn links(&self, word: usize, bound: f32) -> Vec<Link> {
         let heads = (0..self.words.len()).filter(|&head| self.arc(head, word) < bound);
-        let links = |head| {
-            (0..self.weights.roles.len() as u16).map(move |label| Link { head, label, is_lifted: false })
-        };
-        let costed = heads.flat_map(links).map(|link| (self.labelled(link.head, word, link.label), link));
-        let mut near: Vec<_> = costed.filter(|&(cost, _)| cost < bound).collect();
+        let (factor, mut near) = (self.factor(word), Vec::new());
+        for head in heads {
+            let unlabelled = self.best[word] - self.heads.of(word)[head];
+            for (label, score) in (0..).zip(self.labels(head, word)) {
+                let cost = factor * (unlabelled - score);
+                near.extend((cost < bound).then_some((cost, Link { head, label, is_lifted: false })));
+            }
+        }
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near.into_iter().map(|(_, link)| link).collect()
     }

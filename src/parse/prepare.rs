@@ -118,14 +118,18 @@ impl Parser {
 
     /// Each word's own lemma, tag and features, or the likeliest ones; and the words as the models see them.
     pub(crate) fn readings(&self, sentence: &Sentence) -> (Vec<Reading>, Vec<Word>) {
-        let tagging = self.tagging(sentence);
-        let (readings, words) = match tagging.probabilities {
+        let given = self.lookup.given_readings(sentence);
+        let (readings, words) = match self.tagger_for(sentence).filter(|_| given.contains(&None)) {
             Some(_) => self
                 .prepare(&[sentence], false)
                 .pop()
                 .map(|own| (own.looked_up.readings, own.words))
                 .unwrap_or_default(),
-            None => (self.look_up_by(sentence, tagging, false).readings, Vec::new()),
+            None => (
+                self.look_up_by(sentence, Tagging { given, probabilities: None, weight: 1.0 }, false)
+                    .readings,
+                Vec::new(),
+            ),
         };
         let words = self
             .tagger()

@@ -231,3 +231,11 @@ impl Cursor<'_> {
         Ok(Operand { daughters, argument })
     }
 }
+
+#[test]
+fn a_complex_category_has_one_name_however_it_is_spaced() {
+    for text in ["VP-R[inf,+to]: ^=!", "VP-R[ inf, +to ] : ^=!", "VP-R[inf,\"a note\"+to]\n: ^=!"] {
+        let mut cursor = Cursor::new(text, crate::error::Place::default());
+        assert_eq!((cursor.category().unwrap().name.as_str(), cursor.rest()), ("VP-R[inf,+to]", ": ^=!"));
+    }
+}

@@ -115,7 +115,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// The least share of chance at which phrases with one of a subcategory's facts have a role, unless its own
-    /// phrases have been `seen` in that more. Few phrases that have a subject take an auxiliary, but "be a meeting" does.
+    /// phrases have been `seen` in that more.
     fn support(&self, state: usize, role: Role, seen: usize) -> f32 {
         let count = |fact, role| {
             self.counts.get(&(self.states.categories[state], fact, role)).copied().unwrap_or(0.0)

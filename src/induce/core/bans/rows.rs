@@ -317,3 +317,10 @@ impl Group {
         }
     }
 }
+
+#[test]
+fn a_larger_treebank_has_room_for_no_more_columns() {
+    // A column takes `fewest` of the treebank's facts, which grow with its size.
+    let columns = |size: f32| size / fewest(size);
+    assert!([2.5, 10.0, 99.9].into_iter().all(|size| columns(size) <= columns(1.0)));
+}

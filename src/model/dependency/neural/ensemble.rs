@@ -107,3 +107,21 @@ fn the_mean_of_two_networks_is_geometric() {
     // The odds are the root of 4 × 1.
     assert!((first[0].exp() - 2.0 / 3.0).abs() < 1e-3, "{first:?}");
 }
+
+#[test]
+fn the_second_network_reads_only_what_needs_it() {
+    let examples = [Example::of("mice see owls", &[1, 3, 1], &[1, 0, 2], &[])];
+    let tags = crate::model::dependency::Parts::new(
+        &["A", "N", "V"].map(|tag| (crate::fs::Sym::new(tag), Vec::new())),
+    );
+    let ensemble = Ensemble::train(&examples, Classes { labels: 3, categories: 0, tags }, None, &|_| {});
+    let (tagged, mut untagged) = (&examples[0].words[..], examples[0].words[1..].to_vec());
+    untagged[1].predicted = true;
+    let [thrifty, thorough] =
+        [true, false].map(|tags_suffice| ensemble.encode(&[tagged, &untagged], tags_suffice));
+    assert_eq!(
+        [&thrifty, &thorough].map(|all| Vec::from_iter(all.iter().map(Encoded::networks))),
+        [[1, 2], [2, 2]]
+    );
+    assert_eq!(thrifty[1].heads().of(0), thorough[1].heads().of(0));
+}

@@ -40,7 +40,7 @@ const UNTAGGED: f32 = 0.35;
 const WITHOUT_XPOS: f32 = 0.08;
 /// How often a word's whole spelling, and all its tags, are hidden.
 const HIDDEN_SPELLING: f32 = 0.15;
-const HIDDEN_TAGS: f32 = 0.05;
+const HIDDEN_TAGS: f32 = 0.1;
 /// A feature that occurs this often is hidden half of the time.
 const RARE: f32 = 1.0;
 /// The log-odds that each category starts with, since few spans are phrases.
@@ -48,7 +48,7 @@ const NO_PHRASE: f32 = -6.0;
 
 /// The most words that one network is trained on, and the most passes.
 const MOST_WORDS: usize = 2_100_000;
-const MOST_PASSES: usize = 40;
+const MOST_PASSES: usize = 60;
 /// One sentence in so many is held out, up to this many words.
 const HELD_OUT: usize = 16;
 const HELD_OUT_WORDS: usize = 4000;
@@ -80,7 +80,7 @@ impl Settings {
         let scarcity = (1.0 - (words as f32 / 25_000.0).log2() / 3.0).clamp(0.0, 1.0);
         Self {
             batch: if words > 100_000 { 600 } else { 300 },
-            dropout: 0.12 + 0.18 * scarcity,
+            dropout: 0.08 + 0.22 * scarcity,
             grafts: if member == Member::First { 0.15 * scarcity } else { 0.0 },
         }
     }

@@ -26,8 +26,8 @@ const LABELS: usize = 30;
 const ROLES: usize = 2 * (LABELS + 1) + 2;
 
 /// What the losses on the next word, on the word's own role, on the next role and on the tags count for.
-const WEIGHTS: [f32; 3] = [0.3, 0.3, 0.2];
-const TAG_WEIGHT: f32 = 0.3;
+const WEIGHTS: [f32; 3] = [0.5, 0.4, 0.3];
+const TAG_WEIGHT: f32 = 0.5;
 
 pub struct SideTasks {
     guessers: [Dense; 2],
