@@ -11,6 +11,7 @@ import random
 import re
 import statistics
 import sys
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -122,7 +123,14 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=TREEBANKS, help="speed is measured on the first")
     parser.add_argument("--work", type=Path, default=PROJECT / "target/eval", help="where the models go")
     parser.add_argument("--reuse", action="store_true", help="keep the models of an earlier run")
+    parser.add_argument("--beside", type=Path, help="another build, whose `learn` is timed on the first")
     arguments = parser.parse_args()
+    first = arguments.names[0]
+    if arguments.beside:
+        with tempfile.TemporaryDirectory() as other:
+            train = DATA / f"treebanks/{first}/train.conllu"
+            earlier = run(arguments.beside, "learn", train, "--out", other)
+        print(f"The other build learns {first} in {earlier.seconds:.0f} s and {earlier.megabytes:.0f} MB.")
     # A child's peak memory is never less than this script's, so learning comes before any treebank is read.
     runs = {name: learn(name, arguments.work / name) for name in arguments.names if not arguments.reuse}
     rows = [measure(name, arguments.work / name, runs.get(name)) for name in arguments.names]
@@ -134,7 +142,7 @@ def main() -> None:
     print_table(
         "Regeneration", header, [regeneration(name, arguments.work / name) for name in arguments.names]
     )
-    speeds(arguments.names[0], arguments.work / arguments.names[0])
+    speeds(first, arguments.work / first)
 
 
 if __name__ == "__main__":
