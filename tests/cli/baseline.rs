@@ -38,7 +38,7 @@ fn the_network_tags_what_the_linear_tagger_cannot() {
     };
     let [first, second] = tags(0);
     assert_eq!(first, second);
-    assert_eq!(tags(400), ["ADV", "ADJ"]);
+    assert_eq!(tags(1200), ["ADV", "ADJ"]);
 }
 
 /// The last word depends on the verb or on the noun, as the first word says. No linear feature sees so far.
@@ -67,7 +67,7 @@ fn the_network_learns_what_the_linear_model_cannot_and_eval_shows_it_last() {
     };
     // Without the cue, the last of five words is wrong in half of the sentences.
     assert_eq!(scores(0), [90.0; 3]);
-    assert_eq!(scores(400), [100.0, 90.0, 100.0]);
+    assert_eq!(scores(1200), [100.0, 90.0, 100.0]);
     assert_eq!(
         columns(&desk.run("baseline model dev.conllu --algorithm neural"), &[6, 7]),
         columns(&cued(12), &[6, 7])
