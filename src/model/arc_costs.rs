@@ -1,6 +1,7 @@
 //! What the dependency models say about one sentence.
 
 use std::cell::OnceCell;
+use std::hash::{Hash, Hasher};
 
 use super::{SpanCosts, Weights};
 use crate::model::dependency::decode::projective::MaxMarginals;
@@ -21,12 +22,19 @@ pub const LIFT: f32 = 1.0;
 const STIFFNESS: f32 = 4.0;
 
 /// A word's place in the likeliest tree.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Link {
     pub head: usize,
     pub label: u16,
     /// Whether its label is that of an arc from a word below `head`.
     pub is_lifted: bool,
+}
+
+/// In one step, since whole trees are hashed.
+impl Hash for Link {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(self.head << 16 | usize::from(self.label));
+    }
 }
 
 /// Scores as costs: how much worse an attachment is than the word's best.

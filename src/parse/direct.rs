@@ -54,7 +54,7 @@ struct Builder<'a> {
 }
 
 /// A dependency tree, and the lexical choices that some of its words must take.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Proposal {
     pub tree: Vec<Option<Link>>,
     pub choices: Vec<usize>,

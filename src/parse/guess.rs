@@ -2,34 +2,48 @@
 
 use ahash::AHashMap;
 
-use crate::fs::{Fs, Sym, Value};
+use crate::fs::{Fs, Sym, Value, mix};
 use crate::grammar::layers::has_subcategories;
 use crate::grammar::{Compiled, Lexeme};
 use crate::model::{Edit, edit};
 use crate::treebank::Reading;
 
-/// A category, its features and an ending.
-type Inflection = (Sym, Vec<(Sym, Sym)>, Ending);
-
 const LONGEST_SUFFIX: usize = 4;
 /// The most entries that are guessed for a word.
 const MAX_GUESSES: usize = 12;
 
-/// Whether the word starts with a capital, whether it has a digit, and its last letters.
-type Ending = (bool, bool, String);
+/// Whether the word starts with a capital, whether it has a digit, and the number and the hash of its last letters.
+type Ending = (bool, bool, usize, u64);
 
 pub struct Guesser {
     /// Entries with their predicate's name blanked, in order of first use in the alphabet.
     shapes: Vec<Lexeme>,
     endings: AHashMap<Ending, Vec<(usize, u32)>>,
-    edits: AHashMap<Inflection, Vec<(Edit, u32)>>,
+    /// The edits from a word to its lemma, each once.
+    edits: Vec<Edit>,
+    /// How often each is seen with an inflection and an ending.
+    inflections: AHashMap<(u64, Ending), Vec<(usize, u32)>>,
 }
 
 /// From the shortest, which is empty, to the longest.
-fn endings(word: &str) -> impl DoubleEndedIterator<Item = Ending> + '_ {
-    let (capital, digit) = (word.starts_with(char::is_uppercase), word.contains(char::is_numeric));
-    let starts: Vec<_> = word.char_indices().rev().take(LONGEST_SUFFIX).map(|(at, _)| at).collect();
-    std::iter::once(word.len()).chain(starts).map(move |at| (capital, digit, word[at..].to_lowercase()))
+fn endings(word: &str) -> impl Iterator<Item = Ending> + '_ {
+    let empty = (word.starts_with(char::is_uppercase), word.contains(char::is_numeric), 0, 0);
+    let longer = word.chars().rev().take(LONGEST_SUFFIX).scan(empty, |ending, letter| {
+        for lower in letter.to_lowercase() {
+            (ending.2, ending.3) = (ending.2 + 1, mix(ending.3, lower.into()));
+        }
+        Some(*ending)
+    });
+    std::iter::once(empty).chain(longer)
+}
+
+/// The hash of a category with its features.
+fn inflection(tag: Sym, features: &[(Sym, Sym)]) -> u64 {
+    features
+        .iter()
+        .flat_map(|feature| [feature.0, feature.1])
+        .map(Sym::stable_hash)
+        .fold(tag.stable_hash(), mix)
 }
 
 fn count<T: PartialEq>(counts: &mut Vec<(T, u32)>, item: T) {
@@ -54,8 +68,9 @@ impl Guesser {
             false => grammar.lexicon.words().collect(),
         };
         words.sort_unstable_by_key(|word| word.0);
-        let mut this = Self { shapes: Vec::new(), endings: AHashMap::new(), edits: AHashMap::new() };
-        let mut numbers = AHashMap::new();
+        let (shapes, by_ending, edits, inflections) = Default::default();
+        let mut this = Self { shapes, endings: by_ending, edits, inflections };
+        let (mut numbers, mut edit_numbers) = (AHashMap::new(), AHashMap::new());
         for (word, lexemes) in words {
             for lexeme in lexemes.iter().filter(|lexeme| lexeme.description.has_pred()) {
                 let number = *numbers.entry(renamed(lexeme, Sym::PRED)).or_insert_with_key(|shape| {
@@ -64,13 +79,15 @@ impl Guesser {
                 });
                 let Reading { lemma, tag, features } =
                     Reading::of_entry(word, lexeme.category, &lexeme.description.fs);
-                let edit = edit(word, lemma.as_str());
+                let edit =
+                    *edit_numbers.entry(edit(word, lemma.as_str())).or_insert_with_key(|edit: &Edit| {
+                        this.edits.push(edit.clone());
+                        this.edits.len() - 1
+                    });
+                let (inflection, cut) = (inflection(tag, &features), this.edits[edit].1);
                 for ending in endings(word) {
-                    if edit.1 <= ending.2.chars().count() {
-                        count(
-                            this.edits.entry((tag, features.clone(), ending.clone())).or_default(),
-                            edit.clone(),
-                        );
+                    if cut <= ending.2 {
+                        count(this.inflections.entry((inflection, ending)).or_default(), edit);
                     }
                     count(this.endings.entry(ending).or_default(), number);
                 }
@@ -109,10 +126,10 @@ impl Guesser {
 
     /// The lemma by the commonest edit among the words with the same tag and the longest same ending.
     pub fn lemma(&self, word: &str, tag: Sym, features: &[(Sym, Sym)]) -> Sym {
-        let known = endings(word).rev().find_map(|ending| self.edits.get(&(tag, features.to_vec(), ending)));
-        let Some(((lower, cut, added), _)) =
-            known.and_then(|edits| edits.iter().rev().max_by_key(|edit| edit.1))
-        else {
+        let inflection = inflection(tag, features);
+        let known = endings(word).filter_map(|ending| self.inflections.get(&(inflection, ending))).last();
+        let commonest = known.and_then(|edits| edits.iter().rev().max_by_key(|edit| edit.1));
+        let Some((lower, cut, added)) = commonest.map(|&(edit, _)| &self.edits[edit]) else {
             return Sym::new(word);
         };
         let letters: Vec<char> =

@@ -18,9 +18,11 @@ use crate::model::dependency::linear::best;
 use crate::treebank::spelling::{plain, visible};
 use crate::treebank::{Reading, Sentence, Token, labels, reading};
 
-/// The share of the best tag's probability that another needs to be offered to the chart.
-const TAG_BEAM: f32 = 0.05;
-const MAX_TAGS: usize = 3;
+/// The tags that are offered to the chart: the share of the best one's probability that each needs, and their most.
+pub type Beam = (f32, usize);
+pub const NARROW: Beam = (0.05, 3);
+/// A small treebank's models often miss a word's case or gender, which the grammar's agreement can then choose.
+pub const WIDE: Beam = (0.01, 6);
 /// The cost of an entry whose tag the tagger rules out, and the extra cost of a guess for a known word.
 const UNLIKELY_ENTRY: f32 = 8.0;
 const GUESS: f32 = 0.5;
@@ -43,6 +45,7 @@ pub struct Tagging {
     pub probabilities: Option<Vec<Vec<f32>>>,
     /// What their logarithms count for in an entry's cost.
     pub weight: f32,
+    pub beam: Beam,
 }
 
 pub struct Lookup {
@@ -182,7 +185,7 @@ impl Lookup {
         grammar: &'g Compiled,
         tagger: Option<&Tagger>,
         sentence: &Sentence,
-        Tagging { given, probabilities, weight }: Tagging,
+        Tagging { given, probabilities, weight, beam }: Tagging,
         strict: bool,
     ) -> (Vec<Choice<'g>>, Vec<Reading>) {
         if sentence.is_too_long() {
@@ -215,7 +218,7 @@ impl Lookup {
             let request = Request { grammar, word, token, form, strict, listed };
             let (mut offered, reading) = match (given, &tagged) {
                 (Some(reading), _) => self.follow(&request, reading, tagger.is_some()),
-                (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word], weight),
+                (None, Some((tagger, tags))) => self.weigh(&request, tagger, &tags[word], weight, beam),
                 (None, None) => {
                     let offered =
                         request.listed.iter().map(|entry| request.listed(entry.0, 0.0, false)).collect();
@@ -302,6 +305,7 @@ impl Lookup {
         tagger: &Tagger,
         probabilities: &[f32],
         weight: f32,
+        (least, most): Beam,
     ) -> (Vec<Choice<'g>>, Reading) {
         let form = request.form;
         let top = best(probabilities);
@@ -328,10 +332,10 @@ impl Lookup {
         }
         if !request.strict && self.flat {
             let mut likely: Vec<_> = (0..probabilities.len())
-                .filter(|&tag| probabilities[tag] >= probabilities[top] * TAG_BEAM)
+                .filter(|&tag| probabilities[tag] >= probabilities[top] * least)
                 .collect();
             likely.sort_by(|&a, &b| probabilities[b].total_cmp(&probabilities[a]));
-            for tag in likely.into_iter().take(MAX_TAGS) {
+            for tag in likely.into_iter().take(most) {
                 let extra = if request.listed.is_empty() { 0.0 } else { GUESS };
                 let reading = reading(tag);
                 let is_listed = with_tag(tag)

@@ -9,6 +9,8 @@
 //!
 //! A tree that only violates tests is the result if no mending is cheaper than its violations.
 
+use ahash::AHashSet;
+
 use super::Parse;
 use super::chart::VIOLATION;
 use super::direct::{Attempt, Proposal, attempt, choices};
@@ -39,9 +41,10 @@ pub fn parse<'a>(
     tries: usize,
 ) -> Result<Parse, Vec<usize>> {
     let mender = Mender { input, ranker, arc_costs };
-    let (mut agenda, mut tried) = (vec![(0.0, proposal.clone())], Vec::new());
+    let (mut agenda, mut seen) = (vec![(0.0, proposal.clone())], AHashSet::from([proposal.clone()]));
     let (mut relaxed, mut first_refused) = (None::<(f32, Parse)>, None);
-    while let Some((cost, proposal)) = agenda.pop().filter(|_| tried.len() < tries) {
+    for _ in 0..tries {
+        let Some((cost, proposal)) = agenda.pop() else { break };
         if relaxed.as_ref().is_some_and(|&(bound, _)| bound <= cost) {
             break;
         }
@@ -61,13 +64,12 @@ pub fn parse<'a>(
         });
         for (extra, next) in unshared.chain(suspects.iter().flat_map(|&word| mender.changes(&proposal, word)))
         {
-            if !tried.contains(&next) && agenda.iter().all(|(_, known)| *known != next) {
+            if seen.insert(next.clone()) {
                 agenda.push((cost + extra, next));
             }
         }
         agenda.sort_by(|a, b| b.0.total_cmp(&a.0));
         first_refused.get_or_insert(refused);
-        tried.push(proposal);
     }
     relaxed.map(|(_, parse)| parse).ok_or(first_refused.unwrap_or_default())
 }

@@ -4,7 +4,7 @@
 //! tagger's guesses and revises them, and the words are looked up by the result.
 
 use super::Parser;
-use super::lookup::{Choice, Tagging};
+use super::lookup::{Choice, NARROW, Tagging, WIDE};
 use crate::model::Tagger;
 use crate::model::dependency::Word;
 use crate::model::dependency::neural::Encoded;
@@ -51,7 +51,7 @@ impl Parser {
             (self.lookup.given_readings(sentence), sentence.tokens.iter().map(|token| token.form.as_str()));
         let probabilities =
             self.tagger_for(sentence).filter(|_| given.contains(&None)).map(|tagger| tagger.tag(forms));
-        Tagging { given, probabilities, weight: 1.0 }
+        Tagging { given, probabilities, weight: 1.0, beam: NARROW }
     }
 
     /// The lexical choices, by the linear tagger alone.
@@ -95,6 +95,11 @@ impl Parser {
         let mut encoded = (self.ranker.as_ref())
             .and_then(|ranker| ranker.weights.encode(&Vec::from_iter(words.iter().map(Vec::as_slice))))
             .map(Vec::into_iter);
+        let beam = if self.ranker.as_ref().is_some_and(|ranker| ranker.settings.trusts_network()) {
+            NARROW
+        } else {
+            WIDE
+        };
         let finish = |((stage, mut words), &sentence): ((Stage<'a>, Vec<Word>), &&'a Sentence)| {
             let encoded = encoded.as_mut().and_then(Iterator::next);
             let looked_up = match stage {
@@ -103,7 +108,8 @@ impl Parser {
                     let revisions = encoded.as_ref().map(Encoded::tags).unwrap_or_default();
                     let guesses = tagging.probabilities.iter_mut().flatten();
                     guesses.zip(revisions).for_each(|(guess, network)| Tagger::revise(guess, &network));
-                    let looked_up = self.look_up_by(sentence, Tagging { weight: REVISED, ..tagging }, strict);
+                    let looked_up =
+                        self.look_up_by(sentence, Tagging { weight: REVISED, beam, ..tagging }, strict);
                     let settled = self.tagger().map(|tagger| tagger.words(sentence, &looked_up.readings));
                     for (word, settled) in words.iter_mut().zip(settled.unwrap_or_default()) {
                         *word = Word { guesses: std::mem::take(&mut word.guesses), ..settled };
@@ -126,8 +132,12 @@ impl Parser {
                 .map(|own| (own.looked_up.readings, own.words))
                 .unwrap_or_default(),
             None => (
-                self.look_up_by(sentence, Tagging { given, probabilities: None, weight: 1.0 }, false)
-                    .readings,
+                self.look_up_by(
+                    sentence,
+                    Tagging { given, probabilities: None, weight: 1.0, beam: NARROW },
+                    false,
+                )
+                .readings,
                 Vec::new(),
             ),
         };

@@ -1,9 +1,12 @@
 //! Networks of one shape whose scores are averaged. Each makes errors of its own by chance.
 
-use super::train::Member;
+use super::train;
 use super::{Encoding, Network, Shape, Spans};
 use crate::model::dependency::linear::log_softmax;
 use crate::model::dependency::{Classes, Example, HeadScores, Word};
+
+/// Up to so many words there is a third network, since each is quick to train, and unsure.
+const SMALL: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ensemble {
@@ -20,7 +23,7 @@ pub struct Encoded<'a> {
 }
 
 impl Ensemble {
-    /// One network makes so many `passes`. Without those, each of two makes as many as help. `tick` is told the most steps
+    /// One network makes so many `passes`. Without those, each of several makes as many as help. `tick` is told the most steps
     /// that there may be.
     pub fn train(
         examples: &[Example],
@@ -28,13 +31,14 @@ impl Ensemble {
         passes: Option<usize>,
         tick: &dyn Fn(usize),
     ) -> Self {
-        let count = if passes.is_none() { 2 } else { 1 };
+        let count = match passes {
+            Some(_) => 1,
+            None if train::size(examples) <= SMALL => 3,
+            None => 2,
+        };
         let train =
             |member| Network::train(examples, classes.clone(), passes, member, &|steps| tick(count * steps));
-        Self {
-            first: train(Member::First),
-            others: Vec::from_iter((count > 1).then(|| train(Member::Second))),
-        }
+        Self { first: train(0), others: (1..count).map(train).collect() }
     }
 
     pub fn shape(&self) -> Shape {
@@ -109,7 +113,7 @@ fn the_mean_of_two_networks_is_geometric() {
 }
 
 #[test]
-fn the_second_network_reads_only_what_needs_it() {
+fn further_networks_read_only_what_needs_them() {
     let examples = [Example::of("mice see owls", &[1, 3, 1], &[1, 0, 2], &[])];
     let tags = crate::model::dependency::Parts::new(
         &["A", "N", "V"].map(|tag| (crate::fs::Sym::new(tag), Vec::new())),
@@ -121,7 +125,7 @@ fn the_second_network_reads_only_what_needs_it() {
         [true, false].map(|tags_suffice| ensemble.encode(&[tagged, &untagged], tags_suffice));
     assert_eq!(
         [&thrifty, &thorough].map(|all| Vec::from_iter(all.iter().map(Encoded::networks))),
-        [[1, 2], [2, 2]]
+        [[1, 3], [3, 3]]
     );
     assert_eq!(thrifty[1].heads().of(0), thorough[1].heads().of(0));
 }

@@ -48,7 +48,7 @@ const NO_PHRASE: f32 = -6.0;
 
 /// The most words that one network is trained on, and the most passes.
 const MOST_WORDS: usize = 2_100_000;
-const MOST_PASSES: usize = 60;
+const MOST_PASSES: usize = 40;
 /// One sentence in so many is held out, up to this many words.
 const HELD_OUT: usize = 16;
 const HELD_OUT_WORDS: usize = 4000;
@@ -56,13 +56,6 @@ const HELD_OUT_WORDS: usize = 4000;
 const LEAST_WORDS: usize = 300_000;
 /// The held-out sentences must gain this share of their words over the last third of the passes.
 const LEAST_GAIN: f32 = 0.005;
-
-/// A network's place in its ensemble. Grafts help in some languages and harm in others, so the second has none.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Member {
-    First,
-    Second,
-}
 
 /// What depends on the size of the treebank.
 #[derive(Clone, Copy)]
@@ -75,13 +68,14 @@ struct Settings {
 }
 
 impl Settings {
-    fn new(words: usize, member: Member) -> Self {
+    fn new(words: usize, member: usize) -> Self {
         // From 1 for up to 25,000 words, to 0 for eight times as many.
         let scarcity = (1.0 - (words as f32 / 25_000.0).log2() / 3.0).clamp(0.0, 1.0);
         Self {
             batch: if words > 100_000 { 600 } else { 300 },
             dropout: 0.08 + 0.22 * scarcity,
-            grafts: if member == Member::First { 0.15 * scarcity } else { 0.0 },
+            // Grafts help in some languages and harm in others, so every second network has none.
+            grafts: if member.is_multiple_of(2) { 0.15 * scarcity } else { 0.0 },
         }
     }
 }
@@ -146,12 +140,12 @@ impl Network {
         )
     }
 
-    /// Makes so many `passes`, or as many as help. `tick` is told the most steps that there may be.
+    /// Makes so many `passes`, or as many as help. `member` is its number in the ensemble. `tick` is told the most steps that there may be.
     pub fn train(
         examples: &[Example],
         classes: Classes,
         passes: Option<usize>,
-        member: Member,
+        member: usize,
         tick: &dyn Fn(usize),
     ) -> Self {
         let (words, mut random) = (size(examples).max(1), Rng::with_seed(5 + member as u64));
