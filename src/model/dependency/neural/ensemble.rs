@@ -23,8 +23,8 @@ pub struct Encoded<'a> {
 }
 
 impl Ensemble {
-    /// One network makes so many `passes`. Without those, each of several makes as many as help. `tick` is told the most steps
-    /// that there may be.
+    /// One network makes so many `passes`. Without those, each of several makes as many as help. `tick` is told the
+    /// most steps that there may be.
     pub fn train(
         examples: &[Example],
         classes: Classes,

@@ -3,6 +3,8 @@
 //! Both operands are rounded to about twelve bits, and two such numbers share a 32-bit lane. Processors multiply
 //! and add those twice as fast as floating-point numbers. The sums are exact, so the result is the same whatever
 //! vectors the processor has, and whatever other rows are in the batch.
+//!
+//! These serve for the gradients of weights, and for networks in files of version 1 or 2. The rest is in `bytes`.
 
 /// A loop of at most four rounds, written out. The sums of a tile stay in registers only if every
 /// index is a constant, and the optimizer cannot be relied on for that.

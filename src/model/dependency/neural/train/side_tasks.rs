@@ -2,8 +2,7 @@
 //!
 //! Having read "she saw the", its forward half must guess what *the* is to its head, what kind of word comes next, and
 //! what that is to its head. The backward half does the same from the right, and both together guess each word's tags.
-//! A half that sees one side only cannot lean on the other, so it learns more of what a phrase still needs (Rei,
-//! "Semi-supervised Multitask Learning for Sequence Labeling").
+//! A half that sees one side only cannot lean on the other, so it learns more of what a phrase still needs.
 
 use std::collections::BTreeMap;
 
