@@ -3,6 +3,7 @@
 mod agreement;
 pub mod claims;
 mod government;
+mod optional;
 pub mod significance;
 pub mod templates;
 pub mod values;

@@ -37,6 +37,8 @@ pub struct Support {
     pub exceptions: Vec<u32>,
     /// Whether the figures are pooled over the rules for one function.
     pub pooled: bool,
+    /// Whether they take in the rules that have one daughter more.
+    pub with_longer: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,11 @@ pub fn tables(rule: &RuleEvidence) -> Vec<Table> {
     let constraints = rule.constraints.iter().map(|own| {
         let chance =
             own.expected_exceptions.map_or(Cell::Blank, |expected| Cell::Count(expected.round() as usize));
-        let scope = Cell::text(if own.pooled { "all rules for the function" } else { "this rule" });
+        let scope = Cell::text(match (own.pooled, own.with_longer) {
+            (true, _) => "all rules for the function",
+            (_, true) => "this rule, and those with one daughter more",
+            _ => "this rule",
+        });
         let broken = Cell::text(own.exception_examples.join(", "));
         vec![
             Cell::Count(own.daughter),

@@ -137,3 +137,14 @@ fn entries_are_a_template_call_and_a_difference_with_their_counts() {
     assert!(entry.starts_with("belanms ADJ[nom] * (^ PRED)='bela' @ADJ-"), "{entry}");
     assert!(entry.split('"').nth(1).unwrap().parse::<u32>().unwrap() > 10, "{entry}");
 }
+
+#[test]
+fn a_rare_rule_learns_from_the_one_that_has_a_daughter_more() {
+    let desk = Desk::new();
+    desk.run("learn @corpora/english.jsonl --out model");
+    // The corpus has `AUX V'` seven times, and `AUX NEG V'` 22 times.
+    assert_eq!(desk.counts("model", "Mary does sleep .\nMary does sleeps .\nMary did laughed ."), [1, 0, 0]);
+    let line = desk.read("model/grammar.lfg").lines().position(|line| line.contains("AUX: ^=!; V'")).unwrap();
+    let evidence = desk.run(&format!("explain model --rule {}", line + 1));
+    assert_has(&evidence, "this rule, and those with one daughter more");
+}

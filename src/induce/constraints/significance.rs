@@ -7,8 +7,9 @@ use ahash::AHashMap;
 use rayon::prelude::*;
 
 use super::agreement::agreements;
-use super::claims::{Claim, Constraint, Observed, Test, agrees, holds};
+use super::claims::{Claim, Constraint, Observed, Range, Test, agrees, holds};
 use super::government::{Weighted, implications, ranges};
+use super::optional::shortened;
 use super::values::{ABSENT, Column, OTHER, Values, has};
 use crate::fs::Sym;
 use crate::induce::annotate::strict::{Corpus, Daughter, Skeleton};
@@ -37,6 +38,8 @@ pub struct Evidence<'a> {
     backgrounds: AHashMap<(Sym, bool), Background>,
     /// For each function, constraints over a head (daughter 0) and its dependent (daughter 1).
     families: BTreeMap<Vec<Sym>, Vec<Constraint>>,
+    /// See [`shortened`].
+    longer: AHashMap<Skeleton, Vec<Observed>>,
 }
 
 fn weight<'c>(observations: impl IntoIterator<Item = &'c Observed>) -> f64 {
@@ -128,7 +131,8 @@ impl<'a> Evidence<'a> {
             Background { fillers, keys: keys.into_iter().collect() }
         };
         let backgrounds = fillers.into_iter().map(|(key, fillers)| (key, background(fillers))).collect();
-        let mut this = Self { corpus, values, test, backgrounds, families: BTreeMap::new() };
+        let (families, longer) = (BTreeMap::new(), shortened(groups));
+        let mut this = Self { corpus, values, test, backgrounds, families, longer };
         this.families =
             members.into_par_iter().map(|(link, members)| (link, this.family_laws(&members))).collect();
         this
@@ -158,7 +162,13 @@ impl<'a> Evidence<'a> {
         let mut exceptions: Vec<_> = places.map(|place| place.0).collect();
         exceptions.sort_unstable();
         Constraint {
-            support: Support { obeying: weight(obeying) as usize, expected, exceptions, pooled },
+            support: Support {
+                obeying: weight(obeying) as usize,
+                expected,
+                exceptions,
+                pooled,
+                with_longer: false,
+            },
             claim,
         }
     }
@@ -256,6 +266,39 @@ impl<'a> Evidence<'a> {
         all.iter().copied().filter(|column| !yields(column)).collect()
     }
 
+    /// The limits on one daughter's attributes that `observations` show, beyond those that are `known`.
+    fn ranges(
+        &self,
+        group: &Group,
+        index: usize,
+        keys: &[usize],
+        observations: &[Observed],
+        known: &[Constraint],
+    ) -> Vec<Constraint> {
+        let lawful = |&(features, _): &(u32, f64)| {
+            known.iter().all(|constraint| match constraint.claim {
+                Claim::Range(((at, key), mask)) if at == index => {
+                    has(mask, self.values.profiles[features as usize][key])
+                }
+                _ => true,
+            })
+        };
+        let fillers = observations.iter().map(|observed| (observed.features[index], observed.weight));
+        let background = self.background(&group.skeleton.daughters[index]);
+        let chance = background.iter().flat_map(|b| &b.fillers).copied().filter(lawful).collect();
+        // A head is far less often limited by its rule than a dependent, so more of what
+        // looks like a constraint there is an accident of the corpus.
+        let is_open_head = Some(index) == group.head(self.corpus) && !group.is_closed();
+        let test = self.test.scaled(if is_open_head { 3.0 } else { 1.0 });
+        let constraint = |(key, range): (usize, Range)| {
+            self.constraint(Claim::Range(((index, key), range.mask)), range.expected, observations, false)
+        };
+        ranges(self.values, test, keys, summed(fillers.filter(lawful)), chance)
+            .into_iter()
+            .map(constraint)
+            .collect()
+    }
+
     pub fn constraints(&self, group: &Group) -> Vec<Constraint> {
         let (values, head) = (self.values, group.head(self.corpus));
         let mut constraints: Vec<Constraint> = Vec::new();
@@ -298,33 +341,22 @@ impl<'a> Evidence<'a> {
             }
         }
         let mut columns = self.columns(group);
-        for (index, daughter) in group.skeleton.daughters.iter().enumerate() {
-            let lawful = |filler: &(u32, f64)| {
-                let obeys = |constraint: &Constraint| !matches!(constraint.claim, Claim::Range(((at, key), mask)) if at == index && !has(mask, values.profiles[filler.0 as usize][key]));
-                constraints.iter().all(obeys)
-            };
-            let observed = summed(
-                group
-                    .observations
-                    .iter()
-                    .map(|observed| (observed.features[index], observed.weight))
-                    .filter(lawful),
-            );
-            let chance = self
-                .background(daughter)
-                .map_or(Vec::new(), |b| b.fillers.iter().copied().filter(lawful).collect());
+        let with_longer =
+            self.longer.get(&group.skeleton).map(|longer| [&group.observations[..], longer].concat());
+        for index in 0..group.skeleton.daughters.len() {
             let keys: Vec<_> =
                 columns.iter().filter(|column| column.0 == index).map(|column| column.1).collect();
-            // A head is far less often limited by its rule than a dependent, so more of what
-            // looks like a constraint there is an accident of the corpus.
-            let test = self.test.scaled(if Some(index) == head && !group.is_closed() { 3.0 } else { 1.0 });
-            for (key, range) in ranges(values, test, &keys, observed, chance) {
-                constraints.push(self.constraint(
-                    Claim::Range(((index, key), range.mask)),
-                    range.expected,
-                    &group.observations,
-                    false,
-                ));
+            constraints.extend(self.ranges(group, index, &keys, &group.observations, &constraints));
+            if let Some(observations) = &with_longer {
+                let mut pooled = self.ranges(group, index, &keys, observations, &constraints);
+                pooled.retain(|constraint| {
+                    group
+                        .observations
+                        .iter()
+                        .all(|observed| constraint.claim.admits(values, &observed.features))
+                });
+                pooled.iter_mut().for_each(|constraint| constraint.support.with_longer = true);
+                constraints.append(&mut pooled);
             }
         }
         // A head's other functions can be conditions too: an object may decide the subject's case.

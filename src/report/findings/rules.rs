@@ -56,6 +56,9 @@ pub struct ConstraintEvidence {
     pub expected_exceptions: Option<f64>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub pooled: bool,
+    /// Whether the figures take in the rules that have one daughter more.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub with_longer: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub exception_examples: Vec<String>,
 }
@@ -130,6 +133,7 @@ impl Collector<'_> {
                 exceptions: support.map_or(0, |support| support.exceptions.len()),
                 expected_exceptions: support.map(|support| (support.expected * 10.0).round() / 10.0),
                 pooled: support.is_some_and(|support| support.pooled),
+                with_longer: support.is_some_and(|support| support.with_longer),
                 exception_examples: support
                     .map_or(Vec::new(), |support| self.ids(support.exceptions.clone())),
             }
