@@ -11,6 +11,7 @@ use super::{Argument, Controls, Description, Entry, Schema, Term};
 use crate::error::Result;
 use crate::fs::{Frame, Fs, Sym, Value};
 use crate::treebank::deep;
+use crate::treebank::spelling::letters_from_end;
 
 /// The most letters of an ending that has entries.
 const LONGEST_ENDING: usize = 4;
@@ -42,7 +43,7 @@ pub fn is_unknown_class(name: &str) -> bool {
 /// The names of the entries that may serve an unknown word, the most specific first. For `Skyping` those are
 /// `-Unknown-ping`, `-Unknown-ing` and so on to `-Unknown-`. Any digit is written 0.
 pub fn unknown_classes(word: &str, is_capital: bool) -> Vec<Sym> {
-    let letters = word.chars().rev().take_while(|letter| letter.is_alphanumeric()).take(LONGEST_ENDING);
+    let letters = letters_from_end(word).take_while(|letter| letter.is_alphanumeric()).take(LONGEST_ENDING);
     let mut endings = vec![String::new()];
     for letter in letters {
         let letter = if letter.is_numeric() { "0".to_owned() } else { letter.to_lowercase().collect() };
@@ -340,4 +341,11 @@ impl Lexicon {
     pub fn longest(&self) -> usize {
         self.words.keys().map(|word| word.chars().count()).max().unwrap_or(0)
     }
+}
+
+#[test]
+fn an_ending_is_the_same_in_capitals() {
+    let names = |word| Vec::from_iter(unknown_classes(word, true).iter().map(|name| &name.as_str()[1..]));
+    assert_eq!(names("ΚΟΣΜΟΣ"), ["σμος", "μος", "ος", "ς", ""].map(|ending| format!("-Unknown-{ending}")));
+    assert_eq!([names("ΚΟΣΜΟΣ"), names("SKYPING")], [names("Κοσμος"), names("Skyping")]);
 }

@@ -7,6 +7,7 @@ use crate::grammar::layers::has_subcategories;
 use crate::grammar::{Compiled, Lexeme};
 use crate::model::{Edit, edit};
 use crate::treebank::Reading;
+use crate::treebank::spelling::letters_from_end;
 
 const LONGEST_SUFFIX: usize = 4;
 /// The most entries that are guessed for a word.
@@ -28,7 +29,7 @@ pub struct Guesser {
 /// From the shortest, which is empty, to the longest.
 fn endings(word: &str) -> impl Iterator<Item = Ending> + '_ {
     let empty = (word.starts_with(char::is_uppercase), word.contains(char::is_numeric), 0, 0);
-    let longer = word.chars().rev().take(LONGEST_SUFFIX).scan(empty, |ending, letter| {
+    let longer = letters_from_end(word).take(LONGEST_SUFFIX).scan(empty, |ending, letter| {
         for lower in letter.to_lowercase() {
             (ending.2, ending.3) = (ending.2 + 1, mix(ending.3, lower.into()));
         }

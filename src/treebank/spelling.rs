@@ -98,6 +98,12 @@ pub fn uncapitalized(form: &str) -> Vec<String> {
     small.iter().map(|small| [&form[..at], small, &form[at + capital.len_utf8()..]].concat()).collect()
 }
 
+/// The letters of a word, last first. A final capital sigma is made small, since its small form depends on its place.
+pub fn letters_from_end(word: &str) -> impl Iterator<Item = char> + '_ {
+    let stem = word.strip_suffix('Σ');
+    stem.map(|_| 'ς').into_iter().chain(stem.unwrap_or(word).chars().rev())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
