@@ -35,13 +35,13 @@ impl Model {
         let file = folder::grammar_file(path)?;
         let text = reader.decoder.file(&file)?;
         if path.is_dir() {
-            others.insert(WEIGHTS.to_owned(), folder::stored_weights(path)?.into());
+            others.insert(WEIGHTS.to_owned(), folder::stored_weights(path)?);
             for name in folder::FILES.into_iter().filter(|name| ![GRAMMAR, WEIGHTS].contains(name)) {
                 let stored = folder::locate(path, name);
                 if stored.exists() {
-                    let bytes = std::fs::read(&stored)
+                    let bytes = folder::shared_bytes(&stored)
                         .map_err(|error| text::unreadable(Place::file(&stored), &error))?;
-                    others.insert(name.to_owned(), bytes.into());
+                    others.insert(name.to_owned(), bytes);
                 }
             }
         } else if let Some(scheme) = scheme::of_model(&mut reader.decoder, path)? {
@@ -89,7 +89,7 @@ impl Model {
         let (beside, read) = (|name| Place::file(&file.with_file_name(name)), reader.decoder.inputs.len());
         let (grammar, weights) = rayon::join(
             || reader.grammar_in(&text, file),
-            || others.get(WEIGHTS).map(|bytes| weights::read(bytes.to_vec(), beside(WEIGHTS))).transpose(),
+            || others.get(WEIGHTS).map(|bytes| weights::read(bytes, beside(WEIGHTS))).transpose(),
         );
         let (grammar, weights) = (grammar?, weights?);
         folder::check_rules(&grammar, file)?;

@@ -4,8 +4,9 @@
 //! commits them. They are then moved into place, and until they are, readers look in `.pending` first.
 
 use std::fs;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::input::{Reader, ending};
 use super::save::{self, Kept, Writer};
@@ -106,15 +107,26 @@ pub fn check_rules(grammar: &Compiled, path: &Path) -> Result<()> {
 }
 
 pub fn open_weights(folder: &Path) -> Result<Weights> {
-    weights::read(stored_weights(folder)?, Place::file(&locate(folder, WEIGHTS)))
+    weights::read(&stored_weights(folder)?, Place::file(&locate(folder, WEIGHTS)))
 }
 
-pub fn stored_weights(folder: &Path) -> Result<Vec<u8>> {
+pub fn stored_weights(folder: &Path) -> Result<Arc<[u8]>> {
     let stored = locate(folder, WEIGHTS);
     let place = Place::file(&stored);
     let help =
         format!("run `lfgrow learn`, or name {} to parse without weights", folder.join(GRAMMAR).display());
-    fs::read(&stored).map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))
+    shared_bytes(&stored).map_err(|e| place.error(format!("cannot read the model file: {e}")).help(help))
+}
+
+/// Reads a file straight into its place, since a copy of a large one takes longer than the reading.
+pub fn shared_bytes(path: &Path) -> io::Result<Arc<[u8]>> {
+    let mut file = fs::File::open(path)?;
+    let size = file.metadata()?.len();
+    if !(1..=weights::LIMIT as u64).contains(&size) {
+        return fs::read(path).map(Arc::from);
+    }
+    let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, size as usize).collect();
+    file.read_exact(Arc::make_mut(&mut bytes)).map(|()| bytes)
 }
 
 /// How a model's treebank writes its words. A model that does not say still has its splitter's contractions.

@@ -72,6 +72,7 @@ fn contents(mut file: File) -> io::Result<Option<Vec<u8>>> {
     if stored.is_file() && stored.len() > MAX_BYTES {
         return Ok(None);
     }
+    bytes.reserve_exact(stored.len().min(STEP) as usize);
     let mut source = unpacked(file.try_clone()?)?;
     let mut step = source.by_ref().take(STEP).read_to_end(&mut bytes)? as u64;
     if step == STEP && stored.is_file() {

@@ -27,7 +27,7 @@ use crate::treebank::Role;
 const MAGIC: &[u8; 8] = b"LFGROW\0\n";
 const VERSION: u32 = 3;
 /// The most memory that decoding may claim.
-const LIMIT: usize = 1 << 30;
+pub const LIMIT: usize = 1 << 30;
 
 /// Weights as two bytes each, little-endian, which load far faster than variable-length integers.
 type Packed<'a> = &'a [u8];
@@ -199,8 +199,8 @@ pub fn write(weights: &Weights) -> Vec<u8> {
     [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat()
 }
 
-pub fn read(bytes: Vec<u8>, place: Place) -> Result<Weights> {
-    let bytes = Arc::new(bytes);
+/// The large tables of the result share `bytes`.
+pub fn read(bytes: &Arc<[u8]>, place: Place) -> Result<Weights> {
     let damaged = |cause: &str| {
         place
             .error(format!("the model file is damaged: {cause}"))
@@ -231,11 +231,11 @@ pub fn read(bytes: Vec<u8>, place: Place) -> Result<Weights> {
     if size < body.len() {
         return Err(damaged("it is longer than its version allows"));
     }
-    restore(&bytes, file, order, later).ok_or_else(|| damaged("its parts do not fit together"))
+    restore(bytes, file, order, later).ok_or_else(|| damaged("its parts do not fit together"))
 }
 
 fn restore(
-    bytes: &Arc<Vec<u8>>,
+    bytes: &Arc<[u8]>,
     file: File,
     order: Option<Packed>,
     Additions { search, categories, shape, networks }: Additions,
@@ -315,7 +315,7 @@ mod tests {
     const VERSION_2: &[u8] = include_bytes!("../../tests/data/df34099/model/model.bin");
 
     fn opened(bytes: &[u8]) -> Weights {
-        read(bytes.to_vec(), Place::default()).unwrap()
+        read(&bytes.into(), Place::default()).unwrap()
     }
 
     fn released_grammar() -> Compiled {

@@ -280,7 +280,7 @@ mod tests {
 
     fn mending_parser(text: &str, direct_margin: Option<f32>, mends: bool) -> Parser {
         let stored = include_bytes!("../../tests/data/df34099/model/model.bin");
-        let mut weights = weights::read(stored.to_vec(), Place::default()).unwrap();
+        let mut weights = weights::read(&stored[..].into(), Place::default()).unwrap();
         let grammar = Reader::default().grammar_in(text, "grammar.lfg".as_ref()).unwrap();
         weights.search =
             Some(SearchSettings { direct_margin, mends, ..SearchSettings::choose(&grammar, &weights.rules) });

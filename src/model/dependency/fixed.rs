@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Fixed {
-    file: Arc<Vec<u8>>,
+    file: Arc<[u8]>,
     bytes: Range<usize>,
 }
 
@@ -17,15 +17,22 @@ impl PartialEq for Fixed {
 
 impl Fixed {
     /// `part` must be a slice of `file`.
-    pub fn within(file: &Arc<Vec<u8>>, part: &[u8]) -> Self {
+    pub fn within(file: &Arc<[u8]>, part: &[u8]) -> Self {
         let start = part.as_ptr().addr() - file.as_ptr().addr();
         Self { file: file.clone(), bytes: start..start + part.len() }
     }
 
     /// The nearest multiples of `unit`.
     pub fn rounded(values: impl Iterator<Item = f32>, unit: f32) -> Self {
-        let bytes: Vec<_> = values.flat_map(|value| ((value / unit).round() as i16).to_le_bytes()).collect();
-        Self { bytes: 0..bytes.len(), file: bytes.into() }
+        Self::of(values.flat_map(|value| ((value / unit).round() as i16).to_le_bytes()).collect())
+    }
+
+    fn of(file: Arc<[u8]>) -> Self {
+        Self { bytes: 0..file.len(), file }
+    }
+
+    pub fn followed_by(&self, other: &Self) -> Self {
+        Self::of(self.bytes().iter().chain(other.bytes()).copied().collect())
     }
 
     /// The weights after the first `count`.

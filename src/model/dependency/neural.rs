@@ -142,11 +142,12 @@ impl Network {
     pub fn stored(&self) -> (Vec<u64>, Fixed) {
         let mut features = vec![0; self.vocabulary.len()];
         self.vocabulary.iter().for_each(|(&feature, &row)| features[row as usize] = feature);
-        let dense = &self.parameters.values[..Layout::new(self.shape, &self.classes).size()];
-        (
-            features,
-            Fixed::rounded(dense.iter().copied().chain(self.embeddings.clone().values().drain(..)), UNIT),
-        )
+        let dense = self.parameters.values[..self.layout.stored_size].iter().copied();
+        let weights = match &self.embeddings {
+            Embeddings::Training(values) => Fixed::rounded(dense.chain(values.iter().copied()), UNIT),
+            Embeddings::Stored(fixed) => Fixed::rounded(dense, UNIT).followed_by(fixed),
+        };
+        (features, weights)
     }
 
     /// `lengths` counts each sentence's root.

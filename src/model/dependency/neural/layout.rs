@@ -58,11 +58,16 @@ pub struct Layout {
     pub spans: Option<SpanLayers>,
     /// All of those, by their numbers.
     pub layers: Vec<Dense>,
+    /// The parameters of the layers above. Those that training adds come after them.
+    pub stored_size: usize,
+}
+
+fn size(layers: &[Dense]) -> usize {
+    layers.last().map_or(0, |last| last.biases().end)
 }
 
 fn add(layers: &mut Vec<Dense>, inputs: usize, outputs: usize) -> Dense {
-    let offset = layers.last().map_or(0, |last| last.biases().end);
-    layers.push(Dense { number: layers.len(), offset, inputs, outputs });
+    layers.push(Dense { number: layers.len(), offset: size(layers), inputs, outputs });
     layers[layers.len() - 1]
 }
 
@@ -82,7 +87,7 @@ impl Layout {
         let labels = dense(shape.label, classes.labels.next_multiple_of(PADDING));
         let tags = shape.tags.then(|| dense(context, classes.tags.classes.next_multiple_of(PANEL)));
         let spans = (classes.categories > 0).then(|| SpanLayers::new(context, classes.categories, dense));
-        Self { lstms, views, query, labels, tags, spans, layers }
+        Self { lstms, views, query, labels, tags, spans, stored_size: size(&layers), layers }
     }
 
     /// A further layer, which is not stored.
@@ -91,7 +96,7 @@ impl Layout {
     }
 
     pub fn size(&self) -> usize {
-        self.layers.last().map_or(0, |last| last.biases().end)
+        size(&self.layers)
     }
 
     /// Puts in rows the weights of a file of version 1 or 2, which has each layer in panels of 64 columns.

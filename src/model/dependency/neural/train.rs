@@ -140,7 +140,8 @@ impl Network {
         )
     }
 
-    /// Makes so many `passes`, or as many as help. `member` is its number in the ensemble. `tick` is told the most steps that there may be.
+    /// Makes so many `passes`, or as many as help. `member` is its number in the ensemble.
+    /// `tick` is told the most steps that there may be.
     pub fn train(
         examples: &[Example],
         classes: Classes,
