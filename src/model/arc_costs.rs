@@ -184,11 +184,10 @@ impl<'a> ArcCosts<'a> {
     /// The heads and labels that `word` can have for less than `bound`, the cheapest first.
     pub fn links(&self, word: usize, bound: f32) -> Vec<Link> {
         let heads = (0..self.words.len()).filter(|&head| self.arc(head, word) < bound);
-        let (factor, mut near) = (self.factor(word), Vec::new());
+        let mut near = Vec::new();
         for head in heads {
-            let unlabelled = self.best[word] - self.heads.of(word)[head];
-            for (label, score) in (0..).zip(self.labels(head, word)) {
-                let cost = factor * (unlabelled - score);
+            let cost_of = self.label_cost(head, word);
+            for (label, cost) in (0..).zip(self.labels(head, word).iter().copied().map(cost_of)) {
                 near.extend((cost < bound).then_some((cost, Link { head, label, is_lifted: false })));
             }
         }
@@ -217,8 +216,13 @@ impl<'a> ArcCosts<'a> {
     }
 
     pub fn labelled(&self, head: usize, word: usize, label: u16) -> f32 {
-        self.factor(word)
-            * (self.best[word] - self.heads.of(word)[head] - self.labels(head, word)[usize::from(label)])
+        self.label_cost(head, word)(self.labels(head, word)[usize::from(label)])
+    }
+
+    /// From the score of a label to the cost of the arc that bears it.
+    fn label_cost(&self, head: usize, word: usize) -> impl Fn(f32) -> f32 {
+        let (factor, unlabelled) = (self.factor(word), self.best[word] - self.heads.of(word)[head]);
+        move |score| factor * (unlabelled - score)
     }
 
     /// The cheapest labelled tree, whose arcs may cross.

@@ -48,6 +48,12 @@ pub struct Tagging {
     pub beam: Beam,
 }
 
+impl Tagging {
+    pub fn given(given: Vec<Option<Reading>>) -> Self {
+        Self { given, probabilities: None, weight: 1.0, beam: NARROW }
+    }
+}
+
 pub struct Lookup {
     /// For each tag, whether it has entries with a PRED, and its kinds of co-head with their categories.
     roles: AHashMap<Sym, (bool, Vec<[Sym; 2]>)>,

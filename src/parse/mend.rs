@@ -33,7 +33,8 @@ struct Mender<'a> {
     arc_costs: &'a ArcCosts<'a>,
 }
 
-/// The parse of the cheapest of so many `tries` near `proposal`. Failing that, the words at which the proposal is refused.
+/// The parse of the cheapest of so many `tries` near `proposal`. Failing that, the words at which
+/// the proposal is refused.
 pub fn parse<'a>(
     input: &'a Unpacker<'a>,
     (ranker, arc_costs): (&'a Ranker, &'a ArcCosts<'a>),

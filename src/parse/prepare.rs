@@ -46,12 +46,18 @@ impl Parser {
         self.ranker_for(sentence).map(|ranker| &ranker.weights.tagger)
     }
 
+    /// The tagger, if some word has not been given its tag.
+    fn needed_tagger(&self, sentence: &Sentence, tagging: &Tagging) -> Option<&Tagger> {
+        self.tagger_for(sentence).filter(|_| tagging.given.contains(&None))
+    }
+
     fn tagging(&self, sentence: &Sentence) -> Tagging {
-        let (given, forms) =
-            (self.lookup.given_readings(sentence), sentence.tokens.iter().map(|token| token.form.as_str()));
-        let probabilities =
-            self.tagger_for(sentence).filter(|_| given.contains(&None)).map(|tagger| tagger.tag(forms));
-        Tagging { given, probabilities, weight: 1.0, beam: NARROW }
+        let tagging = Tagging::given(self.lookup.given_readings(sentence));
+        let forms = sentence.tokens.iter().map(|token| token.form.as_str());
+        Tagging {
+            probabilities: self.needed_tagger(sentence, &tagging).map(|tagger| tagger.tag(forms)),
+            ..tagging
+        }
     }
 
     /// The lexical choices, by the linear tagger alone.
@@ -124,27 +130,14 @@ impl Parser {
 
     /// Each word's own lemma, tag and features, or the likeliest ones; and the words as the models see them.
     pub(crate) fn readings(&self, sentence: &Sentence) -> (Vec<Reading>, Vec<Word>) {
-        let given = self.lookup.given_readings(sentence);
-        let (readings, words) = match self.tagger_for(sentence).filter(|_| given.contains(&None)) {
-            Some(_) => self
-                .prepare(&[sentence], false)
-                .pop()
-                .map(|own| (own.looked_up.readings, own.words))
-                .unwrap_or_default(),
-            None => (
-                self.look_up_by(
-                    sentence,
-                    Tagging { given, probabilities: None, weight: 1.0, beam: NARROW },
-                    false,
-                )
-                .readings,
-                Vec::new(),
-            ),
-        };
-        let words = self
-            .tagger()
-            .filter(|_| words.is_empty())
-            .map_or(words, |tagger| tagger.words(sentence, &readings));
-        (readings, words)
+        let tagging = Tagging::given(self.lookup.given_readings(sentence));
+        let prepared =
+            self.needed_tagger(sentence, &tagging).and_then(|_| self.prepare(&[sentence], false).pop());
+        if let Some(Prepared { looked_up, words, .. }) = prepared {
+            return (looked_up.readings, words);
+        }
+        let readings = self.look_up_by(sentence, tagging, false).readings;
+        let words = self.tagger().map(|tagger| tagger.words(sentence, &readings));
+        (readings, words.unwrap_or_default())
     }
 }

@@ -127,16 +127,14 @@ impl<'a> Search<'a> {
             .copied()
             .map(Pass::Pruned)
             .chain((!pruned || options.strict).then_some(Pass::Exact));
+        let is_brief =
+            !options.strict && options.best == 1 && ranker.is_some_and(|(ranker, _)| ranker.settings.mends);
+        let allowance = (options.limit / BRIEF * input.sentence.tokens.len() as u64).max(options.limit / 100);
         let (mut parses, mut last) = (Vec::new(), None);
         for (number, pass) in passes.enumerate() {
             // The first pass is too narrow to show that a violation cannot be avoided.
             let rigor = if number == 0 || options.strict { Rigor::Strict } else { Rigor::Relaxed };
             let costs = ranker.map(|(ranker, arc_costs)| Costs::new(input.grammar, ranker, arc_costs, pass));
-            let is_brief = !options.strict
-                && options.best == 1
-                && ranker.is_some_and(|(ranker, _)| ranker.settings.mends);
-            let allowance =
-                (options.limit / BRIEF * input.sentence.tokens.len() as u64).max(options.limit / 100);
             let withheld = if is_brief && number > 0 { (self.budget - allowance as i64).max(0) } else { 0 };
             self.budget -= withheld;
             let chart = last.insert(Chart::new(
