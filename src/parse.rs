@@ -231,8 +231,12 @@ impl Parser {
     /// Whether a parse may need the core's own rules. They have a few analyses that the periphery lacks, which
     /// a strict parse must not miss; and where no weights rank the parses, the core's comes first.
     pub(crate) fn consults_core(&self, strict: bool) -> bool {
+        self.has_learned_core() && (strict || self.ranker.is_none())
+    }
+
+    /// Whether the grammar has a core with rules of its own, over subcategories.
+    pub(crate) fn has_learned_core(&self) -> bool {
         crate::grammar::layers::has_subcategories(self.written_grammar().written())
-            && (strict || self.ranker.is_none())
     }
 
     /// The same weights with only the core of the grammar, to generate with.

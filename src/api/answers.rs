@@ -143,7 +143,13 @@ impl Model {
     pub fn explain(&self, input: Input, limit: Option<u64>, progress: &dyn Progress) -> Result<String> {
         let sentence = self.words(&[input], &|line| self.parser.split(line), progress)?.remove(0);
         let outcome = self.parser.explain(&sentence, limit.unwrap_or(DEFAULT_LIMIT));
-        Ok(explanation::sentence(&self.parser.grammar, &sentence, &outcome, COLUMNS))
+        let text = |core: Option<&Benches>| {
+            explanation::sentence(&self.parser.grammar, core, &sentence, &outcome, COLUMNS)
+        };
+        Ok(match self.parser.has_learned_core() {
+            true => self.judging()?.with_dependent(|_, core| text(Some(core))),
+            false => text(None),
+        })
     }
 
     fn generating(&self, core: bool) -> Result<&Generating> {

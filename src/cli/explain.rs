@@ -9,6 +9,7 @@ use crate::error::{Place, Result};
 use crate::formats::input::Reader;
 use crate::formats::{evidence, folder, text};
 use crate::induce::{annotate, infer_words};
+use crate::judge::{Benches, Judge};
 use crate::parse::DEFAULT_LIMIT;
 use crate::report::explanation;
 use crate::report::findings::steps;
@@ -54,8 +55,11 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 
 fn sentences(arguments: &Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let (parser, columns) = (folder::open(reader, &arguments.source)?, super::columns());
+    let judge = parser.has_learned_core().then(|| Judge::new(&parser)).transpose()?;
+    let core = judge.as_ref().map(Benches::new);
     let explain = |sentence: &Sentence| {
-        explanation::sentence(&parser.grammar, sentence, &parser.explain(sentence, arguments.limit), columns)
+        let outcome = parser.explain(sentence, arguments.limit);
+        explanation::sentence(&parser.grammar, core.as_ref(), sentence, &outcome, columns)
     };
     let file = match &arguments.sentence[..] {
         [] => None,

@@ -5,6 +5,7 @@ use super::{merges, printable, terminal};
 use crate::grammar::notation::Joined;
 use crate::grammar::{Compiled, Formalism};
 use crate::induce::Origin;
+use crate::judge::{Benches, Verdict};
 use crate::parse::{Outcome, Status};
 use crate::report::findings::{RuleEvidence, Step};
 use crate::treebank::{Pair, Sentence};
@@ -12,7 +13,14 @@ use crate::treebank::{Pair, Sentence};
 /// The most facts of a factor that are shown.
 const FACTS: usize = 14;
 
-pub fn sentence(grammar: &Compiled, sentence: &Sentence, outcome: &Outcome, columns: usize) -> String {
+/// `core` judges by the core of a learned grammar, which may refuse what the periphery parses.
+pub fn sentence(
+    grammar: &Compiled,
+    core: Option<&Benches>,
+    sentence: &Sentence,
+    outcome: &Outcome,
+    columns: usize,
+) -> String {
     let mut lines = vec![sentence.text()];
     lines.extend(outcome.unknown.iter().map(|word| format!("The lexicon has no entry for \"{word}\".")));
     let parse = outcome.parses().first();
@@ -36,6 +44,14 @@ pub fn sentence(grammar: &Compiled, sentence: &Sentence, outcome: &Outcome, colu
         Status::Limit => "The search reached its limit before it found an analysis.",
     };
     lines.push(verdict.to_owned());
+    let judged = core
+        .filter(|_| outcome.status() == Status::Full)
+        .map(|core| core.with(|bench| bench.judge(sentence)));
+    if let Some(Verdict { grammatical: Some(false), faults, .. }) = judged {
+        lines
+            .push("But it is ungrammatical: only the periphery has that parse, and the core says".to_owned());
+        lines.extend(faults.iter().map(|fault| format!("  - {fault}")));
+    }
     lines
         .extend(parse.iter().flat_map(|parse| &parse.violations).map(|violation| format!("  - {violation}")));
     if let Some(tree) = parse.filter(|_| outcome.status() == Status::Fragments).map(|parse| &parse.pair.tree)

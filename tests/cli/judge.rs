@@ -368,3 +368,26 @@ fn a_search_that_is_cut_short_gives_no_verdict() {
     let verdicts = json_lines(&with_english().pipe("judge model --to json --limit 3", GOOD));
     assert!(verdicts.iter().all(|verdict| verdict["grammatical"].is_null()));
 }
+
+#[test]
+fn explain_says_when_only_the_periphery_has_the_parse() {
+    let (desk, (sentence, fault)) = (with_english(), BAD[3]);
+    let text = desk.pipe("explain model", sentence);
+    assert_has(&text, "It has a full parse.\nBut it is ungrammatical");
+    assert_has(&text, &format!("\n  - {fault}\n"));
+    assert!(!desk.pipe("explain model", GOOD).contains("ungrammatical"));
+}
+
+#[test]
+fn a_table_of_the_core_shows_choices_as_choices() {
+    let table = with_english().run("export model --core --to csv");
+    let rows: Vec<_> =
+        csv::Reader::from_reader(table.as_bytes()).into_records().map(Result::unwrap).collect();
+    let bars = |cell: &str| cell.matches(" | ").count();
+    assert!(rows.iter().any(|row| bars(&row[1]) > 0));
+    for row in rows {
+        // A rule of the core has two daughters at most.
+        let words = row[1].split(' ').filter(|word| !["{", "|", "}"].contains(word)).count();
+        assert!(words - bars(&row[1]) <= 2, "{}", &row[1]);
+    }
+}

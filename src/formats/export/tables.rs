@@ -71,6 +71,19 @@ pub fn json(grammar: &Grammar) -> String {
     format!("{whole:#}\n")
 }
 
+/// The daughters of a learned rule, with the choices that one of the core has: `DET { NP[sing] | NP[plur] }`.
+fn categories(part: &Body) -> String {
+    let joined = |parts: &[Body], between| parts.iter().map(categories).collect::<Vec<_>>().join(between);
+    match part {
+        Body::Daughter(category, _) => category.to_string(),
+        Body::Sequence(parts) => joined(parts, " "),
+        Body::Choice(parts) if parts.len() == 1 => categories(&parts[0]),
+        Body::Choice(parts) => format!("{{ {} }}", joined(parts, " | ")),
+        Body::Optional(part) => format!("({})", categories(part)),
+        Body::Repeat(part) => format!("[{}]+", categories(part)),
+    }
+}
+
 pub fn csv(grammar: &Grammar) -> String {
     // A template that a rule calls may only test, as agreement does.
     let tests = |schema: &Schema| match schema {
@@ -91,7 +104,12 @@ pub fn csv(grammar: &Grammar) -> String {
         };
         vec![
             Cell::text(rule.mother),
-            Cell::text(Joined(&daughters.iter().map(|daughter| daughter.0).collect::<Vec<_>>(), " ")),
+            Cell::Text(match rule.count {
+                Some(_) => categories(&rule.body),
+                None => {
+                    Joined(&daughters.iter().map(|daughter| daughter.0).collect::<Vec<_>>(), " ").to_string()
+                }
+            }),
             rule.count.map_or(Cell::Blank, |count| Cell::Count(count as usize)),
             schemata(false),
             schemata(true),
