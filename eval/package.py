@@ -13,7 +13,7 @@ from pathlib import Path
 
 from harness import DATA, PROJECT, lfgrow, print_table, run
 
-ROUNDS = 5
+ROUNDS = 15
 TRIAL = """
 import sys, lfgrow
 lfgrow.learn(sys.argv[1]).save(sys.argv[2])
@@ -23,9 +23,11 @@ assert parse.fs["SUBJ"]["PRED"] == "Mary" and "<svg" in parse._repr_html_()
 assert [grammar.judge(own).grammatical for own in ["Mary sleeps.", "sleeps the Mary"]] == [True, False]
 """
 PARSING = """
-import sys, lfgrow
+import os, sys, lfgrow
+# Loading and reading get no more threads than the command does.
+os.environ["RAYON_NUM_THREADS"] = sys.argv[3]
 grammar = lfgrow.load(sys.argv[1])
-outcomes = grammar.parse_many(grammar.read(sys.argv[2]), threads=int(sys.argv[3]))
+outcomes = grammar.parse_many(grammar.read(sys.argv[2]))
 print(sum(isinstance(parse.fs, dict) for outcome in outcomes for parse in outcome.parses))
 """
 

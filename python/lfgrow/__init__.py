@@ -8,6 +8,8 @@
 False
 """
 
+import atexit
+
 from . import _native
 from ._grammar import Grammar, learn, load, schemes
 from ._job import Error, InputWarning
@@ -30,6 +32,8 @@ __all__ = [
     "load",
     "schemes",
 ]
+
+atexit.register(_native.end)
 
 # Tracebacks and pickles name them as users do.
 for _name in __all__:

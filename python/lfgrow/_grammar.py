@@ -34,11 +34,15 @@ def reading(
     }
 
 
+def at_least(least: int, **numbers: int | None) -> None:
+    for name, number in numbers.items():
+        if number is not None and number < least:
+            raise ValueError(f"{name} is {number}, but the least is {least}")
+
+
 def search(best: int | None, strict: bool, core: bool, limit: int | None) -> _native._Search:
-    if best is not None and best < 1:
-        raise ValueError(f"{best} results are asked for, but the least is 1")
-    if limit is not None and limit < 0:
-        raise ValueError(f"the limit is {limit} steps, but the least is 0")
+    at_least(1, best=best)
+    at_least(0, limit=limit)
     return {"best": best, "strict": strict, "core": core, "limit": limit}
 
 
@@ -168,11 +172,13 @@ class Grammar:
         progress: Progress = None,
     ) -> list[Verdict]:
         """A verdict on each sentence, in their order."""
+        at_least(0, limit=limit)
         with Job(threads, progress) as job:
             return [Verdict(*own) for own in self._model.judge(job, all_given(sentences), limit)]
 
     def explain(self, sentence: Input, *, limit: int | None = None) -> Explanation:
         """Why a sentence has no strict parse, with a drawing of the nearest analysis."""
+        at_least(0, limit=limit)
         with Job() as job:
             return Explanation(self._model.explain(job, given(sentence), limit).rstrip("\n"))
 
@@ -208,6 +214,8 @@ class Grammar:
         progress: Progress = None,
     ) -> list[str]:
         """Up to `count` random sentences of the grammar. The same `seed` gives the same ones."""
+        at_least(1, count=count)
+        at_least(0, seed=seed)
         with Job(progress=progress) as job:
             return self._model.sample(job, seed, search(count, False, core, None), surface)
 
@@ -256,6 +264,7 @@ class Grammar:
 
         A warning names each thing that the format cannot say.
         """
+        at_least(0, min_count=min_count)
         with Job() as job:
             return self._model.export(job, to, core, min_count)
 
@@ -319,6 +328,7 @@ def learn(
     generalize: Literal["none", "paper", "cluster"] = "cluster",
     strictness: float | None = None,
     epochs: int | None = None,
+    spans: bool = True,
     lexicon: Path | None = None,
     dependencies: Paths = (),
     skip_invalid: bool = False,
@@ -333,12 +343,15 @@ def learn(
     - `generalize` says how the strict rules are generalized.
     - `strictness` says how readily a constraint is kept, from 0 to 1.
     - `epochs` are the passes that train the neural scorer; 0 is much faster and less accurate.
+    - `spans` trains the scorer of phrases; without it, learning is faster and bracketed trees are worse.
     - `lexicon` is a file of entries, for pairs that have no `words`.
     - `dependencies` is CoNLL-U that gives bracketed trees their f-structures: one for each such treebank.
     - `skip_invalid` leaves faulty sentences out instead of raising `Error` at the first.
     - `encoding` is that of files that are not UTF-8. By default it is detected.
     """
-    options, method = reading(scheme, dependencies, skip_invalid, encoding), (generalize, strictness, epochs)
+    at_least(0, epochs=epochs)
+    options = reading(scheme, dependencies, skip_invalid, encoding)
+    method = generalize, strictness, epochs, spans
     with Job(threads, progress) as job:
         return Grammar._of(_native.Model.learn(job, listed(treebank), dev, lexicon, options, method))
 

@@ -4,7 +4,7 @@ from typing import TypeAlias, TypedDict, final, type_check_only
 
 from ._job import Job
 
-__all__ = ["Model", "Parsed", "command", "schemes", "version"]
+__all__ = ["Model", "Parsed", "command", "end", "schemes", "version"]
 
 _Path: TypeAlias = str | PathLike[str]
 # Text or CoNLL-U; running text, and whether it starts a paragraph; or words.
@@ -43,7 +43,7 @@ class Model:
         dev: _Path | None,
         lexicon: _Path | None,
         reading: _Reading,
-        method: tuple[str, float | None, int | None],
+        method: tuple[str, float | None, int | None, bool],
     ) -> Model: ...
     def with_text(self, job: Job, text: str) -> Model: ...
     def text(self) -> str: ...
@@ -68,4 +68,5 @@ class Model:
 
 def schemes() -> list[tuple[str, str]]: ...
 def version() -> str: ...
+def end() -> None: ...
 def command(arguments: Sequence[str]) -> bool: ...

@@ -14,7 +14,7 @@ SHOWN = 10
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a sentence is grammatical. A list of verdicts makes a `pandas.DataFrame`."""
+    """Whether a sentence is grammatical. It is true only if so. A list of verdicts makes a `pandas.DataFrame`."""
 
     sentence: str
     grammatical: bool | None
@@ -23,6 +23,9 @@ class Verdict:
     """Higher for the better of two sentences of about the same length."""
     faults: list[str]
     """What is wrong with a sentence that is not grammatical."""
+
+    def __bool__(self) -> bool:
+        return self.grammatical is True
 
     def _repr_html_(self) -> str:
         sign, meaning = {

@@ -20,22 +20,22 @@ def decoded(line: str) -> dict[str, Any]:
             if token in "[{":
                 stack.append([])
             elif token in "]}":
-                parts = stack.pop()
-                stack[-1].append(parts if token == "]" else dict(zip(parts[::2], parts[1::2], strict=True)))
+                items = stack.pop()
+                stack[-1].append(items if token == "]" else dict(zip(items[::2], items[1::2], strict=True)))
             else:
                 stack[-1].append(json.loads(token))
         return dict(stack[0][0])
 
 
-def places(root: object) -> Iterator[tuple[Any, Any, Any]]:
-    """Each dict or list under `root`, with its container and its key there. It goes into each only once."""
+def parts(root: object) -> Iterator[object]:
+    """Each structure or set under `root`, once for each place that it has. It goes into each only once."""
     pending: list[Any] = [root]
     seen = {id(root)}
     while pending:
         container = pending.pop()
-        for key, value in container.items() if isinstance(container, Mapping) else enumerate(container):
-            if not isinstance(value, str) and isinstance(value, Mapping | list | tuple):
-                yield container, key, value
+        for value in container.values() if isinstance(container, Mapping) else container:
+            if isinstance(value, Mapping | list | tuple):
+                yield value
                 if id(value) not in seen:
                     seen.add(id(value))
                     pending.append(value)
@@ -44,11 +44,15 @@ def places(root: object) -> Iterator[tuple[Any, Any, Any]]:
 def linked(structure: FStructure) -> FStructure:
     """`structure`, changed so that each `$ref` is the very object that had its `$id`."""
     top = [structure]
-    marked = [
-        place
-        for place in places(top)
-        if isinstance(place[2], dict) and ("$id" in place[2] or "$ref" in place[2])
-    ]
+    pending: list[Any] = [top]
+    marked = []
+    while pending:
+        container = pending.pop()
+        for key, value in container.items() if type(container) is dict else enumerate(container):
+            if type(value) is list or type(value) is dict:
+                pending.append(value)
+                if type(value) is dict and ("$id" in value or "$ref" in value):
+                    marked.append((container, key, value))
     named = {}
     for container, key, value in marked:
         if "$id" in value:
@@ -62,7 +66,7 @@ def linked(structure: FStructure) -> FStructure:
 
 def written(structure: Mapping[str, Any]) -> str:
     """The JSON of `structure`, in which an object that stands in several places gets an `$id`."""
-    counts = Counter(id(value) for _, _, value in places([structure]))
+    counts = Counter(map(id, parts([structure])))
     names: dict[int, str] = {}
 
     def plain(value: object) -> object:

@@ -11,15 +11,19 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 mod _native {
     use std::collections::BTreeMap;
     use std::ffi::OsString;
+    use std::ops::Deref;
     use std::path::PathBuf;
     use std::process::ExitCode;
     use std::sync::Arc;
+    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::Relaxed;
 
     use lfgrow::{
         GenerateOptions, Input, LearnOptions, ParseOptions, Passage, Progress, TreebankOptions, View,
     };
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
+    use rayon::prelude::*;
     use serde_json::json;
 
     use crate::job::run;
@@ -106,12 +110,34 @@ mod _native {
     }
 
     fn with_lines(model: &lfgrow::Model, found: Vec<Input>) -> lfgrow::Result<Vec<(String, Given)>> {
-        found.into_iter().map(|input| Ok((model.line(&input)?, input.into()))).collect()
+        found.into_par_iter().map(|input| Ok((model.line(&input)?, input.into()))).collect()
+    }
+
+    /// Whether Python is about to end.
+    static IS_ENDING: AtomicBool = AtomicBool::new(false);
+
+    /// What jobs share with Python. The system takes its memory back at the end, far sooner than it could be freed.
+    struct Shared<T>(Arc<T>);
+
+    impl<T> Drop for Shared<T> {
+        fn drop(&mut self) {
+            if IS_ENDING.load(Relaxed) {
+                std::mem::forget(self.0.clone());
+            }
+        }
+    }
+
+    impl<T> Deref for Shared<T> {
+        type Target = Arc<T>;
+
+        fn deref(&self) -> &Arc<T> {
+            &self.0
+        }
     }
 
     /// A sentence with its parses.
     #[pyclass(frozen, module = "lfgrow._native")]
-    struct Parsed(Arc<lfgrow::Parsed>);
+    struct Parsed(Shared<lfgrow::Parsed>);
 
     #[pymethods]
     impl Parsed {
@@ -123,7 +149,7 @@ mod _native {
 
     /// A compiled grammar with its weights.
     #[pyclass(frozen, module = "lfgrow._native")]
-    struct Model(Arc<lfgrow::Model>);
+    struct Model(Shared<lfgrow::Model>);
 
     impl Model {
         fn run<T: Send + 'static>(
@@ -136,7 +162,7 @@ mod _native {
         }
 
         fn of(model: lfgrow::Model) -> Self {
-            Self(Arc::new(model))
+            Self(Shared(model.into()))
         }
     }
 
@@ -165,11 +191,12 @@ mod _native {
             dev: Option<PathBuf>,
             lexicon: Option<PathBuf>,
             reading: Reading,
-            method: (String, Option<f64>, Option<usize>),
+            method: (String, Option<f64>, Option<usize>, bool),
         ) -> PyResult<Self> {
             run(job, move |progress| {
-                let (mut options, (generalize, strictness, epochs)) = (LearnOptions::default(), method);
-                (options.generalize, options.epochs) = (generalize.parse()?, epochs);
+                let (mut options, (generalize, strictness, epochs, spans)) =
+                    (LearnOptions::default(), method);
+                (options.generalize, options.epochs, options.spans) = (generalize.parse()?, epochs, spans);
                 options.strictness = strictness.unwrap_or(options.strictness);
                 lfgrow::Model::learn(
                     &treebanks,
@@ -229,11 +256,10 @@ mod _native {
             sentences: Vec<Given>,
             search: Search,
         ) -> PyResult<Vec<(String, Vec<String>, Parsed)>> {
-            use rayon::prelude::*;
             self.run(job, move |model, progress| {
                 let all = model.parse(&inputs(sentences), &search.parsing(), search.core, progress)?;
                 let described = |own: lfgrow::Parsed| {
-                    (own.view(View::Json, None), own.unknown().to_vec(), Parsed(own.into()))
+                    (own.view(View::Json, None), own.unknown().to_vec(), Parsed(Shared(own.into())))
                 };
                 Ok(all.into_par_iter().map(described).collect())
             })
@@ -309,6 +335,12 @@ mod _native {
     #[pyfunction]
     fn version() -> &'static str {
         env!("CARGO_PKG_VERSION")
+    }
+
+    /// Says that Python is about to end, so that nothing more needs to be freed.
+    #[pyfunction]
+    fn end() {
+        IS_ENDING.store(true, Relaxed);
     }
 
     /// Runs the command line, and says whether it succeeded.

@@ -98,6 +98,11 @@ def test_rows_go_into_pandas(grammar: lfgrow.Grammar) -> None:
     assert list(verdicts["grammatical"]) == [True, False]
 
 
+def test_a_verdict_is_true_only_if_the_sentence_is_grammatical(written: lfgrow.Grammar) -> None:
+    verdicts = [*written.judge_many(["Mary sleeps.", "Mary sleep."]), written.judge("Mary sleeps.", limit=1)]
+    assert [(bool(own), own.grammatical) for own in verdicts] == [(True, True), (False, False), (False, None)]
+
+
 def test_an_error_has_its_place(written: lfgrow.Grammar) -> None:
     with pytest.raises(lfgrow.Error) as caught:
         lfgrow.Grammar("S --> NP VP.\nNP --> N: (^ NUM=sg.")
@@ -128,7 +133,10 @@ def test_a_wrong_call_says_what_is_right(written: lfgrow.Grammar) -> None:
         (lfgrow.Error, "null", lambda: written.generate({"SUBJ": None})),
         (TypeError, "several sentences", lambda: written.parse_many("Mary sleeps.")),
         (TypeError, "a sentence is a string", lambda: written.parse_many([float("nan")])),
-        (ValueError, "the least is 1", lambda: written.parse("Mary", best=0)),
+        (ValueError, "best is 0, but the least is 1", lambda: written.parse("Mary", best=0)),
+        (ValueError, "seed is -1", lambda: written.sample(seed=-1)),
+        (ValueError, "limit is -1", lambda: written.judge("Mary", limit=-1)),
+        (ValueError, "epochs is -1", lambda: lfgrow.learn("corpora/english.jsonl", epochs=-1)),
     ]:
         with pytest.raises(kind, match=message):
             call()

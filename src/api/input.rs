@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Model;
 use super::treebanks::{reader, tell};
 use crate::error::{Place, Result};
+use crate::formats::conllu::Block;
 use crate::formats::input::ending;
 use crate::formats::running::{Cutter, Passage};
 use crate::formats::tags::Tags;
@@ -68,8 +69,10 @@ impl Model {
     fn sentences_in(&self, text: &str, file: Place, raw: bool) -> Result<Vec<Input>> {
         dialect::foreign_start(text, file.at(1)).filter(|_| !raw).map_or(Ok(()), Err)?;
         if conllu::resembles(text) || ending(file.file.as_str().as_ref()).starts_with("conll") {
-            let written = |located: conllu::Located| Input::Text(conllu::write(&located.sentence));
-            return conllu::read(text, file, false).map(|located| located.map(written)).collect();
+            let written = |block: Block| Ok(Input::Text(conllu::write(&block.sentence(false)?.sentence)));
+            let blocks: Vec<_> = conllu::blocks(text, file).collect();
+            // Of several errors, the first must be the one that is told.
+            return blocks.into_par_iter().map(written).collect::<Vec<_>>().into_iter().collect();
         }
         if !raw {
             let lines = (1..).zip(text.split('\n')).filter(|line| !is_blank(line.1));

@@ -67,11 +67,14 @@ pub fn refuse_row(line: &str, place: Place) -> Result<()> {
 
 /// The sentences of `text`. With `heads` false, the columns HEAD, DEPREL and DEPS are not read.
 pub fn read(text: &str, file: Place, heads: bool) -> impl Iterator<Item = Result<Located>> + '_ {
+    blocks(text, file).map(move |block| block.sentence(heads))
+}
+
+/// The lines of each sentence of `text`.
+pub fn blocks(text: &str, file: Place) -> impl Iterator<Item = Block> + '_ {
     let (mut lines, mut blocks) = ((file.line.max(1)..).zip(text.split('\n')), Blocks::default());
     std::iter::from_fn(move || {
-        let block =
-            lines.find_map(|(number, line)| blocks.push(file.at(number), line)).or_else(|| blocks.finish());
-        Some(block?.sentence(heads))
+        lines.find_map(|(number, line)| blocks.push(file.at(number), line)).or_else(|| blocks.finish())
     })
 }
 
