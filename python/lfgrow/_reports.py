@@ -14,7 +14,10 @@ SHOWN = 10
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a sentence is grammatical. It is true only if so. A list of verdicts makes a `pandas.DataFrame`."""
+    """Whether a sentence is grammatical. In an `if`, it is true only for one that is.
+
+    A list of verdicts makes a `pandas.DataFrame`.
+    """
 
     sentence: str
     grammatical: bool | None
