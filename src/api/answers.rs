@@ -130,13 +130,18 @@ impl Model {
         let splitter = || self.parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter);
         let sentences =
             self.words(inputs, &|line| split_unless_listed(line, &self.parser.grammar, splitter), progress)?;
+        self.with_core(limit, |core| {
+            each(&sentences, progress, |few| {
+                core.with(|bench| few.iter().map(|own| (own.text(), bench.judge(own))).collect())
+            })
+        })
+    }
+
+    /// What `work` gives with the core, which is compiled anew if a `limit` is given.
+    fn with_core<T>(&self, limit: Option<u64>, work: impl FnOnce(&Benches) -> T) -> Result<T> {
         let limited = limit.map(|limit| Judging::of(&self.parser, limit)).transpose()?;
         let judging = limited.as_ref().map_or_else(|| self.judging(), Ok)?;
-        Ok(each(&sentences, progress, |few| {
-            judging.with_dependent(|_, all| {
-                all.with(|bench| few.iter().map(|own| (own.text(), bench.judge(own))).collect())
-            })
-        }))
+        Ok(judging.with_dependent(|_, core| work(core)))
     }
 
     /// Why a sentence has no strict parse, with a drawing of the nearest analysis.
@@ -146,10 +151,11 @@ impl Model {
         let text = |core: Option<&Benches>| {
             explanation::sentence(&self.parser.grammar, core, &sentence, &outcome, COLUMNS)
         };
-        Ok(match self.parser.has_learned_core() {
-            true => self.judging()?.with_dependent(|_, core| text(Some(core))),
-            false => text(None),
-        })
+        if self.parser.has_learned_core() {
+            self.with_core(limit, |core| text(Some(core)))
+        } else {
+            Ok(text(None))
+        }
     }
 
     fn generating(&self, core: bool) -> Result<&Generating> {

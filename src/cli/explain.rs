@@ -55,7 +55,8 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 
 fn sentences(arguments: &Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let (parser, columns) = (folder::open(reader, &arguments.source)?, super::columns());
-    let judge = parser.has_learned_core().then(|| Judge::new(&parser)).transpose()?;
+    let mut judge = parser.has_learned_core().then(|| Judge::new(&parser)).transpose()?;
+    judge.iter_mut().for_each(|judge| judge.limit = arguments.limit);
     let core = judge.as_ref().map(Benches::new);
     let explain = |sentence: &Sentence| {
         let outcome = parser.explain(sentence, arguments.limit);
