@@ -89,8 +89,8 @@ impl<'p> Judge<'p> {
     }
 
     /// The verdict of the general chart.
-    fn by_chart(&self, sentence: &Sentence) -> Verdict {
-        let options = ParseOptions { strict: true, limit: self.limit, ..ParseOptions::default() };
+    fn by_chart(&self, sentence: &Sentence, limit: u64) -> Verdict {
+        let options = ParseOptions { strict: true, limit, ..ParseOptions::default() };
         let (order, outcome) =
             (&self.whole.written_grammar().written().optimality, self.core.parse(sentence, &options));
         if let Some(parse) = outcome.parses.first() {
@@ -118,7 +118,7 @@ impl<'p> Judge<'p> {
                 .extend(outcome.unknown.iter().map(|word| format!("the lexicon has no entry for `{word}`")));
         }
         if faults.is_empty() {
-            faults = self.core.explain(sentence, self.limit).parses.first().map_or(Vec::new(), faults_of);
+            faults = self.core.explain(sentence, limit).parses.first().map_or(Vec::new(), faults_of);
         }
         faults.extend(faults.is_empty().then(|| NO_RULE.to_owned()));
         refused(faults)
@@ -156,25 +156,31 @@ fn paths(sentence: &Sentence) -> Vec<Vec<usize>> {
 
 impl Bench<'_> {
     pub fn judge(&mut self, sentence: &Sentence) -> Verdict {
+        self.judge_within(sentence, self.judge.limit)
+    }
+
+    /// The same with another `limit` than the judge's.
+    pub fn judge_within(&mut self, sentence: &Sentence, limit: u64) -> Verdict {
         let Some(worker) =
             self.worker.as_mut().filter(|_| !sentence.tokens.is_empty() && !sentence.is_too_long())
         else {
-            return self.judge.by_chart(sentence);
+            return self.judge.by_chart(sentence, limit);
         };
         if sentence.lattice.is_some() {
-            let verdicts = paths(sentence).into_iter().map(|path| self.judge(&sentence.along(&path)));
+            let verdicts =
+                paths(sentence).into_iter().map(|path| self.judge_within(&sentence.along(&path), limit));
             let rank =
                 |verdict: &Verdict| verdict.grammatical.map_or(1, |grammatical| 2 * u8::from(grammatical));
             let best = verdicts.max_by(|a, b| rank(a).cmp(&rank(b)).then(a.score.total_cmp(&b.score)));
-            return best.unwrap_or_else(|| self.judge.by_chart(sentence));
+            return best.unwrap_or_else(|| self.judge.by_chart(sentence, limit));
         }
-        let (finding, score) = worker.judge(sentence, self.judge.limit, true);
+        let (finding, score) = worker.judge(sentence, limit, true);
         let (grammatical, mut faults) = match finding {
             Finding::Derived(_) => (Some(true), Vec::new()),
             Finding::Refused(faults) => (Some(false), faults),
             Finding::Limit => (None, Vec::new()),
             Finding::Unsure => {
-                let Verdict { grammatical, faults, .. } = self.judge.by_chart(sentence);
+                let Verdict { grammatical, faults, .. } = self.judge.by_chart(sentence, limit);
                 (grammatical, faults)
             }
         };

@@ -66,12 +66,8 @@ impl Default for GenerateOptions {
 }
 
 impl Judging {
-    fn of(parser: &Arc<Parser>, limit: u64) -> Result<Self> {
-        let core = Core::try_new(parser.clone(), |parser| {
-            let mut judge = Judge::new(parser)?;
-            judge.limit = limit;
-            Ok::<_, Error>(judge)
-        })?;
+    fn of(parser: &Arc<Parser>) -> Result<Self> {
+        let core = Core::try_new(parser.clone(), |parser| Judge::new(parser))?;
         Ok(Self::new(core, |core| Benches::new(core.borrow_dependent())))
     }
 
@@ -96,7 +92,7 @@ fn each<T: Send>(
 
 impl Model {
     pub(super) fn judging(&self) -> Result<&Judging> {
-        cached(&self.judging, || Judging::of(&self.parser, DEFAULT_LIMIT))
+        cached(&self.judging, || Judging::of(&self.parser))
     }
 
     /// The best parses of each sentence, by the whole grammar or by its `core` alone.
@@ -130,29 +126,26 @@ impl Model {
         let splitter = || self.parser.ranker.as_ref().map(|ranker| &ranker.weights.splitter);
         let sentences =
             self.words(inputs, &|line| split_unless_listed(line, &self.parser.grammar, splitter), progress)?;
-        self.with_core(limit, |core| {
+        let limit = limit.unwrap_or(DEFAULT_LIMIT);
+        Ok(self.judging()?.with_dependent(|_, core| {
             each(&sentences, progress, |few| {
-                core.with(|bench| few.iter().map(|own| (own.text(), bench.judge(own))).collect())
+                core.with(|bench| {
+                    few.iter().map(|own| (own.text(), bench.judge_within(own, limit))).collect()
+                })
             })
-        })
-    }
-
-    /// What `work` gives with the core, which is compiled anew if a `limit` is given.
-    fn with_core<T>(&self, limit: Option<u64>, work: impl FnOnce(&Benches) -> T) -> Result<T> {
-        let limited = limit.map(|limit| Judging::of(&self.parser, limit)).transpose()?;
-        let judging = limited.as_ref().map_or_else(|| self.judging(), Ok)?;
-        Ok(judging.with_dependent(|_, core| work(core)))
+        }))
     }
 
     /// Why a sentence has no strict parse, with a drawing of the nearest analysis.
     pub fn explain(&self, input: Input, limit: Option<u64>, progress: &dyn Progress) -> Result<String> {
         let sentence = self.words(&[input], &|line| self.parser.split(line), progress)?.remove(0);
-        let outcome = self.parser.explain(&sentence, limit.unwrap_or(DEFAULT_LIMIT));
+        let limit = limit.unwrap_or(DEFAULT_LIMIT);
+        let outcome = self.parser.explain(&sentence, limit);
         let text = |core: Option<&Benches>| {
-            explanation::sentence(&self.parser.grammar, core, &sentence, &outcome, COLUMNS)
+            explanation::sentence(&self.parser.grammar, core, limit, &sentence, &outcome, COLUMNS)
         };
         if self.parser.has_learned_core() {
-            self.with_core(limit, |core| text(Some(core)))
+            Ok(self.judging()?.with_dependent(|_, core| text(Some(core))))
         } else {
             Ok(text(None))
         }

@@ -55,12 +55,11 @@ pub fn run(arguments: Arguments, reader: &mut Reader, out: &mut impl Write) -> a
 
 fn sentences(arguments: &Arguments, reader: &mut Reader, out: &mut impl Write) -> anyhow::Result<()> {
     let (parser, columns) = (folder::open(reader, &arguments.source)?, super::columns());
-    let mut judge = parser.has_learned_core().then(|| Judge::new(&parser)).transpose()?;
-    judge.iter_mut().for_each(|judge| judge.limit = arguments.limit);
+    let judge = parser.has_learned_core().then(|| Judge::new(&parser)).transpose()?;
     let core = judge.as_ref().map(Benches::new);
     let explain = |sentence: &Sentence| {
         let outcome = parser.explain(sentence, arguments.limit);
-        explanation::sentence(&parser.grammar, core.as_ref(), sentence, &outcome, columns)
+        explanation::sentence(&parser.grammar, core.as_ref(), arguments.limit, sentence, &outcome, columns)
     };
     let file = match &arguments.sentence[..] {
         [] => None,

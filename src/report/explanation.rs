@@ -13,10 +13,11 @@ use crate::treebank::{Pair, Sentence};
 /// The most facts of a factor that are shown.
 const FACTS: usize = 14;
 
-/// `core` judges by the core of a learned grammar, which may refuse what the periphery parses.
+/// `core` judges by the core of a learned grammar, which may refuse what the periphery parses, in `limit` steps.
 pub fn sentence(
     grammar: &Compiled,
     core: Option<&Benches>,
+    limit: u64,
     sentence: &Sentence,
     outcome: &Outcome,
     columns: usize,
@@ -46,7 +47,7 @@ pub fn sentence(
     lines.push(verdict.to_owned());
     let judged = core
         .filter(|_| outcome.status() == Status::Full)
-        .map(|core| core.with(|bench| bench.judge(sentence)));
+        .map(|core| core.with(|bench| bench.judge_within(sentence, limit)));
     if let Some(Verdict { grammatical: Some(false), faults, .. }) = judged {
         lines
             .push("But it is ungrammatical: only the periphery has that parse, and the core says".to_owned());
