@@ -106,7 +106,7 @@ pub fn unpacked(mut source: impl Read + 'static) -> io::Result<Box<dyn Read>> {
     Ok(if is_packed { Box::new(flate2::read::MultiGzDecoder::new(whole)) } else { Box::new(whole) })
 }
 
-/// Lines from `start` on, in composed form (NFC), with `\n` ending them and no byte-order marks.
+/// Lines from `start` on, in composed form (NFC), with `\n` ending them, and no byte-order marks or colour codes.
 pub fn decode(bytes: &[u8], encoding: &'static Encoding, start: Place) -> Result<String> {
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
     let mut text = text.into_owned();
@@ -131,7 +131,19 @@ pub fn decode(bytes: &[u8], encoding: &'static Encoding, start: Place) -> Result
             return Err(place.error("the file holds a NUL byte, so it is not text"));
         }
     }
-    Ok(composed(text))
+    Ok(composed(if text.contains('\u{1b}') { uncoloured(&text) } else { text }))
+}
+
+/// `text` without the codes that colour it on a terminal, such as `grep --color=always` writes. Other escapes stay.
+fn uncoloured(text: &str) -> String {
+    const START: &str = "\u{1b}[";
+    let mut parts = text.split(START);
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let end = part.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ';');
+        plain.extend(end.strip_prefix(['m', 'K']).map_or([START, part], |rest| ["", rest]));
+    }
+    plain
 }
 
 /// `text` in composed form (NFC).
@@ -183,6 +195,13 @@ fn mostly_utf8(bytes: &[u8]) -> bool {
         bad += chunk.invalid().len();
     }
     good > 2 * bad
+}
+
+#[test]
+fn colour_codes_are_dropped_and_nothing_else() {
+    let read = |text: &str| decode(text.as_bytes(), encoding_rs::UTF_8, Place::default()).unwrap();
+    assert_eq!(read("many \u{1b}[01;31m\u{1b}[Kmice\u{1b}[m\u{1b}[K. [31m"), "many mice. [31m");
+    assert_eq!(read("a\u{1b}b \u{1b}[3 mice \u{1b}["), "a\u{1b}b \u{1b}[3 mice \u{1b}[");
 }
 
 #[test]
