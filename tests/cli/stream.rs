@@ -37,8 +37,7 @@ fn a_sentence_is_answered_while_the_input_is_still_open() {
         });
         for _ in 0..3 {
             input.write_all(sentence.as_bytes()).unwrap();
-            // The timeout only turns a hang into a failure.
-            assert!(lines.recv_timeout(std::time::Duration::from_secs(120)).unwrap().starts_with(answer));
+            assert!(lines.recv_timeout(PATIENCE).unwrap().starts_with(answer));
         }
         drop(input);
         assert!(child.wait().unwrap().success());
@@ -104,8 +103,7 @@ fn conllu_without_blank_lines_is_answered_as_it_arrives() {
     let (sender, lines) = std::sync::mpsc::channel();
     std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
     input.write_all("1\ta\ta\tX\t_\t_\t_\t_\t_\t_\n".repeat(2).as_bytes()).unwrap();
-    // The timeout only turns a hang into a failure.
-    assert_eq!(lines.recv_timeout(std::time::Duration::from_secs(120)).unwrap(), "# sent_id = 1");
+    assert_eq!(lines.recv_timeout(PATIENCE).unwrap(), "# sent_id = 1");
     drop(input);
     assert!(child.wait().unwrap().success());
     assert_eq!(lines.iter().filter(|line| line.starts_with("1\t")).count(), 2);

@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Output;
+use std::time::Duration;
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+/// This only turns a hang into a failure. It is over ten times what the slowest command takes, for a busy machine.
+pub const PATIENCE: Duration = Duration::from_secs(600);
 
 pub struct Desk(TempDir);
 
@@ -91,8 +95,7 @@ impl Desk {
         let words = shlex::split(line).unwrap().into_iter();
         let arguments = words.map(|word| word.strip_prefix('@').map_or(word.clone(), project));
         let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lfgrow"));
-        // The timeout only turns a hang into a failure.
-        command.timeout(std::time::Duration::from_secs(120));
+        command.timeout(PATIENCE);
         command.args(arguments).current_dir(self.0.path()).write_stdin(input).output().unwrap()
     }
 
