@@ -154,10 +154,9 @@ class Grammar:
     ) -> list[Outcome]:
         """An outcome for each sentence, in their order. It is quicker than `parse` on each."""
         with Job(threads, progress) as job:
-            return [
-                Outcome(*own)
-                for own in self._model.parse(job, all_given(sentences), search(best, strict, core, limit))
-            ]
+            found = self._model.parse(job, all_given(sentences), search(best, strict, core, limit))
+        with _structures.uncollected():
+            return [Outcome(*own) for own in found]
 
     def judge(self, sentence: Input, *, limit: int | None = None) -> Verdict:
         """Whether one sentence is grammatical, and if not, why."""

@@ -1,13 +1,27 @@
 """F-structures and trees, between the notation of pair files and Python's objects."""
 
+import gc
 import json
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 FStructure: TypeAlias = dict[str, Any]
 Node = TypeVar("Node")
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pauses Python's collector, which would search many new structures for garbage again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def decoded(line: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Grammars, f-structures, trees, rows and errors as Python's objects."""
 
+import gc
 import pickle
 import warnings
 from pathlib import Path
@@ -21,6 +22,13 @@ def test_a_shared_structure_is_one_object(grammar: lfgrow.Grammar) -> None:
     fs = grammar.parse("Mary wants to read old books.").parses[0].fs
     assert fs["SUBJ"] is fs["XCOMP"]["SUBJ"] and fs["SUBJ"]["PRED"] == "Mary"
     assert "$" not in repr(fs)
+
+
+def test_parsing_leaves_the_collector_as_it_was(grammar: lfgrow.Grammar) -> None:
+    for switch, is_on in [(gc.disable, False), (gc.enable, True)]:
+        switch()
+        grammar.parse("Mary sleeps.")
+        assert gc.isenabled() is is_on
 
 
 def test_shared_sets_and_cycles_go_there_and_back() -> None:
