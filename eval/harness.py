@@ -3,10 +3,11 @@
 import importlib.util
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,9 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 # Other people's treebanks, grammars and peer models, laid out as docs/results.md describes.
 DATA = Path(os.environ.get("LFGROW_DATA", PROJECT.parent / "shared"))
+ROUNDS = 5
+# Seconds. Memory that has lain free so long can be slow to get again on a virtual machine.
+PAUSE = 4
 
 
 @dataclass
@@ -82,3 +86,22 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[objec
     print(f"\n{title}\n")
     for line in [header, ["---"] * len(header), *cells]:
         print("| " + " | ".join(line) + " |", flush=True)
+
+
+def race(title: str, jobs: Mapping[str, Callable[[], Run]]) -> None:
+    """Prints each job's time beside the first's, both after a pause and when it is run again at once."""
+
+    def twice(job: Callable[[], Run]) -> tuple[float, float]:
+        time.sleep(PAUSE)
+        return job().seconds, job().seconds
+
+    rounds = [[twice(job) for job in jobs.values()] for _ in range(ROUNDS)]
+    rows = []
+    for name, own in zip(jobs, zip(*rounds, strict=True), strict=True):
+        row: list[object] = [name]
+        for turn in range(2):
+            seconds = statistics.median(times[turn] for times in own)
+            row += [seconds, statistics.median(times[0][turn] for times in rounds) / seconds]
+        rows.append(row)
+    header = ["process", "s after a pause", "times as fast", "s again at once", "times as fast"]
+    print_table(f"{title}, median of {ROUNDS}", header, rows)

@@ -9,15 +9,13 @@ import argparse
 import json
 import random
 import re
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import DATA, PROJECT, Run, installed, lfgrow, print_table, run, word_rows
+from harness import DATA, PROJECT, Run, installed, lfgrow, print_table, race, run, word_rows
 
 TAGGED = ["wo_wtb", "ja_gsd", "pl_lfg"]
-ROUNDS = 5
 SAMPLES = 1500
 
 Rows = list[list[str]]
@@ -172,14 +170,12 @@ def english(folder: Path) -> None:
     print_table("Random sentences of 5 to 12 words", ["from", "sentences", "Link Grammar accepts"], rows)
 
     text = as_text([sentence for side in tests["en_ewt dev and its shuffles"] for sentence in side], folder)
-    rounds = [
-        [link_grammar(text).seconds, *(lfgrow("judge", model, text, "--threads", n).seconds for n in (1, 2))]
-        for _ in range(ROUNDS)
-    ]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
-    names = ["Link Grammar", "judge, 1 thread", "judge, 2 threads"]
-    rows = [[name, seconds, medians[0] / seconds] for name, seconds in zip(names, medians, strict=True)]
-    print_table(f"Whole processes, median of {ROUNDS}", ["process", "seconds", "× Link Grammar"], rows)
+    jobs = {
+        "Link Grammar": lambda: link_grammar(text),
+        "judge, 1 thread": lambda: lfgrow("judge", model, text, "--threads", 1),
+        "judge, 2 threads": lambda: lfgrow("judge", model, text, "--threads", 2),
+    }
+    race("Whole processes", jobs)
 
 
 def with_tags(name: str, label: str, model: Path, folder: Path) -> list[object]:

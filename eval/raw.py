@@ -9,13 +9,12 @@ the true ones. Every output must spell its input exactly, and pass the official 
 import argparse
 import re
 import shutil
-import statistics
 import sys
 import textwrap
 from pathlib import Path
 
-from harness import DATA, PROJECT, lfgrow, print_table, python_with, run
-from treebanks import ROUNDS, blanked, udpipe, written
+from harness import DATA, PROJECT, lfgrow, print_table, python_with, race, run
+from treebanks import blanked, udpipe, written
 
 TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb"]
 ESCAPES = {"s": " ", "t": "\t", "r": "\r", "n": "\n", "p": "|", "\\": "\\"}
@@ -75,14 +74,13 @@ def measure(name: str, folder: Path) -> list[object]:
     return [name, *ends, learned["Words"], learned["LAS"], plain["LAS"], true["LAS"]]
 
 
-def speed(name: str, folder: Path) -> list[object]:
+def speed(name: str, folder: Path) -> None:
     """Whole processes: UDPipe with gold tags, and one thread on the raw text that `measure` has left."""
     gold = (DATA / f"treebanks/{name}/dev.conllu").read_text(encoding="utf-8")
     tagged = written(folder / "tagged.conllu", blanked(gold, [6, 7, 8]))
     parse = ["parse", folder / "model", folder / "raw.txt", "--input", "raw", "--to", "json", "--threads", 1]
-    rounds = [[run(*udpipe(name, tagged)).seconds, lfgrow(*parse).seconds] for _ in range(ROUNDS)]
-    peer, ours = (statistics.median(times) for times in zip(*rounds, strict=True))
-    return [name, peer, ours, peer / ours]
+    jobs = {"UDPipe": lambda: run(*udpipe(name, tagged)), "raw text, 1 thread": lambda: lfgrow(*parse)}
+    race(f"Speed on {name} dev", jobs)
 
 
 def main() -> None:
@@ -95,8 +93,7 @@ def main() -> None:
         lfgrow("learn", DATA / f"treebanks/{name}/train.conllu", "--out", arguments.work / name / "model")
     header = ["treebank", "sentence F", "by punctuation", "word F", "LAS", "by punctuation", "true sentences"]
     print_table("Running text", header, [measure(name, arguments.work / name) for name in arguments.names])
-    first, header = arguments.names[0], ["treebank", "UDPipe s", "raw text s", "× UDPipe"]
-    print_table(f"Speed, median of {ROUNDS}", header, [speed(first, arguments.work / first)])
+    speed(arguments.names[0], arguments.work / arguments.names[0])
 
 
 if __name__ == "__main__":

@@ -9,16 +9,14 @@ import argparse
 import json
 import random
 import re
-import statistics
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import DATA, PROJECT, Run, lfgrow, print_table, python_with, run, word_rows
+from harness import DATA, PROJECT, Run, lfgrow, print_table, python_with, race, run, word_rows
 
 TREEBANKS = ["en_ewt", "en_atis", "pl_lfg", "ja_gsd", "wo_wtb"]
-ROUNDS = 5
 
 
 def blanked(text: str, columns: list[int]) -> str:
@@ -105,17 +103,13 @@ def speeds(name: str, folder: Path) -> None:
         "eisner, 1 thread": lambda: lfgrow("baseline", model, tagged, "--threads", 1),
         "loading alone, 1 thread": lambda: lfgrow("parse", model, "/dev/null", "--threads", 1),
     }
-    rounds = [[job().seconds for job in jobs.values()] for _ in range(ROUNDS)]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
-    rows = [[job, seconds, medians[0] / seconds] for job, seconds in zip(jobs, medians, strict=True)]
-    print_table(f"Speed on {name} dev, median of {ROUNDS}", ["process", "seconds", "× UDPipe"], rows)
+    race(f"Speed on {name} dev", jobs)
 
     words = [word[1] for own in word_rows(tagged.read_text(encoding="utf-8")) for word in own]
     starts = random.Random(1).sample(range(len(words) - 200), 10)
     lines = (written(folder / "long.txt", " ".join(words[start : start + 200])) for start in starts)
     slowest = max(lfgrow("parse", model, line, "--threads", 1).seconds for line in lines)
-    print(f"\nTwo threads give {medians[1] / medians[2]:.2f} times one.")
-    print(f"The slowest of ten runs of 200 words, each as one sentence, takes {slowest:.1f} s.")
+    print(f"\nThe slowest of ten runs of 200 words, each as one sentence, takes {slowest:.1f} s.")
 
 
 def main() -> None:
