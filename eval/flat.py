@@ -15,9 +15,8 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from harness import DATA, lfgrow, print_table, word_rows
+from harness import DATA, ROUNDS, lfgrow, print_table, word_rows
 
-ROUNDS = 5
 KINDS = 20
 # For each mother, its rules as lists of annotated daughters.
 Rules = dict[str, list[list[str]]]
